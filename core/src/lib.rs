@@ -1,0 +1,2 @@
+//! Values, types, the IR and the evaluator of isogloss. Nothing here knows a dialect.
+#![forbid(unsafe_code)]
