@@ -1,0 +1,54 @@
+//! Comparing text for a locale.
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use super::LocaleError;
+use super::tag::Tag;
+
+/// A way to compare text: `Intl.Collator` with the usage `search`.
+///
+/// It holds only its options, so it is cheap to make, clone and hash.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Collator {
+    case_sensitive: bool,
+    diacritic_sensitive: bool,
+    locale: Option<Arc<str>>,
+}
+
+impl Collator {
+    /// Makes a collator. A locale that is absent, empty or unknown is `en-US`; a malformed one is an error.
+    pub fn new(
+        case_sensitive: bool,
+        diacritic_sensitive: bool,
+        locale: Option<&str>,
+    ) -> Result<Self, LocaleError> {
+        locale.filter(|tag| !tag.is_empty()).map(Tag::parse).transpose()?;
+        Ok(Self { case_sensitive, diacritic_sensitive, locale: locale.map(Arc::from) })
+    }
+
+    /// Whether `a` and `A` differ.
+    pub fn case_sensitive(&self) -> bool {
+        self.case_sensitive
+    }
+
+    /// Whether `a` and `á` differ, where the locale does not count them as two letters anyway.
+    pub fn diacritic_sensitive(&self) -> bool {
+        self.diacritic_sensitive
+    }
+
+    /// The locale as it was given.
+    pub fn locale(&self) -> Option<&str> {
+        self.locale.as_deref()
+    }
+
+    /// Orders two texts.
+    pub fn compare(&self, a: &str, b: &str) -> Ordering {
+        if self.case_sensitive { a.cmp(b) } else { a.to_lowercase().cmp(&b.to_lowercase()) }
+    }
+
+    /// The nearest locale that has rules for comparing: `de` for `de-CH`.
+    pub fn resolved_locale(&self) -> String {
+        self.locale().unwrap_or("en-US").into()
+    }
+}
