@@ -1,0 +1,45 @@
+// The engine that shipped the 2017 draft: `src/style-spec/expression` of `mapbox-gl` 0.41.
+import { createRequire } from 'node:module';
+import { premultiplied, serve } from './lib/protocol.mjs';
+
+const require = createRequire(import.meta.url);
+
+// The package ships its source with Flow types.
+const removeTypes = require('flow-remove-types');
+require('pirates').addHook((/** @type {string} */ code) => removeTypes(code).toString(), {
+  ignoreNodeModules: false,
+  matcher: (/** @type {string} */ file) => /mapbox-gl.src.style-spec/.test(file),
+});
+
+const ROOT = 'mapbox-gl/src/style-spec/expression';
+const { createExpression } = require(ROOT);
+const { Color } = require(`${ROOT}/values`);
+const Curve = require(`${ROOT}/definitions/curve`);
+
+// The engine's search of its stops never ends for an input that is not ordered.
+const evaluateCurve = Curve.prototype.evaluate;
+Curve.prototype.evaluate = function (/** @type {unknown} */ context) {
+  if (this.labels.length > 1 && Number.isNaN(Number(this.input.evaluate(context)))) {
+    throw new Error('the engine never returns from a curve whose input is NaN');
+  }
+  return evaluateCurve.call(this, context);
+};
+
+serve('curve', ({ expression, role, propertySpec }) => {
+  const spec = { function: 'interpolated', 'property-function': true, ...propertySpec };
+  const compiled = createExpression(
+    expression?.expression === undefined ? expression : expression.expression,
+    role === 'filter' ? { ...spec, type: 'boolean' } : spec,
+    // Only a property limits where the zoom may stand.
+    role ? 'filter' : 'property',
+    { handleErrors: false },
+  );
+  if (compiled.result === 'error') throw new Error(compiled.errors[0].message);
+  return {
+    evaluate(globals, { properties = {}, geometry, id }) {
+      const feature = { properties, type: geometry?.type, ...(id !== undefined && { id }) };
+      const value = compiled.evaluate(globals, feature);
+      return value instanceof Color ? premultiplied(value.value) : value;
+    },
+  };
+});
