@@ -4,3 +4,4 @@
 pub mod locale;
 
 pub mod color;
+pub mod geometry;

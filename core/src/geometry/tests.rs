@@ -1,0 +1,1 @@
+//! Values given by the reference engine.
