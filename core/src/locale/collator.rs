@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::LocaleError;
-use super::tag::Tag;
+use super::collation::Collation;
 
 /// A way to compare text: `Intl.Collator` with the usage `search`.
 ///
@@ -14,6 +14,7 @@ pub struct Collator {
     case_sensitive: bool,
     diacritic_sensitive: bool,
     locale: Option<Arc<str>>,
+    collation: Collation,
 }
 
 impl Collator {
@@ -23,8 +24,8 @@ impl Collator {
         diacritic_sensitive: bool,
         locale: Option<&str>,
     ) -> Result<Self, LocaleError> {
-        locale.filter(|tag| !tag.is_empty()).map(Tag::parse).transpose()?;
-        Ok(Self { case_sensitive, diacritic_sensitive, locale: locale.map(Arc::from) })
+        let collation = Collation::new(locale.filter(|tag| !tag.is_empty()))?;
+        Ok(Self { case_sensitive, diacritic_sensitive, locale: locale.map(Arc::from), collation })
     }
 
     /// Whether `a` and `A` differ.
@@ -44,11 +45,11 @@ impl Collator {
 
     /// Orders two texts.
     pub fn compare(&self, a: &str, b: &str) -> Ordering {
-        if self.case_sensitive { a.cmp(b) } else { a.to_lowercase().cmp(&b.to_lowercase()) }
+        self.collation.compare(self.case_sensitive, self.diacritic_sensitive, a, b)
     }
 
     /// The nearest locale that has rules for comparing: `de` for `de-CH`.
     pub fn resolved_locale(&self) -> String {
-        self.locale().unwrap_or("en-US").into()
+        self.collation.resolved_locale()
     }
 }

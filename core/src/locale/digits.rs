@@ -39,8 +39,11 @@ pub(super) struct Digits {
 
 impl Digits {
     /// Rounds the shortest decimal that reads back as `n`, ties away from zero. So 1.005 rounds to 1.01,
-    /// though its exact binary value is lower.
-    pub fn round(n: f64, precision: Precision) -> Self {
+    /// though its exact binary value is lower. NaN and the infinities have no digits.
+    pub fn round(n: f64, precision: Precision) -> Option<Self> {
+        if !n.is_finite() {
+            return None;
+        }
         let (mut digits, mut point) = shortest(n.abs());
         if let Some(&first_dropped) = digits.get(point + precision.max) {
             digits.truncate(point + precision.max);
@@ -59,7 +62,7 @@ impl Digits {
         }
         let significant = digits.iter().rposition(|&digit| digit != 0).map_or(0, |last| last + 1);
         digits.resize(significant.max(point + precision.min), 0);
-        Self { digits, point }
+        Some(Self { digits, point })
     }
 
     /// The digits before the point: at least one.

@@ -1,10 +1,16 @@
 //! Printing a number for a locale.
 
-use super::LocaleError;
 use super::digits::{Digits, Precision};
-use super::tag::Tag;
+use super::layout::Layout;
+use super::{LocaleError, formatter};
 
 /// How to print a number: the options of `Intl.NumberFormat` that map styles can set.
+///
+/// ```
+/// # use isogloss_core::locale::NumberFormat;
+/// let format = NumberFormat { max_fraction_digits: Some(1.0), ..NumberFormat::default() };
+/// assert_eq!(format.format(8848.86).unwrap(), "8,848.9");
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct NumberFormat<'a> {
     /// A BCP 47 language tag. Absent or unknown, it is `en-US`.
@@ -22,29 +28,14 @@ pub struct NumberFormat<'a> {
 impl NumberFormat<'_> {
     /// Prints `n`. Only the options can make this fail, never the number.
     pub fn format(&self, n: f64) -> Result<String, LocaleError> {
-        self.locale.map(Tag::parse).transpose()?;
-        let precision = Precision::PLAIN.with(self.min_fraction_digits, self.max_fraction_digits)?;
-        if self.currency.or(self.unit).is_some() || !matches!(self.locale, None | Some("en" | "en-US")) {
-            return Err(LocaleError::MissingFeature);
+        if matches!(self.locale, None | Some("en" | "en-US")) && self.currency.or(self.unit).is_none() {
+            let digits = Digits::round(n, self.precision(Precision::PLAIN)?);
+            return Ok(Layout::ENGLISH.write(n, digits.as_ref(), Layout::ENGLISH.affixes(n)));
         }
-        if n.is_nan() {
-            return Ok("NaN".into());
-        }
-        let mut text = String::from(if n.is_sign_negative() { "-" } else { "" });
-        if n.is_infinite() {
-            return Ok(text + "∞");
-        }
-        let digits = Digits::round(n, precision);
-        for (index, digit) in digits.integer().iter().enumerate() {
-            if index > 0 && (digits.integer().len() - index).is_multiple_of(3) {
-                text.push(',');
-            }
-            text.push(char::from(b'0' + digit));
-        }
-        if !digits.fraction().is_empty() {
-            text.push('.');
-            text.extend(digits.fraction().iter().map(|digit| char::from(b'0' + digit)));
-        }
-        Ok(text)
+        formatter::format(self, n)
+    }
+
+    pub(super) fn precision(&self, default: Precision) -> Result<Precision, LocaleError> {
+        default.with(self.min_fraction_digits, self.max_fraction_digits)
     }
 }

@@ -12,13 +12,18 @@ pub(super) struct Tag {
     pub script: Option<String>,
     pub region: Option<String>,
     /// The keys of the `-u-` extension with their values. A bare key has the value `true`.
-    pub keywords: Vec<(String, String)>,
+    keywords: Vec<(String, String)>,
 }
 
 impl Tag {
     pub fn parse(text: &str) -> Result<Self, LocaleError> {
         Self::parse_lowercase(&text.to_ascii_lowercase())
             .ok_or_else(|| LocaleError::MalformedTag(text.into()))
+    }
+
+    /// The value of a key of the `-u-` extension. Of a repeated key, the first counts.
+    pub fn keyword(&self, key: &str) -> Option<&str> {
+        self.keywords.iter().find(|(listed, _)| listed == key).map(|(_, value)| value.as_str())
     }
 
     fn parse_lowercase(text: &str) -> Option<Self> {
