@@ -20,7 +20,8 @@ pub enum ColorSpace {
     Oklch,
     /// sRGB channels multiplied by alpha.
     PremultipliedRgb,
-    /// CIELAB (D65) of the premultiplied channels. The result is not clipped to sRGB.
+    /// CIELAB (D65) of the premultiplied channels divided by 255. Colours so dark are linear in CIELAB,
+    /// so this is very nearly [`PremultipliedRgb`](Self::PremultipliedRgb). The result is not clipped.
     PremultipliedLab,
     /// The polar form of [`PremultipliedLab`](Self::PremultipliedLab), the short way round. Greys get
     /// no special treatment.
@@ -123,11 +124,20 @@ fn in_oklch(ends: Ends, t: f64, by_alpha: impl Fn(f64, f64) -> f64) -> [f64; 3] 
     oklab::polar_to_rgb([by_alpha(l0, l1), by_alpha(c0, c1), hue])
 }
 
+/// Reads channels of 0..1 as if they ran to 255, which puts every colour on CIELAB's linear foot.
+fn to_dim_lab(rgb: [f64; 3]) -> [f64; 3] {
+    lab::D65.of_rgb(rgb.map(|channel| channel / 255.0))
+}
+
+fn from_dim_lab(lab: [f64; 3]) -> [f64; 3] {
+    lab::D65.to_rgb(lab).map(|channel| channel * 255.0)
+}
+
 fn in_premultiplied_lab(ends: Ends, t: f64) -> [f64; 3] {
-    lab::D65.to_rgb(each(ends.map(|rgb| lab::D65.of_rgb(rgb)), |from, to| weigh(from, to, t)))
+    from_dim_lab(each(ends.map(to_dim_lab), |from, to| weigh(from, to, t)))
 }
 
 fn in_premultiplied_hcl(ends: Ends, t: f64) -> [f64; 3] {
-    let [(l0, c0, h0), (l1, c1, h1)] = ends.map(|rgb| polar(lab::D65.of_rgb(rgb)));
-    lab::D65.to_rgb(cartesian(weigh(l0, l1, t), weigh(c0, c1, t), advance_hue(h0, h1, t)))
+    let [(l0, c0, h0), (l1, c1, h1)] = ends.map(|rgb| polar(to_dim_lab(rgb)));
+    from_dim_lab(cartesian(weigh(l0, l1, t), weigh(c0, c1, t), advance_hue(h0, h1, t)))
 }

@@ -9,8 +9,6 @@ pub(super) struct Lab {
     xyz_to_rgb: Matrix,
     /// Whether greys are put exactly on the axis. The matrices' seven digits leave them just off it.
     exact_greys: bool,
-    /// Whether sRGB's transfer curve is mirrored below zero, or goes on as a straight line.
-    mirrored: bool,
     srgb_knee: f64,
 }
 
@@ -28,7 +26,6 @@ pub(super) const D50: Lab = Lab {
         [0.0719453, -0.2289914, 1.4052427],
     ],
     exact_greys: true,
-    mirrored: true,
     srgb_knee: 0.00304,
 };
 
@@ -46,7 +43,6 @@ pub(super) const D65: Lab = Lab {
         [0.0556434, -0.2040259, 1.0572252],
     ],
     exact_greys: false,
-    mirrored: false,
     srgb_knee: SRGB_KNEE,
 };
 
@@ -57,7 +53,7 @@ const OFFSET: f64 = 4.0 / 29.0;
 
 impl Lab {
     pub(super) fn of_rgb(&self, rgb: [f64; 3]) -> [f64; 3] {
-        let linear @ [r, g, b] = rgb.map(|channel| self.decode(channel));
+        let linear @ [r, g, b] = rgb.map(to_linear);
         let xyz = transform(&self.rgb_to_xyz, linear);
         let [x, y, z] = std::array::from_fn(|axis| compress(xyz[axis] / self.white[axis]));
         let lightness = 116.0 * y - 16.0;
@@ -72,15 +68,7 @@ impl Lab {
         let y = (lightness + 16.0) / 116.0;
         let compressed = [y + a / 500.0, y, y - b / 200.0];
         let xyz = std::array::from_fn(|axis| self.white[axis] * expand(compressed[axis]));
-        transform(&self.xyz_to_rgb, xyz).map(|light| self.encode(light))
-    }
-
-    fn decode(&self, channel: f64) -> f64 {
-        if channel < 0.0 && !self.mirrored { channel / 12.92 } else { to_linear(channel) }
-    }
-
-    fn encode(&self, light: f64) -> f64 {
-        if light < 0.0 && !self.mirrored { 12.92 * light } else { from_linear(light, self.srgb_knee) }
+        transform(&self.xyz_to_rgb, xyz).map(|light| from_linear(light, self.srgb_knee))
     }
 }
 
