@@ -38,11 +38,21 @@ pub(super) fn measure(kind: GeometryType, geometry: &Geometry, grid: Grid, shape
     }
 
     let mut locator = Locator::new(shape);
-    if points().any(|&point| locator.covers(point)) {
+    let is_covered = match kind {
+        // Plain GeoJSON's winding cannot be trusted, so its rings are not grouped into polygons.
+        GeometryType::Polygon if grid.zoom.is_none() => {
+            members[0].chunks(1).any(|ring| locator.covers_rings(ring))
+        }
+        GeometryType::Polygon => members.iter().any(|rings| locator.covers_rings(rings)),
+        _ => points().any(|&point| locator.covers(point)),
+    };
+    if is_covered {
         return Some(0.0);
     }
     let sides = sides(kind, &members, 0);
-    let nearest = sides.iter().fold(f64::INFINITY, |best, Side { edge, .. }| {
+    // A sample goes first: once a near edge is known, most others are dismissed by their boxes.
+    let sample = sides.iter().step_by(128).skip(1);
+    let nearest = sample.chain(&sides).fold(f64::INFINITY, |best, Side { edge, .. }| {
         let bounds = edge.bounds();
         shape.least(
             best,

@@ -11,10 +11,14 @@ pub(super) struct Bounds {
 }
 
 impl Bounds {
-    const EMPTY: Self = Self { min: [f64::INFINITY; 2], max: [f64::NEG_INFINITY; 2] };
+    pub(super) const EMPTY: Self = Self { min: [f64::INFINITY; 2], max: [f64::NEG_INFINITY; 2] };
 
     pub(super) fn of<'a>(points: impl IntoIterator<Item = &'a Point>) -> Self {
-        points.into_iter().fold(Self::EMPTY, |Self { min, max }, point| Self {
+        Self::EMPTY.with(points)
+    }
+
+    pub(super) fn with<'a>(self, points: impl IntoIterator<Item = &'a Point>) -> Self {
+        points.into_iter().fold(self, |Self { min, max }, point| Self {
             min: from_fn(|axis| min[axis].min(point[axis])),
             max: from_fn(|axis| max[axis].max(point[axis])),
         })

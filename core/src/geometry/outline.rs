@@ -24,7 +24,8 @@ pub(super) struct Outline {
     sides: Vec<Side>,
     /// A binary heap: node `n` covers a run of `sides`, and nodes `2n + 1` and `2n + 2` its halves.
     boxes: Vec<Bounds>,
-    has_polygons: bool,
+    /// The box of each polygon, by its number.
+    polygons: Vec<Bounds>,
 }
 
 /// A run of no more sides than this is not split.
@@ -48,7 +49,14 @@ impl FromIterator<Side> for Outline {
     fn from_iter<I: IntoIterator<Item = Side>>(sides: I) -> Self {
         let (mut sides, mut boxes) = (Vec::from_iter(sides), Vec::new());
         arrange(&mut sides, 0, &mut boxes);
-        Self { has_polygons: sides.iter().any(|side| side.polygon.is_some()), sides, boxes }
+        let count = sides.iter().filter_map(|side| side.polygon).max().map_or(0, |last| last + 1);
+        let mut polygons = vec![Bounds::EMPTY; count];
+        for side in &sides {
+            if let Some(polygon) = side.polygon {
+                polygons[polygon] = polygons[polygon].with([&side.edge.from, &side.edge.to]);
+            }
+        }
+        Self { sides, boxes, polygons }
     }
 }
 
@@ -154,7 +162,16 @@ impl<'a> Locator<'a> {
 
     /// Whether the point is inside a polygon or on its boundary.
     pub(super) fn covers(&mut self, point: Point) -> bool {
-        self.outline.has_polygons && self.locate(point).next().is_some()
+        !self.outline.polygons.is_empty() && self.locate(point).next().is_some()
+    }
+
+    /// Whether a polygon that is large enough to hold the rings covers one of their corners.
+    pub(super) fn covers_rings(&mut self, rings: &[Path]) -> bool {
+        let mut corners = rings.iter().flatten();
+        let (bounds, polygons) = (Bounds::of(corners.clone()), &self.outline.polygons);
+        !polygons.is_empty()
+            && self.outline.bounds().surrounds(&bounds)
+            && corners.any(|&corner| self.locate(corner).any(|(n, _)| polygons[n].surrounds(&bounds)))
     }
 
     /// The polygons that have the point strictly inside, in ascending order.
