@@ -5,6 +5,7 @@ import { premultiplied, serve } from './lib/protocol.mjs';
 const require = createRequire(import.meta.url);
 
 // The package ships its source with Flow types.
+// @ts-expect-error: the package declares no types.
 const removeTypes = require('flow-remove-types');
 require('pirates').addHook((/** @type {string} */ code) => removeTypes(code).toString(), {
   ignoreNodeModules: false,

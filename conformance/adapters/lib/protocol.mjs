@@ -35,8 +35,8 @@ export class Rejected extends Error {
  */
 const wellFormed = (text) => text.replace(/\p{Surrogate}/gu, '\uFFFD');
 
-/** @param {unknown} error */
-const messageOf = (error) => wellFormed(error instanceof Error ? error.message : String(error));
+/** @param {any} error Not every engine throws an `Error`. */
+const messageOf = (error) => wellFormed(String(error?.message ?? error));
 
 /**
  * A colour as cases hold it, from straight components between 0 and 1.
