@@ -19,7 +19,9 @@ const NAMED_QUOTIENTS = [
   "mile-per-hour",
 ];
 /** Between them, these fall in every plural category of every language. */
-const PLURAL_SAMPLES = [...Array(102).keys(), 1e6, 0.1, 0.5, 1.5, 10.1];
+const PLURAL_SAMPLES = [...Array(122).keys(), 1e3, 1e6, 0.1, 0.2, 0.5, 1.1, 1.5, 10.1];
+/** ICU4X lacks the plural rules of small languages, so they borrow those of one of these where they can. */
+const PLURAL_MODELS = "ja en el fr es it pt pt-PT hi ar ru pl hr cs he hy".split(" ");
 
 /** @param {string} tag */
 const canonical = (tag) => new Intl.Locale(tag).toString();
@@ -55,13 +57,16 @@ function availableLocales(resolve) {
 function measureLayout(format, symbol = "¤") {
   /** @type {(n: number, type: string) => string[]} */
   const parts = (n, type) => format.formatToParts(n).flatMap((part) => (part.type === type ? part.value : []));
-  const [infinity] = parts(Infinity, "infinity");
+  // Dzongkha's word for infinity is reported as an integer.
+  const [infinity] = [...parts(Infinity, "infinity"), ...parts(Infinity, "integer")];
+  const [nan] = parts(NaN, "nan");
   // Infinity gets no space beside a currency code, so it shows the bare pattern.
   const [positive, negative] = [Infinity, -Infinity].map((n) => format.format(n).replace(infinity, "#").replace(symbol, "¤"));
+  assert(positive.includes("#") && negative.includes("#"), `no number in ${positive} or ${negative}`);
   const groups = parts(1e9, "integer").map((group) => [...group].length).reverse();
   const sizes = groups.length > 1 ? groups.slice(0, 2) : [0, 0];
-  const shortestGrouped = [4, 5, 6].find((length) => parts(10 ** (length - 1), "group").length) ?? 0;
-  const [decimal, group, nan] = [parts(0.5, "decimal"), parts(1e9, "group"), parts(NaN, "nan")].map((found) => found[0]);
+  const shortestGrouped = [3, 4, 5, 6].find((length) => parts(10 ** (length - 1), "group").length) ?? 0;
+  const [decimal, group] = [parts(0.5, "decimal")[0], parts(1e9, "group")[0]];
   return [positive, negative, decimal, group, ...sizes, shortestGrouped, nan, infinity].join("|");
 }
 
@@ -110,6 +115,15 @@ function layoutFields(locale) {
 }
 
 /**
+ * The plural categories of the samples, bare and with a fraction digit.
+ * @param {string} locale
+ */
+function pluralPrint(locale) {
+  const rules = [0, 1].map((minimumFractionDigits) => new Intl.PluralRules(locale, { minimumFractionDigits }));
+  return rules.flatMap((rule) => PLURAL_SAMPLES.map((n) => rule.select(n))).join();
+}
+
+/**
  * The patterns of each unit, alone and as a divisor.
  * @param {string} locale
  * @returns {Fields}
@@ -120,7 +134,8 @@ function unitFields(locale) {
   const samples = new Map([...PLURAL_SAMPLES].reverse().map((n) => [rules.select(n), n]));
   /** @type {(unit: string, n: number) => string} */
   const pattern = (unit, n) => formatOf(locale, { style: "unit", unit }).format(n).replace(plain.format(n), "#");
-  const fields = new Map();
+  const model = PLURAL_MODELS.find((other) => pluralPrint(other) === pluralPrint(locale));
+  const fields = new Map([["plurals", model ?? locale.split("-")[0]]]);
   for (const unit of [...UNITS.filter((name) => name !== "percent"), ...NAMED_QUOTIENTS]) {
     const other = pattern(unit, Infinity);
     const forms = [...samples].map(([category, n]) => [category, pattern(unit, n)]).filter(([, form]) => form !== other);
@@ -128,7 +143,7 @@ function unitFields(locale) {
   }
   for (const unit of UNITS) {
     const dividend = unit === "gigabit" ? "terabit" : "gigabit";
-    const quotient = pattern(`${dividend}-per-${unit}`, Infinity).replace(fields.get(dividend).split("|")[0], "#");
+    const quotient = pattern(`${dividend}-per-${unit}`, Infinity).replace(pattern(dividend, Infinity), "#");
     fields.set(`/${unit}`, quotient);
   }
   return fields;

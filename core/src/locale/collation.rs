@@ -11,8 +11,7 @@ use lru::LruCache;
 use rustc_hash::FxBuildHasher;
 
 use super::data::{COLLATIONS, lists};
-use super::search_fold::{ExtraLetters, fold};
-use super::tag::Tag;
+use super::search_fold::{ExtraLetters, extra_letters, fold};
 use super::{CACHE_SIZE, LocaleError};
 
 thread_local! {
@@ -39,8 +38,7 @@ struct Rules {
 
 impl Collation {
     pub fn new(locale: Option<&str>) -> Result<Self, LocaleError> {
-        let tag = locale.map(Tag::parse).transpose()?.unwrap_or_default();
-        let locale = COLLATIONS.resolve(&tag);
+        let (locale, tag) = COLLATIONS.resolve(locale)?;
         let keywords =
             ["co", "kf", "kn", "va"].into_iter().filter_map(|key| match (key, tag.keyword(key)?) {
                 ("co", value) if lists(COLLATIONS.get(locale, "types"), value) => {
@@ -57,12 +55,7 @@ impl Collation {
             upper_first: tag.keyword("kf") == Some("upper"),
             numeric: tag.keyword("kn") == Some("true"),
         };
-        let extra_letters = match locale {
-            "ca" => ExtraLetters::Catalan,
-            "sk" => ExtraLetters::Slovak,
-            _ => ExtraLetters::None,
-        };
-        Ok(Self { locale, keywords: keywords.collect(), rules, extra_letters })
+        Ok(Self { locale, keywords: keywords.collect(), rules, extra_letters: extra_letters(locale) })
     }
 
     pub fn compare(&self, case: bool, diacritics: bool, a: &str, b: &str) -> Ordering {
@@ -109,7 +102,7 @@ fn alphabet(locale: &'static str) -> &'static str {
         "bs" | "hr" => "hr",
         "sr" if locale.starts_with("sr-Latn") => "hr",
         "nb" | "nn" | "no" => "no",
-        "az" | "da" | "es" | "fi" | "fo" | "gl" | "is" | "kl" | "se" | "sk" | "smn" | "sv" | "tr" => language,
+        "az" | "da" | "es" | "fi" | "fo" | "gl" | "is" | "sv" | "tr" => language,
         _ => "und",
     }
 }

@@ -11,7 +11,6 @@ use rustc_hash::FxBuildHasher;
 use super::data::{NUMBERS, common, lists};
 use super::digits::{Digits, Precision};
 use super::layout::Layout;
-use super::tag::Tag;
 use super::{CACHE_SIZE, LocaleError, NumberFormat};
 
 /// The locale, the currency and the unit.
@@ -44,11 +43,9 @@ enum Style {
 
 impl Formatter {
     fn new(options: &NumberFormat) -> Result<Self, LocaleError> {
-        let tag = options.locale.map(Tag::parse).transpose()?.unwrap_or_default();
-        let locale = match NUMBERS.resolve(&tag) {
-            "en-US" if tag.keyword("va") == Some("posix") => "en-US-posix",
-            locale => locale,
-        };
+        let (locale, tag) = NUMBERS.resolve(options.locale)?;
+        let locale =
+            if locale == "en-US" && tag.keyword("va") == Some("posix") { "en-US-posix" } else { locale };
         let system = tag.keyword("nu").filter(|system| common("digits", system).is_some());
         let system = system.or_else(|| NUMBERS.get(locale, "digits")).unwrap_or("latn");
         let layout = |key: &str| read_layout(locale, key, system);
@@ -180,7 +177,7 @@ impl Unit {
                 Some((PluralCategory::get_for_cldr_string(category)?, divide(pattern)))
             })
             .collect();
-        let locale = Locale::try_from_str(locale).ok().filter(|_| !plural_forms.is_empty());
+        let locale = get("plurals").and_then(|locale| Locale::try_from_str(locale).ok());
         let rules = locale.and_then(|locale| PluralRules::try_new_cardinal(locale.into()).ok());
         Self { usual, plural_forms, rules }
     }

@@ -1,69 +1,108 @@
 //! Respelling text so that a sorting collation orders it as CLDR's search collation does.
 //!
-//! ICU4X ships no search collations. They differ from the sorting ones in a few letters, and each difference
-//! has a spelling with the same effect.
+//! ICU4X ships no search collations, and lacks a few alphabets. They differ from what it has in a few letters,
+//! and each difference has a spelling with the same effect.
 
 use std::borrow::Cow;
 
-use icu_normalizer::DecomposingNormalizerBorrowed;
+use icu_normalizer::{ComposingNormalizerBorrowed, DecomposingNormalizerBorrowed};
 
 /// Has no weight, but keeps its neighbours from being read as one unit.
 const BREAK: char = '\u{34f}';
 /// Sorts last, so a letter followed by it acts as a new letter just after that one.
 const NEW_LETTER: char = '\u{ffff}';
 /// Rare accents that sort after the usual ones, in ascending order.
-const ACCENTS: [char; 7] =
-    ['\u{20db}', '\u{20dc}', '\u{20e1}', '\u{20e6}', '\u{20e7}', '\u{20e8}', '\u{20e9}'];
+const ACCENTS: [char; 5] = ['\u{20e1}', '\u{20e6}', '\u{20e7}', '\u{20e8}', '\u{20e9}'];
 
-/// The letters that one language's search collation adds to its alphabet.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum ExtraLetters {
-    None,
-    Catalan,
-    Slovak,
+/// Letters that a language adds, each run after the letter that it follows. A space starts a new letter of the
+/// alphabet; without one, a letter is an accented form of the one before it.
+pub(super) type ExtraLetters = &'static [&'static str];
+
+pub(super) fn extra_letters(locale: &str) -> ExtraLetters {
+    match locale {
+        "ca" => &["l ŀ"],
+        "kl" => &["qĸ", "t þ", "yüű", "z æäę øöőœ å"],
+        "se" => {
+            &["a á", "c č ʒ ǯ", "d đð", "g ǧ ǥ", "k ǩ", "n ŋńñ", "s š", "t ŧþ", "yüű", "z ž øœ æ åȧ äã öőõôǫ"]
+        }
+        "sk" => &[
+            "a á ä", "c č", "d ď", "e é ě", "i í", "l ĺ ľ", "n ň", "o ó ô", "r ŕ ř", "s š", "t ť", "u ú ů",
+            "y ý", "z ž",
+        ],
+        "smn" => &["a âà", "c č", "d đ", "n ŋñń", "s š", "z ž æ ø å ã ä á ö"],
+        _ => &[],
+    }
 }
 
 pub(super) fn fold(text: &str, extra: ExtraLetters) -> Cow<'_, str> {
-    if text.is_ascii() || (extra == ExtraLetters::None && !text.chars().any(may_change)) {
-        return Cow::Borrowed(text);
+    if text.is_ascii() || (extra.is_empty() && !text.chars().any(may_change)) {
+        Cow::Borrowed(text)
+    } else if extra.is_empty() {
+        Cow::Owned(fold_scripts(text))
+    } else {
+        Cow::Owned(fold_scripts(&fold_letters(text, extra)))
+    }
+}
+
+fn accent(rank: usize) -> [char; 3] {
+    [BREAK, ACCENTS[rank], BREAK]
+}
+
+fn fold_letters(text: &str, extra: ExtraLetters) -> String {
+    let mut text = ComposingNormalizerBorrowed::new_nfc().normalize(text);
+    if extra.iter().any(|run| run.contains('ŀ')) {
+        text = text.replace("l·", "ŀ").replace("L·", "Ŀ").into();
     }
     let mut folded = String::with_capacity(text.len() * 2);
-    let mut previous = '\0';
+    for c in text.chars() {
+        let lowercase = c.to_lowercase().next().filter(|letter| !letter.is_ascii());
+        let Some((earlier, _)) =
+            lowercase.and_then(|letter| extra.iter().find_map(|run| run.split_once(letter)))
+        else {
+            folded.push(c);
+            continue;
+        };
+        folded.extend(
+            earlier
+                .chars()
+                .next()
+                .map(|base| if c.is_uppercase() { base.to_ascii_uppercase() } else { base }),
+        );
+        folded.extend(earlier.matches(' ').map(|_| NEW_LETTER));
+        let earlier_forms = earlier.chars().rev().take_while(|&c| c != ' ').count();
+        folded.extend(earlier_forms.checked_sub(1).map(accent).into_iter().flatten());
+    }
+    folded
+}
+
+/// Applies what every search collation shares.
+fn fold_scripts(text: &str) -> String {
+    let mut folded = String::with_capacity(text.len() * 2);
     for c in DecomposingNormalizerBorrowed::new_nfd().normalize_iter(text.chars()) {
-        let accent = |rank: usize| [BREAK, ACCENTS[rank], BREAK];
-        match (extra, previous.to_ascii_lowercase(), c) {
-            (_, '=', '\u{338}')
-            | (ExtraLetters::Catalan, 'l', '·')
-            | (ExtraLetters::Slovak, 'a' | 'e' | 'i' | 'l' | 'o' | 'r' | 'u' | 'y', '\u{301}')
-            | (ExtraLetters::Slovak, 'd' | 'n' | 't', '\u{30c}') => folded.push(NEW_LETTER),
-            (ExtraLetters::Slovak, 'l', '\u{30c}') => folded.extend([NEW_LETTER; 2]),
-            (ExtraLetters::Catalan, _, 'ŀ') => folded.extend(['l', NEW_LETTER]),
-            (ExtraLetters::Catalan, _, 'Ŀ') => folded.extend(['L', NEW_LETTER]),
-            // Arabic letters with madda or hamza, alef maksura and teh marbuta are accented forms, not letters.
-            (_, _, '\u{653}') => folded.extend(accent(0)),
-            (_, _, '\u{654}') => folded.extend(accent(1)),
-            (_, _, '\u{655}') => folded.extend(accent(2)),
-            (_, _, '\u{649}') => folded.extend(['\u{64a}'].into_iter().chain(accent(2))),
-            (_, _, '\u{629}') => folded.extend(['\u{647}'].into_iter().chain(accent(2))),
-            // So are geresh, gershayim, tatweel and phinthu.
-            (_, _, '\u{5f3}') => folded.extend(accent(3)),
-            (_, _, '\u{5f4}') => folded.extend(accent(4)),
-            (_, _, '\u{640}') => folded.extend(accent(5)),
-            (_, _, '\u{e3a}') => folded.extend(accent(6)),
+        match c {
+            '\u{338}' if folded.ends_with('=') => folded.push(NEW_LETTER),
+            // Arabic tatweel and Thai phinthu count as accents.
+            '\u{640}' => folded.extend(accent(0)),
+            '\u{e3a}' => folded.extend(accent(1)),
+            // Letters with madda or hamza, alef maksura and teh marbuta are accented forms of other letters.
+            '\u{653}' => folded.extend(accent(2)),
+            '\u{654}' => folded.extend(accent(3)),
+            '\u{655}' => folded.extend(accent(4)),
+            '\u{649}' => folded.extend(['\u{64a}'].into_iter().chain(accent(4))),
+            '\u{629}' => folded.extend(['\u{647}'].into_iter().chain(accent(4))),
             _ if is_leading_vowel(c) => folded.extend([c, BREAK]),
             _ => match simple_jamo(c) {
                 Some(jamo) => folded.push_str(jamo),
                 None => folded.push(c),
             },
         }
-        previous = c;
     }
-    Cow::Owned(folded)
+    folded
 }
 
 fn may_change(c: char) -> bool {
     is_leading_vowel(c)
-        || matches!(c, '\u{338}' | '≠' | '\u{5f3}'..='\u{6d3}' | '\u{e3a}' | '\u{1100}'..='\u{11c2}' | '가'..='힣')
+        || matches!(c, '\u{338}' | '≠' | '\u{622}'..='\u{6d3}' | '\u{e3a}' | '\u{1100}'..='\u{11c2}' | '가'..='힣')
 }
 
 /// Thai, Lao and Tai vowels that are written before their consonant. Sorting swaps the two; searching does not.

@@ -8,6 +8,7 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
+use super::LocaleError;
 use super::tag::Tag;
 
 /// A row for each locale that can print numbers. In a pattern, `#` is the number and `¤` the currency symbol.
@@ -15,6 +16,7 @@ use super::tag::Tag;
 /// | Key | Value |
 /// | --- | --- |
 /// | `digits` | the usual numbering system |
+/// | `plurals` | a widely known locale with the same plural rules |
 /// | `plain`, `%`, `¤`, `¤EUR` | a layout: of plain numbers, percentages, money, and one currency |
 /// | the same with `@arab` | the layout in one numbering system, if it differs from that in Latin digits |
 /// | `EUR` | the symbol, if it is not the code |
@@ -65,7 +67,13 @@ impl Table {
     }
 
     /// The row for a tag: ECMA-402's lookup, which drops subtags from the end until it knows the rest.
-    pub fn resolve(&self, tag: &Tag) -> &'static str {
+    /// An unknown language gives the default locale, and its keywords are dropped.
+    pub fn resolve(&self, locale: Option<&str>) -> Result<(&'static str, Tag), LocaleError> {
+        let tag = locale.map(Tag::parse).transpose()?;
+        Ok(tag.and_then(|tag| Some((self.nearest(&tag)?, tag))).unwrap_or((DEFAULT_LOCALE, Tag::default())))
+    }
+
+    fn nearest(&self, tag: &Tag) -> Option<&'static str> {
         let alias = common("language-aliases", &tag.language).and_then(|alias| Tag::parse(alias).ok());
         let alias = alias.as_ref().unwrap_or(tag);
         let script = tag.script.as_deref().or(alias.script.as_deref());
@@ -73,9 +81,7 @@ impl Table {
         let region = region.map(|region| common("region-aliases", region).unwrap_or(region));
         let subtags: Vec<&str> =
             [Some(alias.language.as_str()), script, region].into_iter().flatten().collect();
-        (1..=subtags.len())
-            .rev()
-            .find_map(|count| self.rows().get_key_value(subtags[..count].join("-").as_str()))
-            .map_or(DEFAULT_LOCALE, |(name, _)| name)
+        let row = |count: usize| self.rows().get_key_value(subtags[..count].join("-").as_str());
+        (1..=subtags.len()).rev().find_map(row).map(|(name, _)| *name)
     }
 }
