@@ -142,5 +142,7 @@ function plain(value) {
   if (Array.isArray(value)) return value.map(plain);
   if (value.constructor?.name === 'Color') return { r: value.r, g: value.g, b: value.b, a: value.a };
   if (value.collator instanceof Intl.Collator) return { sensitivity: value.sensitivity, locale: value.locale };
-  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, plain(item)]));
+  // Mapbox's sections of formatted text are older than their alignment.
+  const fields = 'fontStack' in value ? { verticalAlign: null, ...value } : value;
+  return Object.fromEntries(Object.entries(fields).map(([key, item]) => [key, plain(item)]));
 }

@@ -1,0 +1,145 @@
+//! Where isogloss departs from a reference engine on purpose.
+//!
+//! A ruling is tried on a dispute only once that is shrunk, so a case cannot hide a fault merely by
+//! containing something ruled on. The subject is the engine that follows the ruling.
+
+use serde_json::Value;
+
+use super::dispute::Dispute;
+use crate::Role;
+use crate::answer::is_failure;
+use crate::operators::{as_call, calls, unwrapped};
+
+/// Its name starts with its dialect.
+struct Ruling {
+    name: &'static str,
+    explains: fn(&Dispute) -> bool,
+}
+
+const LATER_MAPBOX_OPERATORS: &[&str] = &[
+    "at-interpolated",
+    "config",
+    "hsl",
+    "hsla",
+    "measure-light",
+    "random",
+    "raster-particle-speed",
+    "raster-value",
+    "split",
+    "to-hsla",
+    "worldview",
+];
+const DRAFT_OPERATORS: &[&str] = &["&&", "||", "contains", "color", "abs", "ceil", "floor", "round"];
+const PACKING_OPERATORS: &[&str] = &["rgb", "rgba", "hsl"];
+
+const RULINGS: &[Ruling] = &[
+    Ruling {
+        name: "mapbox: operators newer than the open engine",
+        explains: |dispute| !dispute.reference.is_success() && dispute.uses(LATER_MAPBOX_OPERATORS),
+    },
+    Ruling {
+        name: "harp: a mistake may be refused before evaluation",
+        explains: |dispute| {
+            let fails = |output: &Value| {
+                is_failure(output) || (dispute.case.role() == Role::Filter && output == false)
+            };
+            dispute.only_reference_accepts()
+                && dispute.reference.outputs().is_some_and(|all| all.iter().all(fails))
+        },
+    },
+    Ruling {
+        name: "harp: colours are not packed integers",
+        explains: |dispute| {
+            let wants_color = dispute.case.field("propertySpec").is_some_and(|spec| spec["type"] == "color");
+            let is_the_result = wants_color && dispute.is_call_of(PACKING_OPERATORS);
+            let takes_number_for_color = wants_color && dispute.case.expression().is_number();
+            dispute.reference.is_success()
+                && ((dispute.uses(PACKING_OPERATORS) && !is_the_result) || takes_number_for_color)
+        },
+    },
+    Ruling {
+        name: "curve: the draft's operators",
+        explains: |dispute| dispute.only_subject_accepts() && dispute.uses(DRAFT_OPERATORS),
+    },
+    Ruling {
+        name: "curve: an interpolation needs no brackets",
+        explains: |dispute| {
+            dispute.only_subject_accepts()
+                && dispute.has_call("curve", |arguments| arguments.first().is_some_and(Value::is_string))
+        },
+    },
+    Ruling {
+        name: "curve: a step curve may be pairs alone",
+        explains: |dispute| {
+            let is_pairs = |arguments: &[Value]| {
+                arguments.len().is_multiple_of(2) && arguments.first().is_some_and(|kind| kind[0] == "step")
+            };
+            dispute.only_subject_accepts() && dispute.has_call("curve", is_pairs)
+        },
+    },
+    Ruling {
+        name: "curve: stops ascend strictly",
+        explains: |dispute| {
+            let repeats_a_stop = |arguments: &[Value]| {
+                let stops: Vec<_> =
+                    arguments.iter().skip(2).rev().skip(1).step_by(2).map(Value::as_f64).collect();
+                stops.windows(2).any(|pair| pair[0].is_some() && pair[0] == pair[1])
+            };
+            dispute.only_reference_accepts() && dispute.has_call("curve", repeats_a_stop)
+        },
+    },
+    Ruling {
+        name: "curve: coalesce skips errors",
+        explains: |dispute| {
+            let only_reference_fails = matches!(dispute.shapes(), Some([ours, "error"]) if ours != "error");
+            (only_reference_fails || dispute.only_subject_accepts()) && dispute.uses(&["coalesce"])
+        },
+    },
+    Ruling {
+        name: "curve: the zoom may not stand under let",
+        explains: |dispute| {
+            dispute.only_reference_accepts() && dispute.uses(&["let"]) && dispute.uses(&["zoom"])
+        },
+    },
+    Ruling {
+        name: "curve: concat takes any values",
+        explains: |dispute| {
+            let reference_fails =
+                dispute.only_subject_accepts() || matches!(dispute.shapes(), Some(["string", "error"]));
+            reference_fails && dispute.has_call("concat", |arguments| !arguments.iter().all(Value::is_string))
+        },
+    },
+    Ruling {
+        name: "curve: any two values of one primitive type are ordered",
+        explains: |dispute| {
+            let is_unordered_pair = |arguments: &[Value]| {
+                matches!(arguments, [Value::Bool(_), Value::Bool(_)] | [Value::Null, Value::Null])
+            };
+            dispute.only_subject_accepts()
+                && ["<", "<=", ">", ">="].iter().any(|name| dispute.has_call(name, is_unordered_pair))
+        },
+    },
+];
+
+/// The name of the ruling that accounts for a dispute.
+pub(super) fn explain(dispute: &Dispute) -> Option<&'static str> {
+    dispute.difference.as_ref()?;
+    let of_dialect = |ruling: &&Ruling| ruling.name.split(':').next() == Some(dispute.case.dialect());
+    RULINGS.iter().filter(of_dialect).find(|ruling| (ruling.explains)(dispute)).map(|ruling| ruling.name)
+}
+
+impl Dispute {
+    fn uses(&self, operators: &[&str]) -> bool {
+        calls(unwrapped(self.case.expression())).iter().any(|(name, _)| operators.contains(name))
+    }
+
+    fn is_call_of(&self, operators: &[&str]) -> bool {
+        as_call(unwrapped(self.case.expression())).is_some_and(|(name, _)| operators.contains(&name))
+    }
+
+    fn has_call(&self, operator: &str, test: impl Fn(&[Value]) -> bool) -> bool {
+        calls(unwrapped(self.case.expression()))
+            .iter()
+            .any(|(name, arguments)| *name == operator && test(arguments))
+    }
+}
