@@ -66,15 +66,16 @@ function toJson(value) {
 /**
  * @param {Case} testCase
  * @param {(testCase: Case) => Program} compile
+ * @param {string[]} [unknown]
  */
-function answer(testCase, compile) {
+function answer(testCase, compile, unknown) {
   let program;
   try {
     program = compile(testCase);
   } catch (error) {
     if (error instanceof Skipped) return { skipped: messageOf(error) };
     const errors = error instanceof Rejected ? error.errors : [{ error: messageOf(error) }];
-    return { compiled: { result: 'error', errors } };
+    return { compiled: { result: 'error', errors, unknown } };
   }
   const outputs = (testCase.inputs ?? []).map(([globals, feature]) => {
     try {
@@ -83,15 +84,16 @@ function answer(testCase, compile) {
       return testCase.role === 'filter' ? false : { error: messageOf(error) };
     }
   });
-  return { compiled: { result: 'success', ...program.facts }, outputs };
+  return { compiled: { result: 'success', ...program.facts, unknown }, outputs };
 }
 
 /**
  * Answers the cases on standard input until it closes.
  * @param {string} dialect The only dialect that the engine reads.
  * @param {(testCase: Case) => Program} compile Throws if the expression is wrong.
+ * @param {string[]} [unknown] The fields of `compiled` that the engine cannot tell.
  */
-export function serve(dialect, compile) {
+export function serve(dialect, compile, unknown) {
   // Engines log the failures that they recover from, and the answer already holds those.
   console.log = console.warn = () => {};
   process.stdout.on('error', () => process.exit());
@@ -102,7 +104,7 @@ export function serve(dialect, compile) {
       const testCase = JSON.parse(line);
       reply = JSON.stringify(
         (testCase.dialect ?? 'maplibre') === dialect
-          ? answer(testCase, compile)
+          ? answer(testCase, compile, unknown)
           : { skipped: `this engine reads only the ${dialect} dialect` },
       );
     } catch (error) {

@@ -15,6 +15,8 @@ struct Effort {
     budget: usize,
 }
 
+const STOPS: &str = "/expression/stops";
+
 type Pass = fn(&Dispute, &mut Pair<'_>) -> Result<Vec<Draft>, Error>;
 
 /// Those that cut most come first.
@@ -92,8 +94,17 @@ fn is_same_fault(current: &Dispute, smaller: &Dispute) -> bool {
     smaller.topic() == current.topic() && (smaller.shapes() == current.shapes() || !becomes_ruled())
 }
 
+/// What may be edited. GeoJSON and a stop function's stops are data with a shape of their own, and
+/// breaking that would only lead to a dispute about malformed data.
 fn parts(draft: &Draft) -> Vec<(String, &Value)> {
-    places(draft.tree(), "/expression")
+    let mut parts = places(draft.tree(), "/expression");
+    let geometries = parts.iter().filter(|(_, part)| part.get("coordinates").is_some());
+    let geometries: Vec<_> = geometries.map(|(pointer, _)| format!("{pointer}/")).collect();
+    parts.retain(|(pointer, _)| {
+        let is_geometry = geometries.iter().any(|start| format!("{pointer}/").starts_with(start));
+        !is_geometry && !pointer.starts_with(STOPS)
+    });
+    parts
 }
 
 fn replaced(draft: &Draft, pointer: &str, value: Value) -> Draft {
@@ -124,7 +135,9 @@ fn subexpressions(draft: &Draft) -> Vec<Draft> {
 
 /// Each array replaced by one of its items or with items left out, and each object less a key.
 fn fewer_parts(draft: &Draft) -> Vec<Draft> {
-    let mut candidates = Vec::new();
+    let stops = draft.0.pointer(STOPS).and_then(Value::as_array).filter(|stops| stops.len() > 1);
+    let fewer_stops = stops.into_iter().flat_map(|stops| [&stops[1..], &stops[..stops.len() - 1]]);
+    let mut candidates: Vec<_> = fewer_stops.map(|stops| replaced(draft, STOPS, stops.into())).collect();
     for (pointer, part) in parts(draft) {
         let mut offer = |value| candidates.push(replaced(draft, &pointer, value));
         without_each_key(part).for_each(&mut offer);
@@ -160,7 +173,7 @@ fn substituted(tree: &Value, variable: &Value, value: &Value) -> Value {
 
 fn without_each_key(value: &Value) -> impl Iterator<Item = Value> {
     value.as_object().into_iter().flat_map(|fields| {
-        fields.keys().map(|key| {
+        fields.keys().filter(|key| *key != "stops").map(|key| {
             let mut fewer = fields.clone();
             fewer.shift_remove(key);
             Value::Object(fewer)
