@@ -1,7 +1,27 @@
 //! Values, types, the IR and the evaluator of isogloss. Nothing here knows a dialect.
 #![forbid(unsafe_code)]
 
-pub mod locale;
-
 pub mod color;
+mod context;
+mod diagnostic;
+mod eval;
+mod feature;
+mod fold;
 pub mod geometry;
+pub mod ir;
+pub mod json;
+pub mod limits;
+pub mod locale;
+pub mod number;
+mod source;
+pub mod style;
+mod types;
+mod value;
+
+pub use self::context::{Context, Input};
+pub use self::diagnostic::{Diagnostic, Diagnostics, Severity, nearest, printable};
+pub use self::eval::EvalError;
+pub use self::feature::{Feature, NoFeature, OwnedFeature};
+pub use self::source::{Location, Source, Span};
+pub use self::types::{ArrayType, Type};
+pub use self::value::{Image, Object, Section, Value, push_json_string};

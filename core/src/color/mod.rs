@@ -16,6 +16,8 @@ mod tests;
 
 use std::fmt;
 
+use crate::number::round_half_up;
+
 pub use blend::ColorSpace;
 pub use parse::ColorSyntax;
 
@@ -167,12 +169,6 @@ fn write_byte(out: &mut impl fmt::Write, byte: u8) -> fmt::Result {
 
 fn without_alpha([x, y, z, _]: [f64; 4]) -> [f64; 3] {
     [x, y, z]
-}
-
-/// JavaScript's `Math.round`.
-pub(crate) fn round_half_up(x: f64) -> f64 {
-    let floor = x.floor();
-    if x - floor >= 0.5 { floor + 1.0 } else { floor }
 }
 
 /// The same angle in degrees, from 0 to 360.

@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_PI_4, PI};
 
 use super::{Geometry, GeometryType, Path, Point, TileId};
-use crate::color::round_half_up;
+use crate::number::round_half_up;
 
 const TILE_SIZE: f64 = 8192.0;
 

@@ -123,3 +123,11 @@ impl fmt::Debug for Shape {
         write!(f, "Shape({})", self.geojson)
     }
 }
+
+impl Eq for Shape {}
+
+impl std::hash::Hash for Shape {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.figures.len().hash(state);
+    }
+}

@@ -1,0 +1,107 @@
+//! Diagnostics as underlined text for a terminal.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+
+use super::{Diagnostic, Severity};
+
+/// How much of a long line is shown on each side of the place, in bytes.
+const MARGIN: usize = 60;
+/// How much of a long place is underlined, and of a long message shown.
+const MAX_UNDERLINE: usize = 100;
+const MAX_MESSAGE: usize = 600;
+
+/// `text` with control and direction-changing characters written as escapes, so that it is safe on a terminal.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    let is_unsafe =
+        |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    if !text.contains(is_unsafe) {
+        return text.into();
+    }
+    text.chars().map(|c| if is_unsafe(c) { c.escape_default().collect() } else { String::from(c) }).collect()
+}
+
+fn shortened(text: &str) -> String {
+    let end = text.floor_char_boundary(MAX_MESSAGE);
+    format!("{}{}", printable(&text[..end]), if end < text.len() { "…" } else { "" })
+}
+
+/// The part of the line that starts at `line_start` around `place`, and where the place is in it.
+fn window(text: &str, line_start: usize, place: Range<usize>) -> (String, Range<usize>) {
+    let horizon = text.floor_char_boundary(place.start + MAX_UNDERLINE + MARGIN + 1);
+    let line_end = text[place.start..horizon].find(['\n', '\r']).map_or(horizon, |at| place.start + at);
+    let end = place.end.min(line_end).min(text.floor_char_boundary(place.start + MAX_UNDERLINE));
+    let first = line_start.max(text.floor_char_boundary(place.start.saturating_sub(MARGIN)));
+    let last = line_end.min(text.floor_char_boundary(end + MARGIN));
+    let show = |range: Range<usize>| printable(&text[range].replace('\t', "    ")).into_owned();
+    let before = format!("{}{}", if first > line_start { "…" } else { "" }, show(first..place.start));
+    let marked = show(place.start..end);
+    let after = format!("{}{}", show(end..last), if last < line_end { "…" } else { "" });
+    (format!("{before}{marked}{after}"), before.len()..before.len() + marked.len())
+}
+
+impl Diagnostic {
+    /// The message with the user's own text underlined, with or without terminal colours.
+    pub fn render(&self, color: bool) -> String {
+        let level = if self.severity() == Severity::Error { Level::ERROR } else { Level::WARNING };
+        self.render_at(level, color)
+    }
+
+    /// As [`Diagnostic::render`], with `heading` in place of the severity.
+    pub fn render_as(&self, heading: &str, color: bool) -> String {
+        self.render_at(Level::WARNING.with_name(heading), color)
+    }
+
+    fn render_at(&self, level: Level<'_>, color: bool) -> String {
+        let mut group = Group::with_title(level.primary_title(shortened(self.message())));
+        if let Some(source) = &self.0.source {
+            let (file, place) = source.resolve(self.span());
+            let (line, line_start) = file.line_of(place.start);
+            let (shown, marked) = window(file.text(), line_start, place);
+            let location = self.location();
+            let path = Some(location.path.as_str()).filter(|path| !path.is_empty());
+            let label = match (self.subject(), path) {
+                (Some(subject), Some(path)) => Some(format!("{subject} ({path})")),
+                (subject, _) => subject.map(str::to_owned),
+            };
+            let mark = AnnotationKind::Primary.span(marked).label(label.as_deref().map(shortened));
+            let origin = Origin::path(shortened(&location.file)).line(line).char_column(location.column);
+            group = group.element(origin).element(Snippet::source(shown).line_start(line).annotation(mark));
+        }
+        group = group.elements(self.help().map(|help| Level::HELP.message(shortened(help))));
+        let renderer = if color { Renderer::styled() } else { Renderer::plain() };
+        renderer.term_width(2000).render(&[group])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Diagnostic, Source, Span};
+
+    #[test]
+    fn the_place_is_underlined_and_named() {
+        let source = Source::new("style.json", "{\"a\":\n  [\"upcas\", 1]}");
+        let diagnostic = Diagnostic::error(Span::new(9, 16), "unknown operator `upcas`")
+            .suggesting("upcas", ["upcase"])
+            .about("layer `roads`")
+            .in_source(&source);
+        let expected = "\
+error: unknown operator `upcas`
+ --> style.json:2:4
+  |
+2 |   [\"upcas\", 1]}
+  |    ^^^^^^^ layer `roads` (a[0])
+  |
+  = help: did you mean `upcase`?";
+        assert_eq!(diagnostic.render(false), expected);
+    }
+
+    #[test]
+    fn a_long_line_is_cut_and_controls_are_escaped() {
+        let source = Source::new("a", format!("{}\u{1b}here{}", "é".repeat(9000), "x".repeat(9000)));
+        let text = Diagnostic::error(Span::new(18001, 18005), "bad").in_source(&source).render(false);
+        assert!(text.len() < 500 && text.contains("\\u{1b}here") && text.contains("a:1:9002"), "{text}");
+    }
+}

@@ -1,0 +1,164 @@
+//! Constant folding, and specialising an expression for what is known of the map.
+//!
+//! Neither changes a result: where the original fails, so does the folded expression.
+
+use rustc_hash::FxHashMap;
+
+use crate::context::Context;
+use crate::eval::outputs_used;
+use crate::feature::NoFeature;
+use crate::ir::{Curve, Expr, Op, Reads};
+use crate::types::Type;
+use crate::value::Value;
+
+impl Expr {
+    /// The expression with everything worked out that reads nothing.
+    pub fn fold(&self) -> Expr {
+        self.fold_knowing(&Context::default(), Reads::empty())
+    }
+
+    /// The expression with everything worked out that does not read the feature.
+    /// The result must be evaluated in the same `context`.
+    pub fn specialize(&self, context: &Context) -> Expr {
+        self.fold_knowing(context, Reads::FEATURE.complement())
+    }
+
+    fn fold_knowing(&self, context: &Context, known: Reads) -> Expr {
+        let folded = Folder { context, known, done: FxHashMap::default() }.fold(self);
+        // Literals count by their bytes, so folding can carry an expression past the limit on size.
+        if matches!(folded.op(), Op::Invalid(_)) { self.clone() } else { folded }
+    }
+}
+
+struct Folder<'c> {
+    context: &'c Context,
+    known: Reads,
+    done: FxHashMap<usize, Expr>,
+}
+
+impl Folder<'_> {
+    fn fold(&mut self, expr: &Expr) -> Expr {
+        if expr.as_literal().is_some() || expr.as_property().is_some() {
+            return expr.clone();
+        }
+        if !expr.is_shared() {
+            return self.fold_once(expr);
+        }
+        if let Some(folded) = self.done.get(&expr.identity()) {
+            return folded.clone();
+        }
+        let folded = self.fold_once(expr);
+        self.done.insert(expr.identity(), folded.clone());
+        folded
+    }
+
+    fn fold_once(&mut self, expr: &Expr) -> Expr {
+        let args = expr.args();
+        let folded = match expr.op() {
+            _ if self.known.contains(expr.reads()) => expr.clone(),
+            Op::Let(_) | Op::Var(_) => return self.fold(&args[args.len() - 1]),
+            Op::Case => self.case(expr),
+            Op::All => self.junction(expr, true),
+            Op::Any => self.junction(expr, false),
+            Op::Match(_) | Op::Step(_) | Op::Interpolate(_) => self.selection(expr),
+            _ => {
+                let args: Vec<_> = args.iter().map(|arg| self.fold(arg)).collect();
+                without_idle_conversion(expr.with_args(args))
+            }
+        };
+        if !self.known.contains(folded.reads()) || folded.as_literal().is_some() {
+            return folded;
+        }
+        let value = folded.evaluate(self.context, &NoFeature).map(Value::into_owned);
+        // A large result is cheaper to build when it is needed than to keep.
+        match value.map(|value| folded.sibling(value)) {
+            Ok(literal) if literal.size() <= expr.size() + 64 => literal,
+            _ => folded,
+        }
+    }
+
+    fn case(&mut self, expr: &Expr) -> Expr {
+        let (branches, mut otherwise) = expr.args().split_at(expr.args().len() - 1);
+        let mut kept = Vec::with_capacity(expr.args().len());
+        for pair in branches.chunks_exact(2) {
+            let condition = self.fold(&pair[0]);
+            match condition.as_literal().and_then(Value::as_bool) {
+                Some(false) => {}
+                Some(true) => {
+                    otherwise = &pair[1..];
+                    break;
+                }
+                None => kept.extend([condition, self.fold(&pair[1])]),
+            }
+        }
+        let otherwise = self.fold(&otherwise[0]);
+        if kept.is_empty() { otherwise } else { expr.with_args(kept.into_iter().chain([otherwise])) }
+    }
+
+    /// `All` or `Any`, in which a term equal to `neutral` changes nothing.
+    fn junction(&mut self, expr: &Expr, neutral: bool) -> Expr {
+        let mut terms: Vec<Expr> = Vec::with_capacity(expr.args().len());
+        for arg in expr.args() {
+            let term = self.fold(arg);
+            match term.as_literal().and_then(Value::as_bool) {
+                Some(value) if value == neutral => {}
+                Some(_) => {
+                    // Earlier terms matter only as far as one of them can fail.
+                    let needed =
+                        terms.iter().rposition(|term| term.can_fail() || *term.ty() != Type::Boolean);
+                    terms.truncate(needed.map_or(0, |last| last + 1));
+                    terms.push(term);
+                    break;
+                }
+                None if term.op() == expr.op() => terms.extend_from_slice(term.args()),
+                None => terms.push(term),
+            }
+        }
+        match &terms[..] {
+            [only] if *only.ty() == Type::Boolean => only.clone(),
+            _ => expr.with_args(terms),
+        }
+    }
+
+    /// An operation whose first argument picks among the others.
+    fn selection(&mut self, expr: &Expr) -> Expr {
+        let (input, outputs) = (self.fold(&expr.args()[0]), &expr.args()[1..]);
+        let position = input.as_number().filter(|position| !position.is_nan());
+        match (expr.op(), input.as_literal(), position) {
+            (Op::Match(labels), Some(value), _) => {
+                self.fold(&outputs[labels.find(value).unwrap_or(labels.outputs())])
+            }
+            (Op::Step(stops), _, Some(position)) => self.fold(&outputs[stops.reached_by(position)]),
+            (Op::Interpolate(curve), _, Some(position)) => self.segment(expr, curve, input.clone(), position),
+            _ => {
+                let outputs: Vec<_> = outputs.iter().map(|output| self.fold(output)).collect();
+                expr.with_args([input].into_iter().chain(outputs))
+            }
+        }
+    }
+
+    /// A curve at a known position, with the outputs that it does not reach there blanked.
+    fn segment(&mut self, expr: &Expr, curve: &Curve, input: Expr, position: f64) -> Expr {
+        let (outputs, used) = (&expr.args()[1..], outputs_used(curve, position));
+        if used.start() == used.end() && curve.easing != crate::ir::Easing::Spline {
+            return self.fold(&outputs[*used.start()]);
+        }
+        let blank = expr.sibling(Value::Null);
+        let outputs = outputs.iter().enumerate();
+        let outputs: Vec<_> =
+            outputs.map(|(i, o)| if used.contains(&i) { self.fold(o) } else { blank.clone() }).collect();
+        expr.with_args([input].into_iter().chain(outputs))
+    }
+}
+
+/// Drops a test or conversion of a value that is known to have the type already.
+fn without_idle_conversion(expr: Expr) -> Expr {
+    match (expr.op(), expr.args()) {
+        (Op::Assert(_) | Op::ToString(_) | Op::Truthy | Op::ToColor(_), [first, ..])
+            if expr.ty().accepts(first.ty()) =>
+        {
+            first.clone()
+        }
+        _ => expr,
+    }
+}

@@ -1,0 +1,264 @@
+//! The intermediate representation that every frontend reads into and every writer starts from.
+//!
+//! An [`Expr`] is an immutable tree of [`Op`]s whose subtrees may be shared. It has no free variables: a use of a
+//! variable holds the bound expression itself, so any subtree can be evaluated, moved or compared on its own.
+
+mod build;
+mod curve;
+mod function;
+mod op;
+mod signature;
+mod tables;
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+pub use self::curve::{Blend, Curve, Easing, Lerp, Stops};
+pub use self::function::Function;
+pub use self::op::{
+    Haystack, Math, NumberFormatOption, NumberRule, Op, Relation, SectionOption, TextRule, TextTest,
+    TextUnit, TypeRule,
+};
+pub use self::signature::{Reads, Signature};
+pub use self::tables::{Label, Labels, LookupTable};
+use crate::diagnostic::Diagnostic;
+use crate::limits::{MAX_DEPTH, MAX_OPERATIONS};
+use crate::source::Span;
+use crate::types::Type;
+use crate::value::Value;
+
+/// An operation with its arguments, type and place. Cloning it is cheap; equality ignores places.
+#[derive(Clone)]
+pub struct Expr(Arc<Node>);
+
+struct Node {
+    op: Op,
+    args: Box<[Expr]>,
+    ty: Type,
+    span: Span,
+    reads: Reads,
+    can_fail: bool,
+    depth: u16,
+    size: u32,
+}
+
+impl Expr {
+    /// Applies `op` to `args`.
+    ///
+    /// With the wrong number of arguments, or past the [limits](crate::limits), the result is [`Op::Invalid`], and so
+    /// is everything built on it. Frontends therefore need no checks of their own: [`Expr::validate`] reports it.
+    pub fn new(op: Op, args: impl IntoIterator<Item = Expr>, span: Span) -> Expr {
+        Expr::from_parts(op, args.into_iter().collect(), span)
+    }
+
+    fn from_parts(op: Op, args: Box<[Expr]>, span: Span) -> Expr {
+        let signature = op.signature();
+        if !signature.arity.contains(&args.len()) {
+            return Expr::invalid(format!("`{}` cannot take {} arguments", signature.name, args.len()), span);
+        }
+        let (mut reads, mut depth, mut size) = (signature.reads, 0, op.size());
+        let mut can_fail = signature.fails;
+        for (index, arg) in args.iter().enumerate() {
+            if matches!(arg.op(), Op::Invalid(_)) {
+                return arg.clone();
+            }
+            reads |= arg.reads();
+            depth = depth.max(arg.0.depth);
+            size += arg.size();
+            can_fail |= arg.can_fail() || !op.parameter(&signature, index, args.len()).accepts(arg.ty());
+        }
+        if usize::from(depth) >= MAX_DEPTH {
+            return Expr::invalid(
+                format!("operations nest deeper than the limit of {MAX_DEPTH} levels"),
+                span,
+            );
+        }
+        if size > MAX_OPERATIONS {
+            return Expr::invalid(
+                format!("this expands to more than the limit of {MAX_OPERATIONS} operations"),
+                span,
+            );
+        }
+        let ty = op.result(signature.result, &args);
+        let can_fail = op.can_fail(can_fail, &args);
+        Expr(Arc::new(Node { op, args, ty, span, reads, can_fail, depth: depth + 1, size: size as u32 }))
+    }
+
+    fn invalid(reason: String, span: Span) -> Expr {
+        Expr::new(Op::Invalid(reason.into()), [], span)
+    }
+
+    /// Fails if the expression was built wrongly or is past the limits.
+    pub fn validate(&self) -> Result<(), Diagnostic> {
+        match self.op() {
+            Op::Invalid(reason) => Err(Diagnostic::error(self.span(), &**reason)),
+            _ => Ok(()),
+        }
+    }
+
+    /// The operation.
+    #[inline]
+    pub fn op(&self) -> &Op {
+        &self.0.op
+    }
+
+    /// The arguments; there are always as many as the operation takes.
+    #[inline]
+    pub fn args(&self) -> &[Expr] {
+        &self.0.args
+    }
+
+    /// A type that every result has.
+    #[inline]
+    pub fn ty(&self) -> &Type {
+        &self.0.ty
+    }
+
+    /// The text that this was read from.
+    pub fn span(&self) -> Span {
+        self.0.span
+    }
+
+    /// What this or any of its arguments reads.
+    #[inline]
+    pub fn reads(&self) -> Reads {
+        self.0.reads
+    }
+
+    /// False if evaluation succeeds on every feature, short of the limit on what it builds.
+    pub fn can_fail(&self) -> bool {
+        self.0.can_fail
+    }
+
+    /// The number of operations, counting a shared subtree each time it is used.
+    pub fn size(&self) -> usize {
+        self.0.size as usize
+    }
+
+    /// The value, if this is a literal.
+    #[inline]
+    pub fn as_literal(&self) -> Option<&Value<'static>> {
+        if let Op::Literal(value) = self.op() { Some(value) } else { None }
+    }
+
+    /// The text, if this is a literal string.
+    #[inline]
+    pub fn as_str(&self) -> Option<&str> {
+        self.as_literal()?.as_str()
+    }
+
+    /// The number, if this is a literal one.
+    pub fn as_number(&self) -> Option<f64> {
+        self.as_literal()?.as_number()
+    }
+
+    /// The key, if this reads a feature property of a fixed name.
+    pub fn as_property(&self) -> Option<&str> {
+        if let Op::Property = self.op() { self.args()[0].as_str() } else { None }
+    }
+
+    /// A number that is equal for clones of one expression and, while they live, for no other.
+    pub fn identity(&self) -> usize {
+        Arc::as_ptr(&self.0) as usize
+    }
+
+    /// The same operation and place with other arguments.
+    pub fn with_args(&self, args: impl IntoIterator<Item = Expr>) -> Expr {
+        let args: Box<[Expr]> = args.into_iter().collect();
+        if args.iter().map(Expr::identity).eq(self.args().iter().map(Expr::identity)) {
+            return self.clone();
+        }
+        Expr::from_parts(self.op().clone(), args, self.span())
+    }
+
+    /// Rebuilds the tree from its leaves up. `rewrite` sees each distinct node once, with its arguments rewritten.
+    pub fn rewrite(&self, rewrite: &mut dyn FnMut(Expr) -> Expr) -> Expr {
+        self.rewrite_shared(rewrite, &mut rustc_hash::FxHashMap::default())
+    }
+
+    fn rewrite_shared(
+        &self,
+        rewrite: &mut dyn FnMut(Expr) -> Expr,
+        done: &mut rustc_hash::FxHashMap<usize, Expr>,
+    ) -> Expr {
+        let is_shared = self.is_shared();
+        if is_shared && let Some(result) = done.get(&self.identity()) {
+            return result.clone();
+        }
+        let args: Vec<_> = self.args().iter().map(|arg| arg.rewrite_shared(rewrite, done)).collect();
+        let result = rewrite(self.with_args(args));
+        if is_shared {
+            done.insert(self.identity(), result.clone());
+        }
+        result
+    }
+
+    /// Calls `visit` once with each distinct node, parents first.
+    pub fn walk(&self, visit: &mut dyn FnMut(&Expr)) {
+        let mut seen = rustc_hash::FxHashSet::default();
+        let mut pending = vec![self];
+        while let Some(expr) = pending.pop() {
+            if !expr.is_shared() || seen.insert(expr.identity()) {
+                visit(expr);
+                pending.extend(expr.args().iter().rev());
+            }
+        }
+    }
+
+    pub(crate) fn is_shared(&self) -> bool {
+        Arc::strong_count(&self.0) > 1
+    }
+}
+
+impl PartialEq for Expr {
+    fn eq(&self, other: &Expr) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+            || (self.size() == other.size() && self.op() == other.op() && self.args() == other.args())
+    }
+}
+
+impl Eq for Expr {}
+
+impl Hash for Expr {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.op().hash(state);
+        self.args().hash(state);
+    }
+}
+
+impl fmt::Debug for Expr {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(value) = self.as_literal() {
+            return write!(f, "{value}");
+        }
+        write!(f, "({:?}", self.op())?;
+        self.args().iter().try_for_each(|arg| write!(f, " {arg:?}"))?;
+        f.write_str(")")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn building_past_a_limit_is_reported_not_fatal() {
+        let one = Expr::literal(1, Span::default());
+        let deep = (0..200_000).fold(one.clone(), |expr, _| expr.then(Op::Math(Math::Negate)));
+        assert!(deep.validate().unwrap_err().message().contains("deeper"));
+        let doubled = (0..60).fold(one.clone(), |expr, _| expr.clone().then_with(Op::Add, [expr]));
+        assert!(doubled.validate().unwrap_err().message().contains("expands"));
+        assert!(one.then(Op::Divide).validate().unwrap_err().message().contains("1 arguments"));
+    }
+
+    #[test]
+    fn types_and_failure_follow_from_the_arguments() {
+        let rank = Expr::property("rank", Span::default());
+        let zero = Expr::literal(0, Span::default());
+        let safe = rank.clone().then_with(Op::Assert(Type::Number), [zero.clone()]);
+        assert_eq!((safe.ty(), safe.can_fail()), (&Type::Number, false));
+        assert!(rank.then_with(Op::Add, [zero.clone()]).can_fail());
+        assert!(!safe.then_with(Op::Compare(Relation::Less), [zero]).can_fail());
+    }
+}

@@ -1,0 +1,19 @@
+//! Bounds that keep any input from exhausting the stack, time or memory.
+
+/// How deeply brackets may nest in a source text.
+pub const MAX_NESTING: usize = 256;
+
+/// How deeply operations may nest once a frontend has spelt them out.
+pub const MAX_DEPTH: usize = 1024;
+
+/// How many operations an expression may have once every variable, reference and call is expanded.
+pub const MAX_OPERATIONS: usize = 2_000_000;
+
+/// How many operations all expressions of a style may have together, counted in the same way.
+pub const MAX_STYLE_OPERATIONS: usize = 20_000_000;
+
+/// How many bytes of text and arrays one evaluation may build.
+pub const MAX_BUILT_BYTES: usize = 64 << 20;
+
+/// The size of a style, theme or sheet, in bytes, with all that it includes.
+pub const MAX_SOURCE_BYTES: usize = 64 << 20;

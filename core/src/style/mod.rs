@@ -1,0 +1,137 @@
+//! A style in no dialect: layers, each with a filter and properties.
+
+mod compiled;
+
+use std::sync::Arc;
+
+pub use self::compiled::{CompiledLayer, CompiledProperty, CompiledStyle, Evaluated};
+use crate::ir::Expr;
+use crate::source::Span;
+use crate::value::{Object, Value};
+
+/// Keys of a document that are carried along without being interpreted, in their order.
+pub type Passthrough = serde_json::Map<String, serde_json::Value>;
+
+/// The layers of a style, theme or sheet, with what else its document holds.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct StyleModel {
+    /// The layers, in the document's order.
+    pub layers: Vec<Layer>,
+    /// Values of the global state for a context that gives none.
+    pub global_state: Object,
+    /// The document's other keys. A null `layers` entry marks where the layers stood.
+    pub passthrough: Passthrough,
+}
+
+/// Which features a layer is offered.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reach {
+    /// None: the layer is a background, a raster or the like.
+    Nothing,
+    /// Features that belong to no tile layer, such as those of GeoJSON.
+    #[default]
+    Unnamed,
+    /// Features of the tile layer with this name.
+    SourceLayer(String),
+    /// All features.
+    Everything,
+}
+
+impl Reach {
+    /// Whether features of `source_layer` are offered.
+    pub fn includes(&self, source_layer: Option<&str>) -> bool {
+        match self {
+            Reach::Nothing => false,
+            Reach::Unnamed => source_layer.is_none(),
+            Reach::SourceLayer(name) => source_layer == Some(name),
+            Reach::Everything => true,
+        }
+    }
+}
+
+/// The zoom that an expression of a style sees.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ZoomRule {
+    /// The camera's.
+    #[default]
+    Exact,
+    /// The camera's, rounded down.
+    Whole,
+}
+
+/// A rule that selects features and gives them values.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Layer {
+    /// Its name.
+    pub id: String,
+    /// How it draws, in its document's word: `line`, `symbol`, `solid-line`.
+    pub kind: String,
+    /// The name of its data source.
+    pub source: Option<String>,
+    /// Which features it is offered.
+    pub reach: Reach,
+    /// The zoom at which it appears.
+    pub min_zoom: Option<f64>,
+    /// The zoom at which it is gone.
+    pub max_zoom: Option<f64>,
+    /// Hides the layer if it gives `"none"`. It reads no feature.
+    pub visibility: Option<Expr>,
+    /// Selects the features. A filter that fails, or gives no boolean, is false.
+    pub filter: Option<Expr>,
+    /// The zoom that the filter sees.
+    pub filter_zoom: ZoomRule,
+    /// The values that it gives, in the document's order.
+    pub properties: Vec<Property>,
+    /// Whether a feature that it selects is withheld from all later layers.
+    pub is_final: bool,
+    /// Whether it selects features without drawing them, which matters only if it is final.
+    pub is_silent: bool,
+    /// The layer's other keys.
+    pub passthrough: Passthrough,
+    /// The text of the layer.
+    pub span: Span,
+}
+
+impl Layer {
+    /// A layer that selects every GeoJSON feature and gives it no values.
+    pub fn new(id: impl Into<String>, kind: impl Into<String>, span: Span) -> Layer {
+        Layer { id: id.into(), kind: kind.into(), span, ..Layer::default() }
+    }
+
+    /// Whether `zoom` lies in the layer's range.
+    pub fn covers_zoom(&self, zoom: f64) -> bool {
+        self.min_zoom.is_none_or(|min| zoom >= min) && self.max_zoom.is_none_or(|max| zoom < max)
+    }
+
+    /// The property called `name`.
+    pub fn property(&self, name: &str) -> Option<&Property> {
+        self.properties.iter().find(|property| property.name == name)
+    }
+}
+
+/// A value that a layer gives its features.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Property {
+    /// Its name, such as `line-width`.
+    pub name: std::borrow::Cow<'static, str>,
+    /// Its value.
+    pub expr: Expr,
+    /// Stands in when the expression fails, or gives null or NaN.
+    pub default: Value<'static>,
+    /// The only words that it may be; anything else is a failure.
+    pub allowed: Option<Arc<[String]>>,
+    /// The zoom that the expression sees.
+    pub zoom: ZoomRule,
+}
+
+impl Property {
+    /// A property that sees the exact zoom and falls back to null.
+    pub fn new(name: impl Into<std::borrow::Cow<'static, str>>, expr: Expr) -> Property {
+        Property { name: name.into(), expr, default: Value::Null, allowed: None, zoom: ZoomRule::Exact }
+    }
+}

@@ -1,0 +1,145 @@
+//! What a language implements to be read.
+
+use std::cell::OnceCell;
+
+use isogloss_core::ir::Expr;
+use isogloss_core::json::Json;
+use isogloss_core::style::StyleModel;
+use isogloss_core::{Diagnostic, Source, Span, Type};
+
+use crate::options::ReadOptions;
+
+/// A language of map styles. Put one in a [`Registry`](crate::Registry) and it works like the built-in ones.
+///
+/// A reader adds every problem that it finds to `diagnostics`. If one of them is an error, what it returns is not
+/// evaluated.
+pub trait Dialect: Send + Sync {
+    /// The name that selects it.
+    fn name(&self) -> &'static str;
+
+    /// The names of its operators and functions.
+    fn operators(&self) -> Vec<&'static str>;
+
+    /// Reads a lone expression.
+    fn read_expression(
+        &self,
+        text: &Text<'_>,
+        options: &ReadOptions,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Option<Reading>;
+
+    /// Reads a whole document.
+    fn read_style(
+        &self,
+        _text: &Text<'_>,
+        _options: &ReadOptions,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Option<StyleModel> {
+        diagnostics
+            .push(Diagnostic::error(Span::default(), format!("`{}` has only lone expressions", self.name())));
+        None
+    }
+
+    /// How much a lone expression looks like one of this dialect. Among equals, the first to read it wins.
+    fn recognize_expression(&self, _text: &Text<'_>) -> Evidence {
+        Evidence::None
+    }
+
+    /// How much a document looks like one of this dialect.
+    fn recognize_style(&self, _text: &Text<'_>) -> Evidence {
+        Evidence::None
+    }
+}
+
+/// How sure a dialect is that a text is its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Evidence {
+    /// It is not.
+    None,
+    /// Only the file's name says so.
+    Name,
+    /// It has the right shape, which other dialects share.
+    Shape,
+    /// It has something that only this dialect has.
+    Content,
+}
+
+/// A source that is being read. It is parsed as JSON at most once, however many dialects look at it.
+#[derive(Debug)]
+pub struct Text<'a> {
+    source: &'a Source,
+    json: OnceCell<(Result<Json<'a>, Diagnostic>, Vec<Diagnostic>)>,
+}
+
+impl<'a> Text<'a> {
+    /// Prepares to read `source`.
+    pub fn new(source: &'a Source) -> Text<'a> {
+        Text { source, json: OnceCell::new() }
+    }
+
+    /// The source.
+    pub fn source(&self) -> &'a Source {
+        self.source
+    }
+
+    /// The text as JSON, if it is JSON.
+    pub fn as_json(&self) -> Option<&Json<'a>> {
+        self.parsed().0.as_ref().ok()
+    }
+
+    /// The text as JSON. Why it is not, and what is doubtful in it, is added to `diagnostics`.
+    pub fn read_json(&self, diagnostics: &mut Vec<Diagnostic>) -> Option<&Json<'a>> {
+        let (json, warnings) = self.parsed();
+        diagnostics.extend(warnings.iter().chain(json.as_ref().err()).cloned());
+        json.as_ref().ok()
+    }
+
+    /// Whether the text opens as a JSON array or object does, even if it is broken further on.
+    pub fn opens_as_json(&self) -> bool {
+        match &self.parsed().0 {
+            Ok(_) => true,
+            Err(error) => {
+                let read = self.source.text().get(..error.span().end()).unwrap_or_default();
+                let mut rest = read.trim_start_matches('\u{feff}').trim_start();
+                while let Some(end) = [("//", "\n"), ("/*", "*/")]
+                    .into_iter()
+                    .find_map(|(open, close)| Some(rest.strip_prefix(open)?.split_once(close)?.1))
+                {
+                    rest = end.trim_start();
+                }
+                rest.starts_with(['[', '{'])
+            }
+        }
+    }
+
+    fn parsed(&self) -> &(Result<Json<'a>, Diagnostic>, Vec<Diagnostic>) {
+        self.json.get_or_init(|| {
+            let mut warnings = Vec::new();
+            (Json::parse(self.source, &mut warnings), warnings)
+        })
+    }
+}
+
+/// An expression as its dialect reads it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Reading {
+    /// Its meaning.
+    pub expr: Expr,
+    /// The type that the dialect's own rules give it.
+    pub ty: Type,
+}
+
+impl Reading {
+    /// An expression with the type that its dialect gives it.
+    pub fn new(expr: Expr, ty: Type) -> Reading {
+        Reading { expr, ty }
+    }
+}
+
+impl From<Expr> for Reading {
+    fn from(expr: Expr) -> Reading {
+        Reading { ty: expr.ty().clone(), expr }
+    }
+}

@@ -1,0 +1,15 @@
+//! The reader that the JSON dialects share. A dialect supplies a [`Syntax`]: its operators and its habits.
+
+pub(crate) mod branches;
+pub(crate) mod comparisons;
+pub(crate) mod conversions;
+pub(crate) mod curves;
+pub(crate) mod labels;
+pub(crate) mod operators;
+pub(crate) mod property;
+mod reader;
+pub(crate) mod sequences;
+mod syntax;
+
+pub(crate) use self::reader::{Annotation, Call, Reader, Typed};
+pub(crate) use self::syntax::{Operator, OperatorTable, Syntax};

@@ -1,0 +1,14 @@
+//! The dialects of isogloss: the trait that a language implements, the registry, and the built-in languages.
+#![forbid(unsafe_code)]
+
+mod dialect;
+mod json;
+mod maplibre;
+mod options;
+mod registry;
+mod spec;
+
+pub use self::dialect::{Dialect, Evidence, Reading, Text};
+pub use self::options::{ReadOptions, Role};
+pub use self::registry::{Registry, Report};
+pub use self::spec::PropertySpec;

@@ -1,0 +1,202 @@
+//! The set of known dialects, and reading through it.
+
+use std::fmt;
+use std::sync::Arc;
+
+use isogloss_core::limits::MAX_STYLE_OPERATIONS;
+use isogloss_core::style::StyleModel;
+use isogloss_core::{Diagnostic, Diagnostics, Source, Span};
+
+use crate::dialect::{Dialect, Evidence, Reading, Text};
+use crate::maplibre::MapLibre;
+use crate::options::ReadOptions;
+
+/// The dialects that can be read and written. The default one holds those that are built in.
+#[derive(Clone)]
+pub struct Registry {
+    dialects: Vec<Arc<dyn Dialect>>,
+}
+
+/// What reading a text gave.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report<T> {
+    /// The dialect that it was read in, if one was found.
+    pub dialect: Option<&'static str>,
+    /// What was read. If there is an error it may be incomplete.
+    pub value: Option<T>,
+    /// Every error and warning.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl<T> Report<T> {
+    /// Whether any diagnostic is an error.
+    pub fn has_errors(&self) -> bool {
+        self.value.is_none() || self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    /// What was read and the warnings, unless there is an error.
+    pub fn into_result(self) -> Result<(T, Vec<Diagnostic>), Diagnostics> {
+        match (self.has_errors(), self.value) {
+            (false, Some(value)) => Ok((value, self.diagnostics)),
+            _ => Err(self.diagnostics.into_iter().collect()),
+        }
+    }
+
+    fn new(
+        dialect: Option<&'static str>,
+        value: Option<T>,
+        mut diagnostics: Vec<Diagnostic>,
+        source: &Source,
+    ) -> Self {
+        if value.is_none() && !diagnostics.iter().any(Diagnostic::is_error) {
+            diagnostics.push(Diagnostic::error(source.span(), "this could not be read"));
+        }
+        let diagnostics = diagnostics.into_iter().map(|diagnostic| diagnostic.in_source(source)).collect();
+        Report { dialect, value, diagnostics }
+    }
+}
+
+impl Default for Registry {
+    fn default() -> Registry {
+        Registry::empty().with(MapLibre)
+    }
+}
+
+impl Registry {
+    /// A registry with no dialects.
+    pub fn empty() -> Registry {
+        Registry { dialects: Vec::new() }
+    }
+
+    /// Adds a dialect, in place of any with the same name.
+    pub fn with(mut self, dialect: impl Dialect + 'static) -> Registry {
+        match self.dialects.iter_mut().find(|known| known.name() == dialect.name()) {
+            Some(known) => *known = Arc::new(dialect),
+            None => self.dialects.push(Arc::new(dialect)),
+        }
+        self
+    }
+
+    /// The dialects, in the order in which detection prefers them.
+    pub fn dialects(&self) -> impl Iterator<Item = &dyn Dialect> {
+        self.dialects.iter().map(|dialect| &**dialect)
+    }
+
+    /// The dialect called `name`.
+    pub fn get(&self, name: &str) -> Result<&dyn Dialect, Diagnostic> {
+        self.dialects().find(|dialect| dialect.name() == name).ok_or_else(|| {
+            let names: Vec<_> = self.dialects().map(Dialect::name).collect();
+            Diagnostic::error(Span::default(), format!("there is no dialect `{name}`"))
+                .with_help(format!("the dialects are {}", names.join(", ")))
+                .suggesting(name, names)
+        })
+    }
+
+    /// Reads a lone expression.
+    pub fn read_expression(&self, source: &Source, options: &ReadOptions) -> Report<Reading> {
+        let text = Text::new(source);
+        match self.candidates(options, |dialect| dialect.recognize_expression(&text)) {
+            Ok(candidates) => {
+                let readings = candidates.into_iter().map(|dialect| read_expression(dialect, &text, options));
+                // If none reads it, the surest has the most useful complaint.
+                let mut best: Option<Report<Reading>> = None;
+                for report in readings {
+                    if !report.has_errors() {
+                        return report;
+                    }
+                    best.get_or_insert(report);
+                }
+                best.unwrap_or_else(|| undetected(&text, "an expression"))
+            }
+            Err(unknown) => Report { dialect: None, value: None, diagnostics: vec![unknown] },
+        }
+    }
+
+    /// Every reading of a lone expression by a dialect that recognises it, the preferred one first.
+    pub fn readings(&self, source: &Source, options: &ReadOptions) -> Vec<Report<Reading>> {
+        let text = Text::new(source);
+        let candidates =
+            self.candidates(options, |dialect| dialect.recognize_expression(&text)).unwrap_or_default();
+        let readings = candidates.into_iter().map(|dialect| read_expression(dialect, &text, options));
+        readings.filter(|report| !report.has_errors()).collect()
+    }
+
+    /// Reads a whole style, theme or sheet.
+    pub fn read_style(&self, source: &Source, options: &ReadOptions) -> Report<StyleModel> {
+        let text = Text::new(source);
+        match self.candidates(options, |dialect| dialect.recognize_style(&text)).as_deref() {
+            Ok([dialect, ..]) => {
+                let mut diagnostics = Vec::new();
+                let style = dialect.read_style(&text, options, &mut diagnostics);
+                diagnostics.extend(style.as_ref().and_then(|style| check_limits(style).err()));
+                Report::new(Some(dialect.name()), style, diagnostics, source)
+            }
+            Ok([]) => undetected(&text, "a style, theme or sheet"),
+            Err(unknown) => Report { dialect: None, value: None, diagnostics: vec![unknown.clone()] },
+        }
+    }
+
+    /// The named dialect, or else all that recognise the text, the surest first.
+    fn candidates(
+        &self,
+        options: &ReadOptions,
+        recognize: impl Fn(&dyn Dialect) -> Evidence,
+    ) -> Result<Vec<&dyn Dialect>, Diagnostic> {
+        if let Some(name) = &options.dialect {
+            return self.get(name).map(|dialect| vec![dialect]);
+        }
+        let mut rated: Vec<_> = self.dialects().map(|dialect| (recognize(dialect), dialect)).collect();
+        rated.retain(|(evidence, _)| *evidence > Evidence::None);
+        rated.sort_by_key(|(evidence, _)| std::cmp::Reverse(*evidence));
+        Ok(rated.into_iter().map(|(_, dialect)| dialect).collect())
+    }
+}
+
+impl fmt::Debug for Registry {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.dialects().map(Dialect::name)).finish()
+    }
+}
+
+fn read_expression(dialect: &dyn Dialect, text: &Text<'_>, options: &ReadOptions) -> Report<Reading> {
+    let mut diagnostics = Vec::new();
+    let reading = dialect.read_expression(text, options, &mut diagnostics);
+    if !diagnostics.iter().any(Diagnostic::is_error) {
+        diagnostics.extend(reading.as_ref().and_then(|reading| reading.expr.validate().err()));
+    }
+    Report::new(Some(dialect.name()), reading, diagnostics, text.source())
+}
+
+fn undetected<T>(text: &Text<'_>, wanted: &str) -> Report<T> {
+    let mut diagnostics = Vec::new();
+    if !text.opens_as_json() || text.read_json(&mut diagnostics).is_some() {
+        let error =
+            Diagnostic::error(text.source().span(), format!("this is not {wanted} in any known dialect"));
+        diagnostics.push(error.with_help("name the dialect to see what it lacks"));
+    }
+    Report::new(None, None, diagnostics, text.source())
+}
+
+fn check_limits(style: &StyleModel) -> Result<(), Diagnostic> {
+    let mut operations = 0;
+    for layer in &style.layers {
+        let about_layer = |diagnostic: Diagnostic| diagnostic.about(format!("layer `{}`", layer.id));
+        for expr in layer
+            .properties
+            .iter()
+            .map(|property| &property.expr)
+            .chain(&layer.filter)
+            .chain(&layer.visibility)
+        {
+            expr.validate().map_err(about_layer)?;
+            operations += expr.size();
+            if operations > MAX_STYLE_OPERATIONS {
+                let message =
+                    format!("the style expands to more than the limit of {MAX_STYLE_OPERATIONS} operations");
+                return Err(about_layer(Diagnostic::error(expr.span(), message)));
+            }
+        }
+    }
+    Ok(())
+}
