@@ -3,9 +3,10 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::{Diagnostic, Severity};
+use crate::source::Location;
 
 /// How much of a long line is shown on each side of the place, in bytes.
 const MARGIN: usize = 60;
@@ -55,24 +56,25 @@ impl Diagnostic {
     }
 
     fn render_at(&self, level: Level<'_>, color: bool) -> String {
-        let mut group = Group::with_title(level.primary_title(shortened(self.message())));
-        if let Some(source) = &self.0.source {
-            let (file, place) = source.resolve(self.span());
-            let (line, line_start) = file.line_of(place.start);
-            let (shown, marked) = window(file.text(), line_start, place);
-            let location = self.location();
-            let path = Some(location.path.as_str()).filter(|path| !path.is_empty());
-            let label = match (self.subject(), path) {
-                (Some(subject), Some(path)) => Some(format!("{subject} ({path})")),
-                (subject, _) => subject.map(str::to_owned),
-            };
-            let mark = AnnotationKind::Primary.span(marked).label(label.as_deref().map(shortened));
-            let origin = Origin::path(shortened(&location.file)).line(line).char_column(location.column);
-            group = group.element(origin).element(Snippet::source(shown).line_start(line).annotation(mark));
-        }
-        group = group.elements(self.help().map(|help| Level::HELP.message(shortened(help))));
-        let renderer = if color { Renderer::styled() } else { Renderer::plain() };
-        renderer.term_width(2000).render(&[group])
+        let group = Group::with_title(level.primary_title(shortened(self.message())));
+        let help = self.help().map(|help| Level::HELP.message(shortened(help)));
+        let renderer = if color { Renderer::styled() } else { Renderer::plain() }.term_width(2000);
+        let Some(source) = &self.0.source else { return renderer.render(&[group.elements(help)]) };
+
+        let (file, place) = source.resolve(self.span());
+        let (line, line_start) = file.line_of(place.start);
+        let (shown, marked) = window(file.text(), line_start, place);
+        let Location { file, column, path, .. } = self.location();
+        let label = self.subject().map(|subject| match path.as_str() {
+            "" => shortened(subject),
+            path => shortened(&format!("{subject} ({path})")),
+        });
+        let (file, shown_column) = (shortened(&file), shown[..marked.start].chars().count() + 1);
+        let mark = AnnotationKind::Primary.span(marked).label(label);
+        let snippet = Snippet::source(shown).path(&file).line_start(line).annotation(mark);
+        let text = renderer.render(&[group.element(snippet).elements(help)]);
+        // The renderer counts columns in the excerpt, not in the line.
+        text.replacen(&format!("{file}:{line}:{shown_column}\n"), &format!("{file}:{line}:{column}\n"), 1)
     }
 }
 
