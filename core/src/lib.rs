@@ -15,6 +15,7 @@ pub mod locale;
 pub mod number;
 mod source;
 pub mod style;
+pub mod text;
 mod types;
 mod value;
 
