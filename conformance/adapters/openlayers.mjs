@@ -28,9 +28,21 @@ function build({ expression, role }, type) {
   }
   const falseFriend = FALSE_FRIENDS.exec(JSON.stringify(expression));
   if (falseFriend) throw new Skipped(`"${falseFriend[1]}" means something else in OpenLayers`);
+  return orSkip(() => buildExpression(expression, type, ol.newParsingContext()));
+}
+
+/**
+ * Tells what OpenLayers lacks here from what it refuses.
+ * @template T
+ * @param {() => T} attempt
+ */
+function orSkip(attempt) {
   try {
-    return buildExpression(expression, type, ol.newParsingContext());
+    return attempt();
   } catch (error) {
+    if (String(error).includes('document is not defined')) {
+      throw new Skipped('OpenLayers needs a browser to read this colour');
+    }
     const missing = /(?:unknown|unsupported) operator:? (\S+)/i.exec(String(error));
     throw missing ? new Skipped(`OpenLayers does not evaluate "${missing[1]}"`) : error;
   }
@@ -45,7 +57,7 @@ serve(
     return {
       evaluate(_, { properties = {}, id = null, geometry }) {
         const feature = { properties, featureId: id, geometryType: geometry?.type ?? '' };
-        const value = evaluator({ ...newEvaluationContext(), ...feature });
+        const value = orSkip(() => evaluator({ ...newEvaluationContext(), ...feature }));
         if (testCase.role === 'filter') return Boolean(value);
         if (typeName !== 'color' || !Array.isArray(value)) return value;
         const [r, g, b, a = 1] = value;

@@ -90,3 +90,11 @@ fn serving_survives_any_line() {
     assert_eq!(answers[5]["compiled"]["result"], "error");
     assert_eq!(answers[6]["outputs"], json!([7]));
 }
+
+#[test]
+fn the_manual_s_case_and_adapter_are_real() {
+    let manual = include_str!("../../docs/conformance.md");
+    assert!(manual.contains(include_str!("../adapters/minimal.mjs")));
+    let line = manual.lines().skip_while(|line| *line != "```json").nth(1).unwrap();
+    assert_eq!(Case::from_json(serde_json::from_str(line).unwrap()).unwrap().id(), "sum");
+}

@@ -73,7 +73,7 @@ function answer(testCase, compile, unknown) {
   try {
     program = compile(testCase);
   } catch (error) {
-    if (error instanceof Skipped) return { skipped: messageOf(error) };
+    if (error instanceof Skipped) throw error;
     const errors = error instanceof Rejected ? error.errors : [{ error: messageOf(error) }];
     return { compiled: { result: 'error', errors, unknown } };
   }
@@ -81,6 +81,7 @@ function answer(testCase, compile, unknown) {
     try {
       return toJson(program.evaluate(globals ?? {}, feature ?? {}));
     } catch (error) {
+      if (error instanceof Skipped) throw error;
       return testCase.role === 'filter' ? false : { error: messageOf(error) };
     }
   });
@@ -108,7 +109,7 @@ export function serve(dialect, compile, unknown) {
           : { skipped: `this engine reads only the ${dialect} dialect` },
       );
     } catch (error) {
-      reply = JSON.stringify({ error: messageOf(error) });
+      reply = JSON.stringify({ [error instanceof Skipped ? 'skipped' : 'error']: messageOf(error) });
     }
     process.stdout.write(`${reply}\n`);
   });

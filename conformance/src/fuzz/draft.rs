@@ -23,7 +23,8 @@ impl Draft {
         let json =
             serde_json::from_str(&text).map_err(|error| Error::NotACase(format!("{error}: {text}")))?;
         let mut draft = Self(json);
-        if random.one_in(MISTAKE_ODDS) {
+        // Engines leave a malformed stop function to their validators, and do anything with it.
+        if random.one_in(MISTAKE_ODDS) && !draft.tree().is_object() {
             draft.make_mistake(&mut random);
         }
         Ok(draft)

@@ -113,6 +113,10 @@ fn replaced(draft: &Draft, pointer: &str, value: Value) -> Draft {
 
 /// The draft as a lone expression, of any type.
 fn freed(draft: &Draft) -> Draft {
+    // A stop function has no meaning without its property.
+    if draft.tree().is_object() {
+        return draft.clone();
+    }
     draft.edited(|json| {
         // A harp condition is text only in a filter.
         if !(draft.is_infix() && json["dialect"] == "harp") {

@@ -1,5 +1,6 @@
 //! The report as one page that needs no other file and runs no script.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 
@@ -19,10 +20,12 @@ impl Report {
     /// A page with a matrix of operators by engines for each dialect. Its cells open to examples.
     pub fn to_html(&self) -> String {
         let mut page = Page { report: self, text: HEAD.into(), panels: 0 };
+        let mut dialects: Vec<_> = self.matrix.iter().collect();
+        dialects.sort_by_key(|(_, rows)| Reverse(rows.len()));
         // Writing to a string cannot fail.
         let _ = page
             .summary()
-            .and_then(|()| self.matrix.iter().try_for_each(|(name, rows)| page.matrix(name, rows)));
+            .and_then(|()| dialects.iter().try_for_each(|(name, rows)| page.matrix(name, rows)));
         page.text + "</html>\n"
     }
 }
