@@ -5,7 +5,7 @@ use std::fmt;
 
 use serde_json::{Map, Value};
 
-use crate::escape::printable;
+use crate::escape::{excerpt, printable};
 use crate::{Answer, Error, Tolerance, operators};
 
 /// The version of the case format. A case without a `version` has version 1.
@@ -157,6 +157,7 @@ fn expectation(json: Value) -> Result<Answer, String> {
 fn check_shape(fields: &Map<String, Value>) -> Result<(), String> {
     let stated = |name: &str| fields.get(name).filter(|value| !value.is_null());
     if let Some(version) = stated("version").filter(|version| version.as_u64() != Some(FORMAT_VERSION)) {
+        let version = excerpt(&version.to_string());
         return Err(format!(
             "the case has version {version}, and this program reads version {FORMAT_VERSION}"
         ));

@@ -4,8 +4,6 @@ use std::io::{self, BufRead, Write};
 use std::panic::{self, AssertUnwindSafe};
 use std::thread;
 
-use serde_json::Value;
-
 use crate::lines::{self, Line};
 use crate::{Answer, Case};
 
@@ -89,14 +87,11 @@ pub fn serve(engine: &mut impl Engine, mut input: impl BufRead, mut output: impl
 }
 
 fn answer_line(engine: &mut impl Engine, line: &[u8]) -> Answer {
-    let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
-    let mut json: Value = match serde_json::from_slice(line) {
+    let mut json = match lines::parse_json(line) {
         Ok(json) => json,
         // Such a line may well be a case, whose expression no engine need accept.
-        Err(error) if error.to_string().starts_with("recursion limit") => {
-            return Answer::rejected([(String::new(), "the case is nested too deeply".into())]);
-        }
-        Err(error) => return Answer::errored(format!("the line is not JSON: {error}")),
+        Err(error) if error.is_too_deep => return Answer::rejected([(String::new(), error.reason)]),
+        Err(error) => return Answer::errored(error.reason),
     };
     if let Some(fields) = json.as_object_mut() {
         fields.swap_remove("expected");

@@ -1,19 +1,14 @@
 //! What can go wrong before or around a run. What an engine does wrong is a verdict, not an error.
 
-use std::io;
+use isogloss_core::text;
 
 /// Why cases could not be read or made.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// A file or folder could not be read.
-    #[error("cannot read {path}: {source}")]
-    Unreadable {
-        /// The file or folder.
-        path: String,
-        /// What the system said.
-        source: io::Error,
-    },
+    /// A file or folder could not be read, or is not text.
+    #[error(transparent)]
+    Unreadable(#[from] text::Error),
     /// A file holds something other than cases.
     #[error("{path}:{line}: {reason}")]
     Malformed {

@@ -1,13 +1,15 @@
 //! Streams cases from `.jsonl` files and folders of `test.json` fixtures.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader};
+use std::fs;
+use std::io::{self, BufRead};
 use std::iter;
 use std::path::{Path, PathBuf};
 
+use isogloss_core::{Source, text};
 use serde_json::{Value, json};
 
+use crate::escape::printable;
 use crate::lines::{self, Line};
 use crate::{Case, Error};
 
@@ -26,7 +28,7 @@ pub fn read_cases(path: &Path) -> impl Iterator<Item = Result<Case, Error>> + us
     let listing = list_files(path, &mut files);
     let cases = files.into_iter().flat_map(move |file| read_file(&root, &file).unwrap_or_else(only_error));
     let mut cases = listing.err().map(Err).into_iter().chain(cases);
-    let first = cases.next().unwrap_or_else(|| Err(Error::NoCases(path.display().to_string())));
+    let first = cases.next().unwrap_or_else(|| Err(Error::NoCases(printable(&path.to_string_lossy()))));
     iter::once(first).chain(cases)
 }
 
@@ -35,8 +37,8 @@ pub fn read_cases(path: &Path) -> impl Iterator<Item = Result<Case, Error>> + us
 /// # Errors
 /// If the file cannot be read as text.
 pub fn read_known_failures(path: &Path) -> Result<BTreeSet<String>, Error> {
-    let text = read_text(path)?;
-    let ids = text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
+    let source = Source::read(path)?;
+    let ids = source.text().lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
     Ok(ids.map(String::from).collect())
 }
 
@@ -45,15 +47,11 @@ fn only_error(error: Error) -> Cases {
 }
 
 fn unreadable(path: &Path) -> impl Fn(io::Error) -> Error {
-    move |source| Error::Unreadable { path: path.display().to_string(), source }
+    move |source| text::Error::from_io(path.display().to_string(), source).into()
 }
 
 fn malformed(path: &Path, line: usize, reason: String) -> Error {
-    Error::Malformed { path: path.display().to_string(), line, reason }
-}
-
-fn read_text(path: &Path) -> Result<String, Error> {
-    fs::read_to_string(path).map_err(unreadable(path))
+    Error::Malformed { path: printable(&path.to_string_lossy()), line, reason }
 }
 
 fn list_files(path: &Path, files: &mut Vec<PathBuf>) -> Result<(), Error> {
@@ -83,16 +81,13 @@ fn read_file(root: &Path, path: &Path) -> Result<Cases, Error> {
     if path.extension().is_some_and(|end| end == "json") {
         return Ok(Box::new(iter::once(read_fixture(root, path))));
     }
-    let reader: Box<dyn BufRead> = if path == Path::new("-") {
-        Box::new(io::stdin().lock())
-    } else {
-        Box::new(BufReader::new(File::open(path).map_err(unreadable(path))?))
-    };
+    let (name, bytes) = text::open(path)?;
+    let reader = Box::new(text::Reader::new(name, bytes));
     Ok(Box::new(CaseLines { path: path.to_owned(), reader: Some(reader), line: 0 }))
 }
 
 fn read_fixture(root: &Path, path: &Path) -> Result<Case, Error> {
-    let mut json = parse(path, 1, read_text(path)?.as_bytes())?;
+    let mut json = parse(path, 1, Source::read(path)?.text().as_bytes())?;
     if let Some(fields) = json.as_object_mut() {
         fields.entry("tolerance").or_insert_with(|| json!({"relative": FIXTURE_TOLERANCE}));
     }
@@ -102,12 +97,7 @@ fn read_fixture(root: &Path, path: &Path) -> Result<Case, Error> {
 }
 
 fn parse(path: &Path, first_line: usize, text: &[u8]) -> Result<Value, Error> {
-    serde_json::from_slice(text.trim_ascii_end()).map_err(|error| {
-        let message = error.to_string();
-        let cause = message.split(" at line ").next().unwrap_or_default();
-        let line = first_line + error.line().saturating_sub(1);
-        malformed(path, line, format!("not JSON: {cause} at column {}", error.column()))
-    })
+    lines::parse_json(text).map_err(|error| malformed(path, first_line + error.line - 1, error.reason))
 }
 
 /// A case in a file needs a name, and an answer for each input.
@@ -146,7 +136,7 @@ impl Iterator for CaseLines {
             self.line += 1;
             match lines::read_line(self.reader.as_mut()?) {
                 Ok(Line::End) => return None,
-                Ok(Line::Text(text)) if lines::is_blank(&text) => {}
+                Ok(Line::Text(text)) if lines::is_blank(&text) || text.trim_ascii().starts_with(b"//") => {}
                 Ok(Line::Text(text)) => return Some(self.read(&text)),
                 Ok(Line::TooLong) => break malformed(&self.path, self.line, lines::too_long()),
                 Err(error) => break unreadable(&self.path)(error),

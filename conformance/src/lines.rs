@@ -1,6 +1,12 @@
-//! Reads lines of bounded length.
+//! Reads lines of bounded length, and the JSON in them.
 
 use std::io::{self, BufRead, Read};
+
+use isogloss_core::Source;
+use isogloss_core::json::Json;
+use serde_json::Value;
+
+use crate::escape::excerpt;
 
 /// No case or answer is this long, so a longer line is a flood.
 pub(crate) const MAX_LINE_MIB: usize = 16;
@@ -28,4 +34,26 @@ pub(crate) fn is_blank(text: &[u8]) -> bool {
 
 pub(crate) fn too_long() -> String {
     format!("the line is longer than {MAX_LINE_MIB} MiB")
+}
+
+/// Why a text is not JSON.
+pub(crate) struct NotJson {
+    /// Counted from 1.
+    pub(crate) line: usize,
+    pub(crate) reason: String,
+    pub(crate) is_too_deep: bool,
+}
+
+/// Reads JSON as styles are read: comments and deep nesting are allowed. Plain JSON takes a quicker way.
+pub(crate) fn parse_json(text: &[u8]) -> Result<Value, NotJson> {
+    let text = text.trim_ascii_end();
+    serde_json::from_slice(text).or_else(|strict| {
+        let is_too_deep = strict.to_string().starts_with("recursion limit");
+        let not_json = |line, reason| NotJson { line, reason: format!("not JSON: {reason}"), is_too_deep };
+        let source = Source::decode("the line", text).map_err(|error| not_json(1, error.to_string()))?;
+        Json::parse(&source, &mut Vec::new()).map(|json| json.to_serde()).map_err(|error| {
+            let place = error.location();
+            not_json(place.line, format!("{} (column {})", excerpt(error.message()), place.column))
+        })
+    })
 }

@@ -27,6 +27,19 @@ fn a_folder_gives_its_fixtures_and_lines_in_order() {
 }
 
 #[test]
+fn any_unicode_encoding_and_comments_are_read() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("cases.jsonl");
+    let text = format!("\u{feff}// a remark\r\n{} // another\r\n", CASE.replace('1', "\"東京\""));
+    for bytes in [text.as_bytes().to_vec(), text.encode_utf16().flat_map(u16::to_le_bytes).collect()] {
+        fs::write(&file, bytes).unwrap();
+        assert_eq!(read(&file).unwrap()[0].expression(), "東京");
+    }
+    fs::write(&file, [CASE.as_bytes(), b"\n\"caf\xe9\"\n"].concat()).unwrap();
+    assert!(read(&file).unwrap_err().contains("cases.jsonl:2: "));
+}
+
+#[test]
 fn a_malformed_case_is_reported_with_its_line() {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("cases.jsonl");
@@ -55,7 +68,7 @@ fn a_malformed_case_is_reported_with_its_line() {
 fn a_path_without_cases_is_an_error() {
     let folder = tempfile::tempdir().unwrap();
     assert!(read(folder.path()).unwrap_err().contains("holds no cases"));
-    assert!(read(&folder.path().join("missing")).unwrap_err().starts_with("cannot read"));
+    assert!(read(&folder.path().join("missing")).unwrap_err().contains("no such file"));
 }
 
 #[test]
