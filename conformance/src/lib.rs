@@ -23,6 +23,7 @@
 
 mod agreement;
 mod answer;
+mod builtin;
 mod case;
 mod engine;
 mod error;
@@ -37,6 +38,7 @@ mod run;
 
 pub use agreement::{Difference, Tolerance};
 pub use answer::Answer;
+pub use builtin::BuiltinEngine;
 pub use case::{CASE_SCHEMA, Case, FORMAT_VERSION, Role};
 pub use engine::{Contestant, Engine, serve};
 pub use error::Error;

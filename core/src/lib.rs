@@ -19,6 +19,7 @@ pub mod text;
 mod types;
 mod value;
 
+pub use self::color::Color;
 pub use self::context::{Context, Input};
 pub use self::diagnostic::{Diagnostic, Diagnostics, Severity, nearest, printable};
 pub use self::eval::EvalError;

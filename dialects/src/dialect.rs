@@ -20,6 +20,11 @@ pub trait Dialect: Send + Sync {
     /// The names of its operators and functions.
     fn operators(&self) -> Vec<&'static str>;
 
+    /// Whether its expressions are JSON. A conformance case holds those of any other dialect as a string.
+    fn is_json(&self) -> bool {
+        false
+    }
+
     /// Reads a lone expression.
     fn read_expression(
         &self,

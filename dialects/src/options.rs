@@ -9,8 +9,10 @@ use crate::spec::PropertySpec;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Role {
-    /// On its own, with no limits on where the zoom may stand.
+    /// As [`Role::Utilities`] if the text looks like them, and otherwise as [`Role::Expression`].
     #[default]
+    Unstated,
+    /// On its own, with no limits on where the zoom may stand.
     Expression,
     /// As a style's property.
     Property,

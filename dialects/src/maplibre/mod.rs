@@ -19,6 +19,10 @@ impl Dialect for MapLibre {
         SYNTAX.operators.names().collect()
     }
 
+    fn is_json(&self) -> bool {
+        true
+    }
+
     fn read_expression(
         &self,
         text: &Text<'_>,

@@ -1,0 +1,41 @@
+//! The `isogloss` command: flags, printing and exit codes.
+#![forbid(unsafe_code)]
+
+mod arguments;
+mod check;
+mod eval;
+mod outcome;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// Evaluates, checks and converts the expression languages of map styles.
+///
+/// It reads MapLibre and Mapbox styles, harp.gl themes, the 2017 `curve` draft and infix sheets.
+#[derive(Parser)]
+#[command(name = "isogloss", version, after_help = "\
+Examples:
+  isogloss eval '[\"+\", [\"get\", \"lanes\"], 1]' -p lanes=2
+  isogloss check style.json
+  isogloss apply style.json paris-14-8299-5635.mvt --summary
+
+Exit codes: 0 success; 1 a finding, such as an invalid style; 2 bad usage or an unreadable input.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Eval(eval::Eval),
+    Check(check::Check),
+}
+
+fn main() -> ExitCode {
+    outcome::exit_code(match Cli::parse().command {
+        Command::Eval(command) => command.run(),
+        Command::Check(command) => command.run(),
+    })
+}

@@ -1,0 +1,45 @@
+//! One interpreter for the expression languages of map styles.
+//!
+//! [`Expression`] reads a lone expression and [`Style`] a whole style, theme or sheet, in whichever dialect it is
+//! written. Both are `Send + Sync`, and evaluate on anything that implements [`Feature`].
+//!
+//! ```
+//! use isogloss::{Context, Expression, OwnedFeature, Value};
+//!
+//! let width = Expression::parse(r#"["*", ["get", "lanes"], ["zoom"]]"#)?;
+//! let road = OwnedFeature::new().with("lanes", 2);
+//! assert_eq!(width.evaluate(&Context::at_zoom(14.0), &road)?, Value::from(28));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+#![forbid(unsafe_code)]
+
+mod expression;
+mod style;
+
+pub use isogloss_core::geometry::{Geometry, GeometryType, TileId};
+pub use isogloss_core::ir::Function;
+pub use isogloss_core::locale::Collator;
+pub use isogloss_core::style::{CompiledLayer, CompiledProperty, CompiledStyle, Evaluated};
+pub use isogloss_core::text::Error as TextError;
+pub use isogloss_core::{
+    ArrayType, Color, Context, Diagnostic, Diagnostics, EvalError, Feature, Image, Input, Location, NoFeature, Object,
+    OwnedFeature, Section, Severity, Source, Span, Type, Value, limits, printable,
+};
+pub use isogloss_dialects::{PropertySpec, ReadOptions, Registry, Role};
+
+pub use self::expression::Expression;
+pub use self::style::{OpenError, Style, check};
+
+/// The intermediate representation, and the style model built on it.
+pub mod ir {
+    pub use isogloss_core::color::{ColorSpace, ColorSyntax};
+    pub use isogloss_core::geometry::Shape;
+    pub use isogloss_core::ir::*;
+    pub use isogloss_core::style::{Layer, Passthrough, Property, Reach, StyleModel, ZoomRule};
+}
+
+/// What it takes to add a dialect: implement [`Dialect`](dialect::Dialect) and put it in a [`Registry`].
+pub mod dialect {
+    pub use isogloss_core::json::{Json, JsonKind, Member};
+    pub use isogloss_dialects::{Dialect, Evidence, Reading, Report, Text};
+}
