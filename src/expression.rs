@@ -24,7 +24,11 @@ impl Expression {
     }
 
     /// Reads an expression with a choice of dialect, role, type and functions.
-    pub fn read(source: &Source, registry: &Registry, options: &ReadOptions) -> Result<Expression, Diagnostics> {
+    pub fn read(
+        source: &Source,
+        registry: &Registry,
+        options: &ReadOptions,
+    ) -> Result<Expression, Diagnostics> {
         Expression::from_report(registry.read_expression(source, options), source, options)
     }
 
@@ -34,7 +38,11 @@ impl Expression {
         reports.filter_map(|report| Expression::from_report(report, source, options).ok()).collect()
     }
 
-    fn from_report(report: Report<Reading>, source: &Source, options: &ReadOptions) -> Result<Expression, Diagnostics> {
+    fn from_report(
+        report: Report<Reading>,
+        source: &Source,
+        options: &ReadOptions,
+    ) -> Result<Expression, Diagnostics> {
         let dialect = report.dialect.unwrap_or_default();
         let (reading, warnings) = report.into_result()?;
         let (folded, is_filter) = (reading.expr.fold(), options.role == Role::Filter);
@@ -43,8 +51,16 @@ impl Expression {
 
     /// The value for one feature. An expression that was read as a filter is false where it fails.
     #[inline]
-    pub fn evaluate<'a>(&'a self, context: &'a Context, feature: &'a dyn Feature) -> Result<Value<'a>, EvalError> {
-        if self.is_filter { Ok(self.matches(context, feature).into()) } else { self.folded.evaluate(context, feature) }
+    pub fn evaluate<'a>(
+        &'a self,
+        context: &'a Context,
+        feature: &'a dyn Feature,
+    ) -> Result<Value<'a>, EvalError> {
+        if self.is_filter {
+            Ok(self.matches(context, feature).into())
+        } else {
+            self.folded.evaluate(context, feature)
+        }
     }
 
     /// Whether the value is `true`; a failure is not.

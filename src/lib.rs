@@ -22,8 +22,8 @@ pub use isogloss_core::locale::Collator;
 pub use isogloss_core::style::{CompiledLayer, CompiledProperty, CompiledStyle, Evaluated};
 pub use isogloss_core::text::Error as TextError;
 pub use isogloss_core::{
-    ArrayType, Color, Context, Diagnostic, Diagnostics, EvalError, Feature, Image, Input, Location, NoFeature, Object,
-    OwnedFeature, Section, Severity, Source, Span, Type, Value, limits, printable,
+    ArrayType, Color, Context, Diagnostic, Diagnostics, EvalError, Feature, Image, Input, Location,
+    NoFeature, Object, OwnedFeature, Section, Severity, Source, Span, Type, Value, limits, printable,
 };
 pub use isogloss_dialects::{PropertySpec, ReadOptions, Registry, Role};
 

@@ -119,7 +119,9 @@ pub(crate) fn read_feature(argument: &str) -> Result<OwnedFeature, Failure> {
     let mut json = json.to_serde();
     if !json.is_object() || json["type"] == "FeatureCollection" {
         let name = source.name();
-        return Err(Failure::Unusable(format!("{name}: expected one feature; for a collection use `isogloss apply`")));
+        return Err(Failure::Unusable(format!(
+            "{name}: expected one feature; for a collection use `isogloss apply`"
+        )));
     }
     let parts = ["properties", "geometry", "featureState"];
     if json["type"] != "Feature" && !parts.iter().any(|part| json[part].is_object()) {
@@ -139,7 +141,10 @@ pub(crate) fn expression_source(argument: &str) -> Result<Source, Failure> {
 }
 
 pub(crate) fn parse_zoom(text: &str) -> Result<f64, String> {
-    text.parse().ok().filter(|zoom: &f64| zoom.is_finite()).ok_or_else(|| "write a number, such as 14 or 9.5".into())
+    text.parse()
+        .ok()
+        .filter(|zoom: &f64| zoom.is_finite())
+        .ok_or_else(|| "write a number, such as 14 or 9.5".into())
 }
 
 pub(crate) fn parse_pair(text: &str) -> Result<(String, Value<'static>), String> {

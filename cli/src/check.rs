@@ -47,7 +47,8 @@ impl Check {
             writeln!(io::stdout(), "{}", Value::from(&report))?;
         } else if checked > 0 {
             terminal::show(&diagnostics);
-            let (errors, warnings) = (counted(errors, "error"), counted(diagnostics.len() - errors, "warning"));
+            let (errors, warnings) =
+                (counted(errors, "error"), counted(diagnostics.len() - errors, "warning"));
             terminal::say(&format!("{} checked: {errors}, {warnings}", counted(checked, "file")));
         }
         match (checked == self.files.len(), errors) {

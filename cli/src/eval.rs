@@ -37,17 +37,22 @@ impl Eval {
         let (source, feature) = (expression_source(&self.expression)?, self.feature.feature()?);
         let (registry, options) = (Registry::default(), self.place.apply(self.dialect.options()));
         let mut readings = Expression::readings(&source, &registry, &options).into_iter();
-        let expression = readings.next().map_or_else(|| Expression::read(&source, &registry, &options), Ok)?;
+        let expression =
+            readings.next().map_or_else(|| Expression::read(&source, &registry, &options), Ok)?;
         terminal::show(expression.warnings());
 
         let context = self.map.context(self.zoom);
-        let printed = |expression: &Expression| expression.evaluate(&context, &feature).map(|value| value.to_string());
+        let printed =
+            |expression: &Expression| expression.evaluate(&context, &feature).map(|value| value.to_string());
         let outcome = printed(&expression);
-        let differing: Vec<_> = readings.filter(|other| printed(other).ok() != outcome.clone().ok()).collect();
+        let differing: Vec<_> =
+            readings.filter(|other| printed(other).ok() != outcome.clone().ok()).collect();
         if !differing.is_empty() {
             let others = differing.iter().map(Expression::dialect).collect::<Vec<_>>().join(" or ");
             let taken = expression.dialect();
-            terminal::note(&format!("read as {taken}; as {others} the result differs, so choose with --dialect"));
+            terminal::note(&format!(
+                "read as {taken}; as {others} the result differs, so choose with --dialect"
+            ));
         }
         Ok(writeln!(io::stdout(), "{}", outcome.map_err(|error| expression.diagnose(error))?)?)
     }

@@ -15,13 +15,17 @@ use clap::{Parser, Subcommand};
 ///
 /// It reads MapLibre and Mapbox styles, harp.gl themes, the 2017 `curve` draft and infix sheets.
 #[derive(Parser)]
-#[command(name = "isogloss", version, after_help = "\
+#[command(
+    name = "isogloss",
+    version,
+    after_help = "\
 Examples:
   isogloss eval '[\"+\", [\"get\", \"lanes\"], 1]' -p lanes=2
   isogloss check style.json
   isogloss apply style.json paris-14-8299-5635.mvt --summary
 
-Exit codes: 0 success; 1 a finding, such as an invalid style; 2 bad usage or an unreadable input.")]
+Exit codes: 0 success; 1 a finding, such as an invalid style; 2 bad usage or an unreadable input."
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,

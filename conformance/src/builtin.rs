@@ -31,7 +31,9 @@ impl Engine for BuiltinEngine {
             Ok((reading, _)) => reading,
             Err(diagnostics) => {
                 let errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error());
-                return Answer::rejected(errors.map(|e| (e.key().unwrap_or_default().into(), e.message().into())));
+                return Answer::rejected(
+                    errors.map(|e| (e.key().unwrap_or_default().into(), e.message().into())),
+                );
             }
         };
         let output = |(globals, feature)| {
@@ -70,16 +72,21 @@ pub(crate) fn source_of(case: &Case, registry: &Registry) -> Option<(Source, Rea
 pub(crate) fn context_of(case: &Case, globals: &Json) -> Context {
     let object = |json: Option<&Json>| json.and_then(|json| Value::from(json).as_object().cloned());
     let mut context = Context::at_zoom(globals["zoom"].as_f64().unwrap_or_default());
-    context.global_state = object(case.field("globalState").or(globals.get("globalState"))).unwrap_or_default();
+    context.global_state =
+        object(case.field("globalState").or(globals.get("globalState"))).unwrap_or_default();
     context.config = object(case.field("config").or(globals.get("config"))).unwrap_or_default();
     for (name, value) in globals.as_object().into_iter().flatten() {
         match name.as_str() {
             "zoom" => {}
             "canonicalID" => context.tile = tile_of(value),
             "availableImages" => {
-                context.images.extend(value.as_array().into_iter().flatten().filter_map(Json::as_str).map(Into::into));
+                context
+                    .images
+                    .extend(value.as_array().into_iter().flatten().filter_map(Json::as_str).map(Into::into));
             }
-            name => context.inputs.extend(input_named(name).map(|input| (input, Value::from(value).into_owned()))),
+            name => {
+                context.inputs.extend(input_named(name).map(|input| (input, Value::from(value).into_owned())))
+            }
         }
     }
     context
@@ -87,7 +94,8 @@ pub(crate) fn context_of(case: &Case, globals: &Json) -> Context {
 
 /// Cases name inputs in camel case: `lineProgress`.
 fn input_named(name: &str) -> Option<Input> {
-    let is_named = |input: &Input| input.name().bytes().filter(|b| *b != b'-').eq(name.to_lowercase().bytes());
+    let is_named =
+        |input: &Input| input.name().bytes().filter(|b| *b != b'-').eq(name.to_lowercase().bytes());
     Input::ALL.iter().copied().find(is_named)
 }
 
@@ -100,9 +108,10 @@ fn tile_of(json: &Json) -> Option<TileId> {
 fn encode_output(value: &Value<'_>, role: Role) -> Json {
     match value {
         Value::Color(color) => numbers(&color.premultiplied()),
-        Value::Object(results) if role == Role::Utilities => {
-            results.iter().map(|(name, result)| (name.clone(), encode_output(result, Role::Expression))).collect()
-        }
+        Value::Object(results) if role == Role::Utilities => results
+            .iter()
+            .map(|(name, result)| (name.clone(), encode_output(result, Role::Expression)))
+            .collect(),
         other => encode(other),
     }
 }
@@ -114,11 +123,19 @@ fn encode(value: &Value<'_>) -> Json {
         Value::Color(color) => encode_color(*color),
         Value::Array(items) => items.iter().map(encode).collect(),
         Value::Object(members) => members.iter().map(|(key, member)| (key.clone(), encode(member))).collect(),
-        Value::Formatted(sections) => json!({"sections": sections.iter().map(encode_section).collect::<Json>()}),
+        Value::Formatted(sections) => {
+            json!({"sections": sections.iter().map(encode_section).collect::<Json>()})
+        }
         Value::Image(image) => json!({"name": image.name, "available": image.available}),
-        Value::Padding(_) | Value::NumberArray(_) | Value::AnchorOffsets(_) => json!({"values": value.to_json()}),
-        Value::ColorArray(colors) => json!({"values": colors.iter().copied().map(encode_color).collect::<Json>()}),
-        Value::Projection(blend) => json!({"from": blend.0, "to": blend.1, "transition": encode(&blend.2.into())}),
+        Value::Padding(_) | Value::NumberArray(_) | Value::AnchorOffsets(_) => {
+            json!({"values": value.to_json()})
+        }
+        Value::ColorArray(colors) => {
+            json!({"values": colors.iter().copied().map(encode_color).collect::<Json>()})
+        }
+        Value::Projection(blend) => {
+            json!({"from": blend.0, "to": blend.1, "transition": encode(&blend.2.into())})
+        }
         Value::Collator(collator) => {
             let sensitivity = ["base", "accent", "case", "variant"]
                 [usize::from(collator.case_sensitive()) * 2 + usize::from(collator.diacritic_sensitive())];
@@ -133,7 +150,10 @@ fn numbers(numbers: &[f64]) -> Json {
 }
 
 fn encode_color(color: Color) -> Json {
-    ["r", "g", "b", "a"].into_iter().zip(color.premultiplied().map(|channel| encode(&channel.into()))).collect()
+    ["r", "g", "b", "a"]
+        .into_iter()
+        .zip(color.premultiplied().map(|channel| encode(&channel.into())))
+        .collect()
 }
 
 fn encode_section(section: &Section) -> Json {

@@ -1,0 +1,82 @@
+//! The examples in the README and the manual, run as written.
+
+use std::path::PathBuf;
+
+use isogloss::{Context, Expression, OwnedFeature, ReadOptions, Registry, Role, Source};
+
+fn root() -> PathBuf {
+    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("..")
+}
+
+fn page(name: &str) -> String {
+    std::fs::read_to_string(root().join("docs").join(name)).unwrap()
+}
+
+/// The rows of each table in `page`, as pairs of a column's heading and a cell.
+fn rows(page: &str) -> Vec<Vec<(String, String)>> {
+    let cells = |line: &str| -> Vec<String> {
+        let line = line.trim().trim_matches('|').replace("\\|", "\0");
+        line.split('|').map(|cell| cell.trim().replace('\0', "|")).collect()
+    };
+    let lines: Vec<_> = page.lines().collect();
+    let tables = lines.split(|line| !line.starts_with('|')).filter(|table| table.len() > 2);
+    tables
+        .flat_map(|table| table[2..].iter().map(|row| cells(table[0]).into_iter().zip(cells(row)).collect()))
+        .collect()
+}
+
+/// The first piece of code in a cell.
+fn code(cell: &str) -> Option<&str> {
+    cell.split('`').nth(1)
+}
+
+/// The result on the manual's sample feature at zoom 10: JSON, `fails` or `refused`.
+fn result(dialect: &str, text: &str, role: Role) -> String {
+    let overview = page("dialects/README.md");
+    let sample = overview.split("```json").nth(1).unwrap().split("```").next().unwrap();
+    let feature = OwnedFeature::from_json(&serde_json::from_str(sample).unwrap());
+    let options = ReadOptions::new().dialect(dialect).role(role);
+    match Expression::read(&Source::new("example", text), &Registry::default(), &options) {
+        Ok(expression) => {
+            expression.evaluate(&Context::at_zoom(10.0), &feature).map_or("fails".into(), |v| v.to_string())
+        }
+        Err(_) => "refused".into(),
+    }
+}
+
+#[test]
+fn console_sessions() {
+    std::env::set_current_dir(root()).unwrap();
+    trycmd::TestCases::new()
+        .register_bin("isogloss", PathBuf::from(env!("CARGO_BIN_EXE_isogloss")))
+        .case("README.md")
+        .case("docs/**/*.md");
+}
+
+/// Tables with an `Example` or `Filter` column and a `Result` column.
+#[test]
+fn every_operator_has_an_example_with_the_right_result() {
+    let mut problems = Vec::new();
+    for dialect in Registry::default().dialects() {
+        let mut examples = String::new();
+        for row in rows(&page(&format!("dialects/{}.md", dialect.name()))) {
+            let cell = |heading: &str| row.iter().find(|(h, _)| h == heading).map(|(_, cell)| cell.as_str());
+            let example = cell("Example")
+                .map(|cell| (cell, Role::Unstated))
+                .or(cell("Filter").map(|c| (c, Role::Filter)));
+            let (Some((example, role)), Some(stated)) = (example, cell("Result")) else { continue };
+            let (example, stated) = (code(example).unwrap(), code(stated).unwrap_or(stated));
+            let actual = result(dialect.name(), example, role);
+            if actual != stated {
+                problems.push(format!("{}: {example} gives {actual}, not {stated}", dialect.name()));
+            }
+            examples += example;
+        }
+        let is_shown = |name: &str| {
+            examples.contains(&if dialect.is_json() { format!("[\"{name}\"") } else { name.into() })
+        };
+        let missing = dialect.operators().into_iter().filter(|name| !is_shown(name));
+        problems.extend(missing.map(|name| format!("{}: `{name}` has no example", dialect.name())));
+    }
+    assert!(problems.is_empty(), "{}", problems.join("\n"));
+}
