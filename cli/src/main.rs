@@ -3,6 +3,7 @@
 
 mod arguments;
 mod check;
+mod conformance;
 mod eval;
 mod outcome;
 mod terminal;
@@ -35,11 +36,13 @@ struct Cli {
 enum Command {
     Eval(eval::Eval),
     Check(check::Check),
+    Conformance(conformance::Conformance),
 }
 
 fn main() -> ExitCode {
     outcome::exit_code(match Cli::parse().command {
         Command::Eval(command) => command.run(),
         Command::Check(command) => command.run(),
+        Command::Conformance(command) => command.run(),
     })
 }
