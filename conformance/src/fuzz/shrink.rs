@@ -147,7 +147,9 @@ fn fewer_parts(draft: &Draft) -> Vec<Draft> {
         without_each_key(part).for_each(&mut offer);
         let Some(items) = part.as_array() else { continue };
         for index in usize::from(as_call(part).is_some())..items.len() {
-            offer(items[index].clone());
+            if !items[index].is_object() {
+                offer(items[index].clone());
+            }
             for end in index + 1..=items.len().min(index + 2) {
                 offer([&items[..index], &items[end..]].concat().into());
             }
@@ -175,9 +177,10 @@ fn substituted(tree: &Value, variable: &Value, value: &Value) -> Value {
     }
 }
 
+/// The keys that make an object a stop function stay.
 fn without_each_key(value: &Value) -> impl Iterator<Item = Value> {
     value.as_object().into_iter().flat_map(|fields| {
-        fields.keys().filter(|key| *key != "stops").map(|key| {
+        fields.keys().filter(|key| !["stops", "type", "property"].contains(&key.as_str())).map(|key| {
             let mut fewer = fields.clone();
             fewer.shift_remove(key);
             Value::Object(fewer)
