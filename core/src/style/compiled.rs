@@ -1,13 +1,15 @@
 //! A style specialised for one zoom and context, and its evaluation one feature at a time.
 
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::hash::{Hash, Hasher};
+use std::sync::{Arc, PoisonError, RwLock};
 
 use super::{Layer, Property, Reach, StyleModel, ZoomRule};
+use crate::batch::Plan;
 use crate::context::Context;
 use crate::eval::EvalError;
 use crate::feature::{Feature, NoFeature};
-use crate::ir::Expr;
+use crate::ir::{Expr, Reads};
 use crate::value::Value;
 
 /// The layers of a style that show at one zoom, with everything worked out that no feature affects.
@@ -18,7 +20,20 @@ pub struct CompiledStyle {
     named: HashMap<String, Vec<usize>, rustc_hash::FxBuildHasher>,
     unnamed: Vec<usize>,
     universal: Vec<usize>,
+    plans: Arc<RwLock<Plans>>,
 }
+
+/// The plans of the batch path, each made when its source layer is first met.
+#[derive(Debug, Default)]
+struct Plans {
+    named: HashMap<String, Arc<Plan>>,
+    unnamed: Option<Arc<Plan>>,
+    /// Serves the names that no layer has, once there are `MAX_PLANS`.
+    other: Option<Arc<Plan>>,
+}
+
+/// Tiles choose the names of their layers, and must not be able to fill memory with plans.
+const MAX_PLANS: usize = 256;
 
 /// A layer of a [`CompiledStyle`].
 #[derive(Clone, Debug)]
@@ -40,12 +55,28 @@ pub struct CompiledProperty {
     value: Specialized,
     default: Value<'static>,
     allowed: Option<Arc<[String]>>,
+    constant: Option<Evaluated<Value<'static>>>,
 }
 
+/// An expression with the context that it was specialised for.
 #[derive(Clone, Debug)]
-struct Specialized {
-    expr: Expr,
-    context: Arc<Context>,
+pub(crate) struct Specialized {
+    pub(crate) expr: Expr,
+    pub(crate) context: Arc<Context>,
+}
+
+impl PartialEq for Specialized {
+    fn eq(&self, other: &Specialized) -> bool {
+        Arc::ptr_eq(&self.context, &other.context) && self.expr == other.expr
+    }
+}
+
+impl Eq for Specialized {}
+
+impl Hash for Specialized {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.expr.hash(state);
+    }
 }
 
 /// What the renderer would use, and the failure that made it fall back, if any.
@@ -56,6 +87,12 @@ pub struct Evaluated<T> {
     pub value: T,
     /// Why the fallback stands in.
     pub error: Option<EvalError>,
+}
+
+impl Evaluated<Value<'_>> {
+    pub(crate) fn into_owned(self) -> Evaluated<Value<'static>> {
+        Evaluated { value: self.value.into_owned(), error: self.error }
+    }
 }
 
 /// The context at the camera's zoom, and at the whole zoom below it.
@@ -105,7 +142,7 @@ impl CompiledStyle {
                     .for_each(|list| list.push(position)),
             }
         }
-        CompiledStyle { layers, named, unnamed, universal }
+        CompiledStyle { layers, named, unnamed, universal, plans: Arc::default() }
     }
 
     /// The layers that show, in the style's order.
@@ -115,9 +152,40 @@ impl CompiledStyle {
 
     /// The layers that are offered the features of `source_layer`, in the style's order.
     pub fn layers_for(&self, source_layer: Option<&str>) -> impl Iterator<Item = &CompiledLayer> + use<'_> {
-        let positions =
-            source_layer.map_or(&self.unnamed, |name| self.named.get(name).unwrap_or(&self.universal));
-        positions.iter().map(|&position| &self.layers[position])
+        self.positions_for(source_layer).iter().map(|&position| &self.layers[position])
+    }
+
+    fn positions_for(&self, source_layer: Option<&str>) -> &[usize] {
+        source_layer.map_or(&self.unnamed, |name| self.named.get(name).unwrap_or(&self.universal))
+    }
+
+    pub(crate) fn plan(&self, source_layer: Option<&str>) -> Arc<Plan> {
+        let plans = self.plans.read().unwrap_or_else(PoisonError::into_inner);
+        if let Some(plan) = source_layer.map_or(plans.unnamed.as_ref(), |name| plans.named.get(name)) {
+            return plan.clone();
+        }
+        drop(plans);
+        let layers =
+            self.positions_for(source_layer).iter().map(|&position| (position, &self.layers[position]));
+        let plan = |known| Arc::new(Plan::new(layers, known));
+        let mut plans = self.plans.write().unwrap_or_else(PoisonError::into_inner);
+        match source_layer {
+            None => plans.unnamed.get_or_insert_with(|| plan(Some(None))),
+            Some(name) if plans.named.len() < MAX_PLANS || self.named.contains_key(name) => {
+                plans.named.entry(name.to_owned()).or_insert_with(|| plan(Some(source_layer)))
+            }
+            Some(_) => plans.other.get_or_insert_with(|| plan(None)),
+        }
+        .clone()
+    }
+
+    /// What its filters and values read of features.
+    pub fn reads(&self) -> Reads {
+        let of_layer = |layer: &CompiledLayer| {
+            let values = layer.properties.iter().map(|property| &property.value);
+            values.chain(&layer.filter).map(|part| part.expr.reads()).collect::<Reads>()
+        };
+        self.layers.iter().map(of_layer).collect::<Reads>() & Reads::FEATURE
     }
 
     /// The layers that draw `feature`, in the style's order.
@@ -132,19 +200,17 @@ impl CompiledStyle {
 
 impl CompiledLayer {
     fn new(index: usize, layer: &Layer, contexts: &Contexts) -> CompiledLayer {
-        let compile = |property: &Property| CompiledProperty {
-            name: property.name.clone(),
-            value: contexts.specialize(&property.expr, property.zoom),
-            default: property.default.clone(),
-            allowed: property.allowed.clone(),
-        };
         CompiledLayer {
             index,
             id: layer.id.clone(),
             source: layer.source.clone(),
             reach: layer.reach.clone(),
             filter: layer.filter.as_ref().map(|filter| contexts.specialize(filter, layer.filter_zoom)),
-            properties: layer.properties.iter().map(compile).collect(),
+            properties: layer
+                .properties
+                .iter()
+                .map(|property| CompiledProperty::new(property, contexts))
+                .collect(),
             is_final: layer.is_final,
             is_silent: layer.is_silent,
         }
@@ -170,6 +236,18 @@ impl CompiledLayer {
         &self.properties
     }
 
+    pub(crate) fn filter(&self) -> Option<&Specialized> {
+        self.filter.as_ref()
+    }
+
+    pub(crate) fn is_final(&self) -> bool {
+        self.is_final
+    }
+
+    pub(crate) fn is_silent(&self) -> bool {
+        self.is_silent
+    }
+
     /// Whether its filter is true of `feature`. A filter that fails is false.
     #[inline]
     pub fn selects(&self, feature: &dyn Feature) -> Evaluated<bool> {
@@ -181,6 +259,31 @@ impl CompiledLayer {
 }
 
 impl CompiledProperty {
+    fn new(property: &Property, contexts: &Contexts) -> CompiledProperty {
+        let mut compiled = CompiledProperty {
+            name: property.name.clone(),
+            value: contexts.specialize(&property.expr, property.zoom),
+            default: property.default.clone(),
+            allowed: property.allowed.clone(),
+            constant: None,
+        };
+        // What folding left unevaluated fails or is too large to keep, and is worked out when it is needed.
+        if compiled.value.expr.as_literal().is_some() {
+            compiled.constant = Some(compiled.evaluate(&NoFeature).into_owned());
+        }
+        compiled
+    }
+
+    /// Its value, if that is known to be the same for every feature.
+    pub fn constant(&self) -> Option<&Evaluated<Value<'static>>> {
+        self.constant.as_ref()
+    }
+
+    /// Its expression, unless it is [constant](Self::constant).
+    pub(crate) fn varying(&self) -> Option<&Expr> {
+        self.constant.is_none().then_some(&self.value.expr)
+    }
+
     /// Its name, such as `line-width`.
     pub fn name(&self) -> &str {
         &self.name
@@ -189,6 +292,13 @@ impl CompiledProperty {
     /// Its value for `feature`, or its default where the expression fails or gives null or NaN.
     #[inline]
     pub fn evaluate<'a>(&'a self, feature: &'a dyn Feature) -> Evaluated<Value<'a>> {
+        match &self.constant {
+            Some(Evaluated { value, error: None }) => Evaluated { value: value.borrowed(), error: None },
+            _ => self.compute(feature),
+        }
+    }
+
+    fn compute<'a>(&'a self, feature: &'a dyn Feature) -> Evaluated<Value<'a>> {
         let error = match (self.value.expr.evaluate(&self.value.context, feature), &self.allowed) {
             (Ok(Value::Null), _) => None,
             (Ok(Value::Number(number)), _) if number.is_nan() => None,

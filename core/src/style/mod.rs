@@ -4,6 +4,7 @@ mod compiled;
 
 use std::sync::Arc;
 
+pub(crate) use self::compiled::Specialized;
 pub use self::compiled::{CompiledLayer, CompiledProperty, CompiledStyle, Evaluated};
 use crate::ir::Expr;
 use crate::source::Span;

@@ -1,7 +1,26 @@
 //! Mapbox Vector Tiles, read in place: nothing is decoded until it is asked for.
 
+mod feature;
+mod geometry;
+mod layer;
+#[cfg(test)]
+mod tests;
+mod wire;
+
 use std::borrow::Cow;
+use std::collections::HashSet;
 use std::io::Read;
+
+use isogloss_core::geometry::TileId;
+
+pub use self::feature::TileFeature;
+pub use self::layer::TileLayer;
+use self::wire::{Fault, Reader, delimited};
+
+const LAYER: u64 = delimited(3);
+
+/// How many layers a tile may have.
+pub const MAX_TILE_LAYERS: usize = 1 << 16;
 
 /// The size of a tile, in bytes, once it is decompressed.
 pub const MAX_TILE_BYTES: usize = 64 << 20;
@@ -16,12 +35,86 @@ pub enum TileError {
     /// The gzip stream around the tile is broken.
     #[error("the tile's gzip stream is cut short or corrupt: {0}")]
     Gzip(String),
+    /// The tile has more layers than [`MAX_TILE_LAYERS`].
+    #[error("the tile has more than the limit of {MAX_TILE_LAYERS} layers")]
+    TooManyLayers,
+    /// The bytes break the format.
+    #[error("not a valid vector tile: {place}{cause}")]
+    #[non_exhaustive]
+    Malformed {
+        /// The layer and feature, as far as they are known, ready to precede the cause.
+        place: String,
+        /// What is wrong.
+        cause: &'static str,
+    },
 }
+
+impl Fault {
+    #[cold]
+    fn at(self, place: String) -> TileError {
+        TileError::Malformed { place, cause: self.cause() }
+    }
+}
+
+/// A vector tile that borrows its bytes.
+#[derive(Clone, Debug)]
+pub struct Tile<'a> {
+    layers: Vec<TileLayer<'a>>,
+}
+
+impl<'a> Tile<'a> {
+    /// Finds the layers of a tile and their features. Gzipped bytes go through [`decompress`] first.
+    ///
+    /// As in MapLibre, layers without features are dropped, and of two with the same name the later counts.
+    pub fn parse(bytes: &'a [u8]) -> Result<Tile<'a>, TileError> {
+        if bytes.len() > MAX_TILE_BYTES {
+            return Err(TileError::TooLarge);
+        }
+        let (mut reader, mut layers) = (Reader::new(bytes), Vec::new());
+        while !reader.is_empty() {
+            let offset = bytes.len() - reader.len();
+            let field = match reader.varint() {
+                _ if bytes.starts_with(&GZIP) => Err(Fault::Gzipped),
+                Ok(LAYER) => reader.bytes().and_then(TileLayer::parse).map(Some),
+                tag => tag.and_then(|tag| reader.skip(tag)).map(|()| None),
+            };
+            let layer = field.map_err(|fault| fault.at(format!("in the part from byte {offset}, ")))?;
+            layers.extend(layer.filter(|layer| !layer.is_empty()));
+            if layers.len() > MAX_TILE_LAYERS {
+                return Err(TileError::TooManyLayers);
+            }
+        }
+        let mut names = HashSet::with_capacity(layers.len());
+        layers.reverse();
+        layers.retain(|layer| names.insert(layer.name.clone()));
+        layers.reverse();
+        Ok(Tile { layers })
+    }
+
+    /// Says where the tile lies. Without that its features have no [geometry](isogloss_core::Feature::geometry).
+    #[must_use]
+    pub fn at(mut self, id: TileId) -> Tile<'a> {
+        self.layers.iter_mut().for_each(|layer| layer.tile = Some(id));
+        self
+    }
+
+    /// The layers, in their order.
+    pub fn layers(&self) -> &[TileLayer<'a>] {
+        &self.layers
+    }
+
+    /// The layer called `name`.
+    pub fn layer(&self, name: &str) -> Option<&TileLayer<'a>> {
+        self.layers.iter().find(|layer| layer.name() == name)
+    }
+}
+
+const GZIP: [u8; 2] = [0x1f, 0x8b];
 
 /// The bytes of a tile, decompressed if they are gzipped.
 pub fn decompress(bytes: &[u8]) -> Result<Cow<'_, [u8]>, TileError> {
     let mut plain = Cow::Borrowed(bytes);
-    if bytes.starts_with(&[0x1f, 0x8b]) {
+    if bytes.starts_with(&GZIP) {
         let mut inflated = Vec::with_capacity(bytes.len().saturating_mul(2).min(MAX_TILE_BYTES));
         let mut stream = flate2::bufread::MultiGzDecoder::new(bytes).take(MAX_TILE_BYTES as u64 + 1);
         stream.read_to_end(&mut inflated).map_err(|error| TileError::Gzip(error.to_string()))?;

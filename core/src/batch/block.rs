@@ -1,0 +1,123 @@
+//! A run of a table's features, with a column of codes for each key that is read.
+
+use std::sync::Arc;
+
+use super::groups::{Column, Groups};
+use super::plan::{Inputs, Plan, Use};
+use super::table::FeatureTable;
+use crate::feature::Feature;
+use crate::geometry::GeometryType;
+use crate::value::Value;
+
+/// Bounds the memory of a block: its rows times its columns and layers.
+const MAX_CELLS: usize = if cfg!(test) { 1 << 10 } else { 1 << 22 };
+
+/// The column that takes the keys that nothing reads, so that a scan need not branch on them.
+const UNREAD: usize = 0;
+const GEOMETRY_TYPE: usize = 1;
+
+pub(super) struct Block<'a, T> {
+    table: &'a T,
+    pub(super) plan: Arc<Plan>,
+    /// The table's index of the first row.
+    pub(super) start: usize,
+    pub(super) rows: usize,
+    /// For each key of the plan, its column, or `UNREAD` if the table lacks it.
+    columns: Vec<usize>,
+    /// Column after column. A cell is 0 where the feature lacks the key, and otherwise one more than the code.
+    cells: Vec<u32>,
+    geometry_types: Vec<GeometryType>,
+}
+
+impl<'a, T: FeatureTable> Block<'a, T> {
+    /// Reads as many features from `start` on as fit in a block.
+    pub(super) fn read(table: &'a T, plan: Arc<Plan>, start: usize) -> Result<Self, T::Error> {
+        let (mut columns, mut width) = (vec![UNREAD; plan.keys.len()], GEOMETRY_TYPE + 1);
+        let mut column_of = |key: &str| {
+            let column = &mut columns[plan.keys.get_index_of(key)?];
+            if *column == UNREAD {
+                (*column, width) = (width, width + 1);
+            }
+            Some(*column)
+        };
+        let mut offsets: Vec<_> = table.keys().map(|key| column_of(key.as_ref()).unwrap_or(UNREAD)).collect();
+        let rows = (table.len() - start).min(MAX_CELLS.div_ceil(width + plan.layers.len() / 32 + 16));
+        offsets.iter_mut().for_each(|column| *column *= rows);
+
+        let (mut cells, mut geometry_types) = (vec![0; width * rows], vec![GeometryType::Unknown; rows]);
+        for (row, geometry_type) in geometry_types.iter_mut().enumerate() {
+            let (cells, offsets) = (&mut cells[row..], &offsets[..]);
+            *geometry_type = table.scan(start + row, |key, code| {
+                if let Some(&offset) = offsets.get(key as usize) {
+                    cells[offset] = code.wrapping_add(1);
+                }
+            })?;
+            cells[GEOMETRY_TYPE * rows] = *geometry_type as u32;
+        }
+        Ok(Block { table, plan, start, rows, columns, cells, geometry_types })
+    }
+
+    fn column(&self, column: usize) -> &[u32] {
+        &self.cells[column * self.rows..][..self.rows]
+    }
+
+    /// Sorts `rows`, or all rows, into groups that agree in `inputs`.
+    pub(super) fn group(&self, inputs: &Inputs, rows: Option<&[u32]>) -> Groups {
+        let count = rows.map_or(self.rows, <[u32]>::len);
+        if inputs.is_opaque {
+            return Groups::singletons(count);
+        }
+        let keys = inputs.keys.iter().map(|&(key, usage)| (self.columns[key], usage));
+        let columns = keys.chain(inputs.geometry_type.then_some((GEOMETRY_TYPE, Use::Value)));
+        let columns = columns.filter(|(column, _)| *column != UNREAD);
+        Groups::new(columns.map(|(column, usage)| Column { cells: self.column(column), usage }), rows, count)
+    }
+
+    /// Calls `evaluate` with a feature that has the `inputs` of `row`.
+    #[inline]
+    pub(super) fn with_feature<R>(
+        &self,
+        inputs: &Inputs,
+        row: u32,
+        evaluate: impl FnOnce(&dyn Feature) -> R,
+    ) -> R {
+        let row = row as usize;
+        if inputs.is_opaque {
+            evaluate(&self.table.feature(self.start + row))
+        } else {
+            evaluate(&Row { block: self, inputs, row })
+        }
+    }
+}
+
+/// A feature as far as its cells show it.
+struct Row<'b, T> {
+    block: &'b Block<'b, T>,
+    inputs: &'b Inputs,
+    row: usize,
+}
+
+impl<T: FeatureTable> Feature for Row<'_, T> {
+    fn property(&self, key: &str) -> Option<Value<'_>> {
+        let Block { plan, columns, cells, rows, table, .. } = self.block;
+        let key = match self.inputs.keys[..] {
+            [(only, _)] => only,
+            ref few if few.len() <= 8 => few.iter().find(|(known, _)| plan.keys[*known] == key)?.0,
+            _ => plan.keys.get_index_of(key)?,
+        };
+        let column = Some(columns[key]).filter(|column| *column != UNREAD)?;
+        cells[column * rows + self.row].checked_sub(1).map(|code| table.value(code))
+    }
+
+    fn each_property(&self, visit: &mut dyn FnMut(&str, Value<'_>)) {
+        self.block.table.feature(self.block.start + self.row).each_property(visit);
+    }
+
+    fn geometry_type(&self) -> GeometryType {
+        self.block.geometry_types[self.row]
+    }
+
+    fn source_layer(&self) -> Option<&str> {
+        self.block.table.source_layer()
+    }
+}

@@ -1,0 +1,95 @@
+//! A compiled style on a whole table of features, at a cost for each distinct input rather than for each feature.
+//!
+//! This is a plan on top of the evaluator, not a second one. The keys that the style reads are copied into columns
+//! of codes (`block`), features that agree in them are grouped (`groups`), the filters are run on sets of groups with
+//! their common parts shared (`plan`, `filter`), and each value is evaluated once for each input (`selection`).
+
+mod block;
+mod filter;
+mod groups;
+mod plan;
+mod selection;
+mod table;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use self::block::Block;
+use self::filter::Verdicts;
+use self::groups::ones;
+pub(crate) use self::plan::Plan;
+pub use self::selection::{Match, Selection, Values};
+pub use self::table::{FeatureList, FeatureTable};
+use crate::style::CompiledStyle;
+
+impl CompiledStyle {
+    /// What each layer draws of `table`, in the style's order. Layers with neither a match nor an error are left out.
+    ///
+    /// To bound memory, a layer's features may come in several selections once a table has many thousands of them.
+    /// If a feature cannot be read, the error is the last item.
+    pub fn select<'s, 't, T: FeatureTable>(
+        &'s self,
+        table: &'t T,
+    ) -> impl Iterator<Item = Result<Selection<'s>, T::Error>> + use<'s, 't, T> {
+        let mut selections =
+            Selections { style: self, table, plan: self.plan(table.source_layer()), next_row: 0, pass: None };
+        std::iter::from_fn(move || selections.next().transpose())
+    }
+}
+
+struct Selections<'s, 't, T> {
+    style: &'s CompiledStyle,
+    table: &'t T,
+    plan: Arc<Plan>,
+    next_row: usize,
+    pass: Option<Pass<'t, T>>,
+}
+
+/// The progress through the layers for one block.
+struct Pass<'t, T> {
+    block: Block<'t, T>,
+    verdicts: Verdicts,
+    next_layer: usize,
+    /// Rows of the layer before that are still to be given.
+    pending: Vec<u32>,
+}
+
+impl<'s, T: FeatureTable> Selections<'s, '_, T> {
+    fn next(&mut self) -> Result<Option<Selection<'s>>, T::Error> {
+        loop {
+            if let Some(selection) = self.pass.as_mut().and_then(|pass| pass.next(self.style)) {
+                return Ok(Some(selection));
+            }
+            self.pass = None;
+            let start = std::mem::replace(&mut self.next_row, usize::MAX);
+            if start >= self.table.len() || self.plan.layers.is_empty() {
+                return Ok(None);
+            }
+            let block = Block::read(self.table, self.plan.clone(), start)?;
+            let verdicts = Verdicts::new(&block, self.style.layers());
+            self.next_row = start + block.rows;
+            self.pass = Some(Pass { block, verdicts, next_layer: 0, pending: Vec::new() });
+        }
+    }
+}
+
+impl<T: FeatureTable> Pass<'_, T> {
+    fn next<'s>(&mut self, style: &'s CompiledStyle) -> Option<Selection<'s>> {
+        let (layers, members) = (&self.block.plan.layers, &self.verdicts.members);
+        let mut failures = None;
+        while self.pending.is_empty() && failures.is_none() {
+            layers.get(self.next_layer)?;
+            let (selected, failed) = self.verdicts.of_layer(self.next_layer);
+            let count = ones(failed).map(|group| members.of(group).len()).sum();
+            failures = ones(failed).next().map(|group| (count, members.of(group)[0]));
+            self.pending = members.of_all(selected);
+            self.next_layer += 1;
+        }
+        let planned = &layers[self.next_layer - 1];
+        let layer = &style.layers()[planned.position];
+        let mut selection = Selection::new(&self.block, layer, planned, &mut self.pending);
+        selection.filter_failures = failures;
+        Some(selection)
+    }
+}

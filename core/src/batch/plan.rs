@@ -1,0 +1,197 @@
+//! What the layers of a style ask of one source layer: which keys, which tests, and what each value depends on.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use crate::feature::{Feature, OwnedFeature};
+use crate::ir::{Expr, Op, Reads};
+use crate::style::{CompiledLayer, Specialized};
+
+type Set<T> = IndexSet<T, FxBuildHasher>;
+
+/// The work for one source layer. Keys, inputs and nodes are named by their positions here.
+#[derive(Debug, Default)]
+pub(crate) struct Plan {
+    pub(super) keys: Set<String>,
+    pub(super) inputs: Set<Inputs>,
+    pub(super) nodes: Set<Node>,
+    /// What the filters read between them.
+    pub(super) filter_inputs: Inputs,
+    /// The layers whose filter can be anything but false.
+    pub(super) layers: Vec<LayerPlan>,
+}
+
+/// All that an expression reads of a feature. Features that agree in it get the same result.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Inputs {
+    pub(super) keys: Vec<(usize, Use)>,
+    pub(super) geometry_type: bool,
+    /// Whether it also reads what has no code, so that no two features can be taken to agree.
+    pub(super) is_opaque: bool,
+}
+
+/// What is read of a key.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) enum Use {
+    Value,
+    Presence,
+}
+
+/// A part of a filter. Equal parts of different layers are one node.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub(super) enum Node {
+    /// An expression for the evaluator, and its inputs.
+    Test(Specialized, usize),
+    Not(usize),
+    /// Terms that are tried in order until one gives `decisive`, which is then the result, or fails.
+    Junction {
+        terms: Vec<usize>,
+        decisive: bool,
+    },
+}
+
+#[derive(Debug)]
+pub(super) struct LayerPlan {
+    /// The layer's position in the compiled style.
+    pub(super) position: usize,
+    pub(super) filter: usize,
+    /// The properties that depend on the feature, as their inputs and their position, ordered by the inputs.
+    pub(super) varying: Vec<(usize, usize)>,
+}
+
+impl Plan {
+    /// Plans `layers` for the features of `source_layer`, or for those of any source layer if that is not known.
+    pub(crate) fn new<'s>(
+        layers: impl Iterator<Item = (usize, &'s CompiledLayer)>,
+        source_layer: Option<Option<&str>>,
+    ) -> Plan {
+        let known = source_layer
+            .map(|name| OwnedFeature { source_layer: name.map(str::to_owned), ..OwnedFeature::default() });
+        let mut planner = Planner { plan: Plan::default(), known };
+        layers.for_each(|(position, layer)| planner.layer(position, layer));
+        planner.plan.filter_inputs.normalize();
+        planner.plan
+    }
+}
+
+impl Inputs {
+    /// Keeps one use of each key; reading its value includes seeing that it is there.
+    fn normalize(&mut self) {
+        self.keys.sort_unstable();
+        self.keys.dedup_by_key(|(key, _)| *key);
+    }
+}
+
+struct Planner {
+    plan: Plan,
+    /// A feature of the source layer, if it is known.
+    known: Option<OwnedFeature>,
+}
+
+impl Planner {
+    fn layer(&mut self, position: usize, layer: &CompiledLayer) {
+        let filter = match layer.filter() {
+            Some(filter) => self.node(&filter.expr, filter),
+            None => self.constant(true),
+        };
+        if self.as_constant(filter) == Some(false) {
+            return;
+        }
+        let properties = layer.properties().iter().enumerate().filter(|_| !layer.is_silent());
+        let varying = properties.filter_map(|(index, property)| Some((property.varying()?, index)));
+        let mut varying: Vec<_> = varying.map(|(expr, index)| (self.inputs(expr), index)).collect();
+        varying.sort_unstable();
+        self.plan.layers.push(LayerPlan { position, filter, varying });
+    }
+
+    fn node(&mut self, expr: &Expr, filter: &Specialized) -> usize {
+        if let Some(feature) = &self.known
+            && Reads::SOURCE_LAYER.contains(expr.reads() & Reads::FEATURE)
+            && let Ok(value) = expr.test(&filter.context, feature as &dyn Feature)
+        {
+            return self.constant(value);
+        }
+        match expr.op() {
+            Op::All => self.junction(expr, filter, false),
+            Op::Any => self.junction(expr, filter, true),
+            Op::Not => {
+                let term = self.node(&expr.args()[0], filter);
+                self.add(Node::Not(term))
+            }
+            _ => self.test(expr, filter),
+        }
+    }
+
+    fn junction(&mut self, expr: &Expr, filter: &Specialized, decisive: bool) -> usize {
+        let (mut terms, mut can_fail) = (Vec::new(), false);
+        for arg in expr.args() {
+            let term = self.node(arg, filter);
+            match self.as_constant(term) {
+                Some(value) if value != decisive => continue,
+                Some(_) if !can_fail => return term,
+                _ => terms.push(term),
+            }
+            can_fail |= arg.can_fail() || *arg.ty() != crate::Type::Boolean;
+        }
+        let inputs_of = |term: &usize| match self.plan.nodes[*term] {
+            Node::Test(_, inputs) => Some(inputs),
+            _ => None,
+        };
+        match &terms[..] {
+            [only] => *only,
+            // Tests of the same inputs are cheaper together: one look-up a feature instead of one each.
+            [first, rest @ ..]
+                if inputs_of(first).is_some()
+                    && rest.iter().all(|term| inputs_of(term) == inputs_of(first)) =>
+            {
+                self.test(expr, filter)
+            }
+            _ => self.add(Node::Junction { terms, decisive }),
+        }
+    }
+
+    fn test(&mut self, expr: &Expr, filter: &Specialized) -> usize {
+        let position = self.inputs(expr);
+        let (inputs, all) = (&self.plan.inputs[position], &mut self.plan.filter_inputs);
+        all.keys.extend(&inputs.keys);
+        all.geometry_type |= inputs.geometry_type;
+        all.is_opaque |= inputs.is_opaque;
+        self.add(Node::Test(Specialized { expr: expr.clone(), context: filter.context.clone() }, position))
+    }
+
+    /// With no terms, a junction is the opposite of what would decide it.
+    fn constant(&mut self, value: bool) -> usize {
+        self.add(Node::Junction { terms: Vec::new(), decisive: !value })
+    }
+
+    fn as_constant(&self, node: usize) -> Option<bool> {
+        match &self.plan.nodes[node] {
+            Node::Junction { terms, decisive } if terms.is_empty() => Some(!decisive),
+            _ => None,
+        }
+    }
+
+    fn add(&mut self, node: Node) -> usize {
+        self.plan.nodes.insert_full(node).0
+    }
+
+    fn inputs(&mut self, expr: &Expr) -> usize {
+        let coded = Reads::PROPERTIES | Reads::GEOMETRY_TYPE | Reads::SOURCE_LAYER;
+        let mut inputs = Inputs {
+            keys: Vec::new(),
+            geometry_type: expr.reads().contains(Reads::GEOMETRY_TYPE),
+            is_opaque: !coded.contains(expr.reads() & Reads::FEATURE),
+        };
+        expr.walk(&mut |node| match (node.op(), node.args().first().and_then(Expr::as_str)) {
+            (Op::Property, Some(key)) => inputs.keys.push((self.key(key), Use::Value)),
+            (Op::HasProperty, Some(key)) => inputs.keys.push((self.key(key), Use::Presence)),
+            (op, _) => inputs.is_opaque |= op.signature().reads.contains(Reads::PROPERTIES),
+        });
+        inputs.normalize();
+        self.plan.inputs.insert_full(inputs).0
+    }
+
+    fn key(&mut self, key: &str) -> usize {
+        self.plan.keys.get_index_of(key).unwrap_or_else(|| self.plan.keys.insert_full(key.to_owned()).0)
+    }
+}

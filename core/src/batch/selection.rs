@@ -1,0 +1,178 @@
+//! The features that one layer draws, with their values.
+
+use super::block::Block;
+use super::groups::Groups;
+use super::plan::LayerPlan;
+use super::table::FeatureTable;
+use crate::style::{CompiledLayer, Evaluated};
+use crate::value::Value;
+
+/// Bounds the memory of a selection's values; the features past it make the next selection.
+const MAX_VALUE_BYTES: usize = if cfg!(test) { 1 << 9 } else { 1 << 23 };
+
+/// The features of a table that one layer draws, in their order, with the values that it gives them.
+#[derive(Debug)]
+pub struct Selection<'s> {
+    layer: &'s CompiledLayer,
+    /// The table's index of row 0.
+    start: usize,
+    rows: Vec<u32>,
+    /// For each property that depends on the feature, its grouping and the value for each group.
+    varying: Vec<(usize, Vec<Evaluated<Value<'static>>>)>,
+    groupings: Vec<Groups>,
+    /// The number of features on which the filter failed, and the first such row.
+    pub(super) filter_failures: Option<(usize, u32)>,
+}
+
+impl<'s> Selection<'s> {
+    /// Evaluates the layer's properties for `rows`. Those that do not fit in one selection are left there.
+    pub(super) fn new<T: FeatureTable>(
+        block: &Block<'_, T>,
+        layer: &'s CompiledLayer,
+        planned: &LayerPlan,
+        rows: &mut Vec<u32>,
+    ) -> Selection<'s> {
+        let (mut varying, mut groupings) = (Vec::new(), Vec::new());
+        let mut fitting = rows.len();
+        if fitting > 0 && !planned.varying.is_empty() {
+            varying.resize_with(layer.properties().len(), Default::default);
+            for alike in planned.varying.chunk_by(|a, b| a.0 == b.0) {
+                let inputs = &block.plan.inputs[alike[0].0];
+                let groups = block.group(inputs, Some(&rows[..fitting]));
+                for &(_, position) in alike {
+                    let property = &layer.properties()[position];
+                    let (mut values, mut bytes) = (Vec::with_capacity(groups.len()), 0);
+                    for first in groups.firsts.iter().map(|&first| first as usize) {
+                        if first >= fitting || bytes > MAX_VALUE_BYTES / planned.varying.len() {
+                            fitting = fitting.min(first);
+                            break;
+                        }
+                        let evaluated =
+                            block.with_feature(inputs, rows[first], |it| property.evaluate(it).into_owned());
+                        bytes += evaluated.value.footprint();
+                        values.push(evaluated);
+                    }
+                    varying[position] = (groupings.len(), values);
+                }
+                groupings.push(groups);
+            }
+        }
+        let rest = rows.split_off(fitting);
+        let rows = std::mem::replace(rows, rest);
+        Selection { layer, start: block.start, rows, varying, groupings, filter_failures: None }
+    }
+
+    /// The layer that draws the features.
+    pub fn layer(&self) -> &'s CompiledLayer {
+        self.layer
+    }
+
+    /// The number of features.
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// Whether there are no features, in which case there are [errors](Self::errors) to tell of.
+    pub fn is_empty(&self) -> bool {
+        self.rows.is_empty()
+    }
+
+    /// Each feature with its values.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Match<'_>> {
+        (0..self.len()).map(|nth| Match { selection: self, nth })
+    }
+
+    /// The values of each of the layer's [properties](CompiledLayer::properties), a column at a time.
+    pub fn columns(&self) -> impl ExactSizeIterator<Item = Values<'_>> {
+        (0..self.layer.properties().len()).map(|position| self.column(position))
+    }
+
+    fn column(&self, position: usize) -> Values<'_> {
+        let property = &self.layer.properties()[position];
+        let (distinct, slots) = match (property.constant(), self.varying.get(position)) {
+            (Some(constant), _) => (std::slice::from_ref(constant), &[][..]),
+            (None, Some((grouping, values))) => (&values[..], &self.groupings[*grouping].of[..self.len()]),
+            (None, None) => (&[][..], &[][..]),
+        };
+        Values { name: property.name(), distinct, slots }
+    }
+
+    /// How often the filter failed, and so was false, or a value failed, and so fell back to its default.
+    pub fn errors(&self) -> usize {
+        let of_values = self.columns().map(|column| column.failures(self.len()).count());
+        self.filter_failures.map_or(0, |(count, _)| count) + of_values.sum::<usize>()
+    }
+
+    /// The table's index of the first feature that counts among the [errors](Self::errors).
+    /// [`CompiledLayer::selects`] and [`CompiledProperty::evaluate`](crate::style::CompiledProperty::evaluate) say why.
+    pub fn first_failure(&self) -> Option<usize> {
+        let of_values = self.columns().filter_map(|column| column.failures(self.len()).next());
+        let rows = of_values.map(|nth| self.rows[nth]).chain(self.filter_failures.map(|(_, row)| row));
+        rows.min().map(|row| self.start + row as usize)
+    }
+}
+
+/// One property's values for the features of a [`Selection`]. Features with the same inputs share one.
+#[derive(Clone, Copy, Debug)]
+pub struct Values<'a> {
+    name: &'a str,
+    distinct: &'a [Evaluated<Value<'static>>],
+    /// Empty if the property does not depend on the feature.
+    slots: &'a [u32],
+}
+
+impl<'a> Values<'a> {
+    /// The property's name.
+    pub fn name(&self) -> &'a str {
+        self.name
+    }
+
+    /// The shared values: prepare each once, and find a feature's by its [slot](Self::slot).
+    pub fn shared(&self) -> &'a [Evaluated<Value<'static>>] {
+        self.distinct
+    }
+
+    /// Where the value of the selection's `nth` feature stands among the [shared](Self::shared) ones.
+    #[inline]
+    pub fn slot(&self, nth: usize) -> usize {
+        self.slots.get(nth).map_or(0, |slot| *slot as usize)
+    }
+
+    fn failures(self, features: usize) -> impl Iterator<Item = usize> {
+        let suspects = if self.distinct.iter().any(|value| value.error.is_some()) { features } else { 0 };
+        (0..suspects).filter(move |&nth| self.distinct[self.slot(nth)].error.is_some())
+    }
+}
+
+/// A feature of a [`Selection`].
+#[derive(Clone, Copy)]
+pub struct Match<'a> {
+    selection: &'a Selection<'a>,
+    nth: usize,
+}
+
+impl<'a> Match<'a> {
+    /// The feature's position in its table.
+    #[inline]
+    pub fn index(&self) -> usize {
+        self.selection.start + self.selection.rows[self.nth] as usize
+    }
+
+    /// The name and value of each property of the layer.
+    pub fn values(&self) -> impl ExactSizeIterator<Item = (&'a str, &'a Value<'static>)> + use<'a> {
+        let nth = self.nth;
+        self.selection.columns().map(move |column| (column.name, &column.distinct[column.slot(nth)].value))
+    }
+
+    /// The value of the property called `name`, if the layer sets it.
+    pub fn value(&self, name: &str) -> Option<&'a Value<'static>> {
+        self.values().find(|(property, _)| *property == name).map(|(_, value)| value)
+    }
+}
+
+impl std::fmt::Debug for Match<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Match {} ", self.index())?;
+        f.debug_map().entries(self.values()).finish()
+    }
+}

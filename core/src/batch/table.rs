@@ -1,0 +1,143 @@
+//! Features whose keys and values are numbers into dictionaries.
+
+use std::borrow::Cow;
+use std::convert::Infallible;
+
+use indexmap::IndexSet;
+
+use crate::feature::Feature;
+use crate::geometry::{Geometry, GeometryType};
+use crate::style::CompiledStyle;
+use crate::value::Value;
+
+/// The features of one source layer, with dictionary-coded properties, as a vector tile holds them.
+///
+/// Features that have the same code for a key are taken to have the same value. Equal values with different codes
+/// cost time, but change no result.
+pub trait FeatureTable {
+    /// Why a feature cannot be read.
+    type Error;
+
+    /// The name of the tile layer, if the features belong to one.
+    fn source_layer(&self) -> Option<&str>;
+
+    /// The number of features.
+    fn len(&self) -> usize;
+
+    /// Whether there are no features.
+    fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The dictionary of keys. A key's code is its position.
+    fn keys(&self) -> impl Iterator<Item = impl AsRef<str>>;
+
+    /// The value of a code that [`scan`](Self::scan) gave.
+    fn value(&self, code: u32) -> Value<'_>;
+
+    /// Calls `visit` with the codes of each key and value of the feature at `index`, and gives its kind of geometry.
+    /// Of two values for one key the later counts.
+    fn scan(&self, index: usize, visit: impl FnMut(u32, u32)) -> Result<GeometryType, Self::Error>;
+
+    /// A feature that has been scanned, for the expressions that read more of it than that shows.
+    fn feature(&self, index: usize) -> impl Feature;
+}
+
+/// Features of any kind as a [`FeatureTable`]. Made by [`CompiledStyle::tabulate`].
+#[derive(Debug)]
+pub struct FeatureList<'a, F> {
+    features: &'a [F],
+    source_layer: Option<&'a str>,
+    keys: Vec<String>,
+    /// An array or object equals only itself, so each is kept apart by a number of its own.
+    values: IndexSet<(Value<'a>, usize)>,
+    /// For each feature, a code for each key.
+    codes: Vec<Option<u32>>,
+}
+
+impl CompiledStyle {
+    /// Codes the properties of `features` that this style reads, so that it can [`select`](Self::select) among them
+    /// as features of `source_layer`. The table is of no use to another style.
+    pub fn tabulate<'a, F: Feature>(
+        &self,
+        features: &'a [F],
+        source_layer: Option<&'a str>,
+    ) -> FeatureList<'a, F> {
+        let mut keys: Vec<_> = self.plan(source_layer).keys.iter().cloned().collect();
+        keys.retain(|key| features.iter().any(|feature| feature.property(key).is_some()));
+        let mut values = IndexSet::new();
+        let cells = features.iter().flat_map(|feature| keys.iter().map(|key| feature.property(key)));
+        let code = |value: Value<'a>| {
+            let identity = if matches!(value, Value::Array(_) | Value::Object(_)) { values.len() } else { 0 };
+            values.insert_full((value, identity)).0 as u32
+        };
+        let codes = cells.scan(code, |code, value| Some(value.map(code))).collect();
+        FeatureList { features, source_layer, keys, values, codes }
+    }
+}
+
+impl<F: Feature> FeatureTable for FeatureList<'_, F> {
+    type Error = Infallible;
+
+    fn source_layer(&self) -> Option<&str> {
+        self.source_layer
+    }
+
+    fn len(&self) -> usize {
+        self.features.len()
+    }
+
+    fn keys(&self) -> impl Iterator<Item = impl AsRef<str>> {
+        self.keys.iter()
+    }
+
+    fn value(&self, code: u32) -> Value<'_> {
+        self.values.get_index(code as usize).map_or(Value::Null, |(value, _)| value.borrowed())
+    }
+
+    fn scan(&self, index: usize, mut visit: impl FnMut(u32, u32)) -> Result<GeometryType, Infallible> {
+        let codes = self.codes.iter().skip(index * self.keys.len()).take(self.keys.len());
+        (0..).zip(codes).for_each(|(key, code)| code.iter().for_each(|code| visit(key, *code)));
+        Ok(self.features[index].geometry_type())
+    }
+
+    fn feature(&self, index: usize) -> impl Feature {
+        InLayer { feature: &self.features[index], source_layer: self.source_layer }
+    }
+}
+
+/// A feature as a member of its table's source layer.
+struct InLayer<'a, F> {
+    feature: &'a F,
+    source_layer: Option<&'a str>,
+}
+
+impl<F: Feature> Feature for InLayer<'_, F> {
+    fn property(&self, key: &str) -> Option<Value<'_>> {
+        self.feature.property(key)
+    }
+
+    fn each_property(&self, visit: &mut dyn FnMut(&str, Value<'_>)) {
+        self.feature.each_property(visit);
+    }
+
+    fn geometry_type(&self) -> GeometryType {
+        self.feature.geometry_type()
+    }
+
+    fn id(&self) -> Option<Value<'_>> {
+        self.feature.id()
+    }
+
+    fn geometry(&self) -> Option<Cow<'_, Geometry>> {
+        self.feature.geometry()
+    }
+
+    fn state(&self, key: &str) -> Option<Value<'_>> {
+        self.feature.state(key)
+    }
+
+    fn source_layer(&self) -> Option<&str> {
+        self.source_layer
+    }
+}

@@ -1,0 +1,1 @@
+//! The batch path against the single one.

@@ -1,0 +1,1 @@
+//! Tiles that are odd, cut or corrupt.
