@@ -2,6 +2,7 @@
 #![forbid(unsafe_code)]
 
 mod dialect;
+mod gl;
 mod json;
 mod maplibre;
 mod options;

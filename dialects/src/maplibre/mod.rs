@@ -2,11 +2,19 @@
 
 mod operators;
 
+use std::sync::LazyLock;
+
 use isogloss_core::Diagnostic;
+use isogloss_core::style::StyleModel;
 
 use self::operators::SYNTAX;
-use crate::json::{Reader, property};
-use crate::{Dialect, Evidence, ReadOptions, Reading, Role, Text};
+use crate::gl::{self, Flavor, Schema};
+use crate::{Dialect, Evidence, ReadOptions, Reading, Text};
+
+/// Every key of a MapLibre style, with its type, default and SDK support.
+pub(crate) static SCHEMA: LazyLock<Schema> = LazyLock::new(|| Schema::parse(include_str!("schema.tsv")));
+
+static FLAVOR: Flavor = Flavor { syntax: &SYNTAX, schema: &SCHEMA, expression_in: gl::bare_expression };
 
 pub(crate) struct MapLibre;
 
@@ -29,13 +37,20 @@ impl Dialect for MapLibre {
         options: &ReadOptions,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Option<Reading> {
-        let json = text.read_json(diagnostics)?;
-        let reader = &mut Reader::new(&SYNTAX, &options.functions, diagnostics);
-        let typed = match options.role {
-            Role::Property => property::read_property(reader, json, &options.spec),
-            _ => property::read_typed(reader, json, &options.spec),
-        }?;
-        Some(Reading::new(typed.expr, typed.ty))
+        FLAVOR.read_expression(text.read_json(diagnostics)?, options, diagnostics)
+    }
+
+    fn read_style(
+        &self,
+        text: &Text<'_>,
+        options: &ReadOptions,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Option<StyleModel> {
+        FLAVOR.read_style(text.read_json(diagnostics)?, options, diagnostics)
+    }
+
+    fn recognize_style(&self, text: &Text<'_>) -> Evidence {
+        gl::recognize_style(text)
     }
 
     fn recognize_expression(&self, text: &Text<'_>) -> Evidence {

@@ -1,0 +1,84 @@
+//! The root of a style, and the references between its layers.
+
+use isogloss_core::json::Json;
+use isogloss_core::style::{Layer, StyleModel};
+use isogloss_core::{Diagnostic, Object};
+use rustc_hash::FxHashMap;
+
+use super::layer::title;
+use super::reader::{StyleReader, missing};
+
+impl StyleReader<'_> {
+    pub(super) fn document(&mut self, json: &Json<'_>) -> Option<StyleModel> {
+        let mut style = StyleModel::default();
+        for member in self.members(json)? {
+            let kept = if member.key == "layers" { serde_json::Value::Null } else { member.value.to_serde() };
+            style.passthrough.insert(member.key.to_string(), kept);
+        }
+        style.global_state = json.get("state").map(state_defaults).unwrap_or_default();
+        let layers = json.get("layers").or_else(|| self.fail(missing("layers", json)))?;
+        style.layers = self.items(layers).map(|layers| self.layers(layers))?;
+        Some(style)
+    }
+
+    fn layers(&mut self, all: &[Json<'_>]) -> Vec<Layer> {
+        let mut layers = Vec::with_capacity(all.len());
+        for (index, json) in all.iter().enumerate() {
+            let read = |reader: &mut Self| reader.layer(json, index, None);
+            layers.push(json.get("ref").is_none().then(|| self.about(|| title(json, index), read)).flatten());
+        }
+        // A `ref` may name a later layer, so those that have one are read last.
+        let mut positions = None;
+        for (index, json) in all.iter().enumerate() {
+            let Some(name) = json.get("ref") else { continue };
+            let positions = positions.get_or_insert_with(|| positions_by_id(all));
+            layers[index] = self.about(
+                || title(json, index),
+                |reader| {
+                    let parent =
+                        reader.parent(name, all, positions).and_then(|position| layers[position].as_ref());
+                    reader.layer(json, index, parent)
+                },
+            );
+        }
+        layers.into_iter().flatten().collect()
+    }
+
+    fn parent(
+        &mut self,
+        name: &Json<'_>,
+        all: &[Json<'_>],
+        positions: &FxHashMap<&str, usize>,
+    ) -> Option<usize> {
+        let id = self.string(name)?;
+        match positions.get(id) {
+            Some(&position) if all[position].get("ref").is_none() => Some(position),
+            Some(_) => {
+                let error = Diagnostic::error(name.span, format!("layer `{id}` has a `ref` of its own"));
+                self.fail(error.with_help("name the layer that it refers to"))
+            }
+            None => {
+                let error = Diagnostic::error(name.span, format!("there is no layer `{id}`"));
+                self.fail(error.suggesting(id, all.iter().filter_map(id_of).take(MAX_CANDIDATES)))
+            }
+        }
+    }
+}
+
+/// How many of the user's own names are searched for a near one, so that many mistakes stay cheap to report.
+pub(super) const MAX_CANDIDATES: usize = 500;
+
+fn id_of<'j>(layer: &'j Json<'_>) -> Option<&'j str> {
+    layer.get("id")?.as_str()
+}
+
+fn positions_by_id<'j>(layers: &'j [Json<'_>]) -> FxHashMap<&'j str, usize> {
+    layers.iter().enumerate().filter_map(|(position, layer)| Some((id_of(layer)?, position))).collect()
+}
+
+fn state_defaults(state: &Json<'_>) -> Object {
+    let members = state.as_object().unwrap_or_default().iter();
+    members
+        .filter_map(|member| Some((member.key.to_string(), member.value.get("default")?.to_value())))
+        .collect()
+}

@@ -1,0 +1,153 @@
+//! A filter: which of the two syntaxes it is in, and what an expression may do there.
+
+use isogloss_core::ir::{Expr, Op, Reads};
+use isogloss_core::json::{Json, JsonKind};
+use isogloss_core::{Diagnostic, Input, Severity, Type};
+use serde_json::json;
+
+use super::reader::{StyleReader, expected};
+use super::value::with_single_geometry_types;
+use crate::json::Annotation;
+use crate::json::property::find;
+
+/// The syntax that a filter is read in. One part that can only be an expression decides for the whole.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Form {
+    Either,
+    Legacy,
+    Expression,
+}
+
+fn form(json: &Json<'_>) -> Form {
+    let is_array = |json: &Json<'_>| json.as_array().is_some();
+    let (head, args) = match &json.kind {
+        JsonKind::Bool(_) => return Form::Either,
+        JsonKind::Array(items) if !items.is_empty() => (items[0].as_str().unwrap_or_default(), &items[1..]),
+        _ => return Form::Legacy,
+    };
+    match (head, args) {
+        ("all" | "any", _) => args.iter().map(form).max().unwrap_or(Form::Either),
+        ("has", [key, ..]) if matches!(key.as_str(), Some("$id" | "$type")) => Form::Legacy,
+        ("has", [_]) => Form::Either,
+        ("in", [key, first, ..]) if key.as_str().is_none() || is_array(first) => Form::Expression,
+        ("has", []) | ("in" | "!in" | "!has" | "none", _) => Form::Legacy,
+        ("==" | "!=" | "<" | "<=" | ">" | ">=", [a, b]) if !is_array(a) && !is_array(b) => Form::Legacy,
+        _ => Form::Expression,
+    }
+}
+
+impl StyleReader<'_> {
+    /// Reads a filter that has no layer around it to make a failure false.
+    pub(super) fn lone_filter(&mut self, json: &Json<'_>) -> Option<Expr> {
+        if form(json) == Form::Legacy {
+            return self.legacy_filter(json);
+        }
+        let filter = self.expression_filter(json)?;
+        let otherwise = filter.sibling(false);
+        Some(if filter.can_fail() {
+            filter.then(Op::Attempt).then_with(Op::Assert(Type::Boolean), [otherwise])
+        } else {
+            filter
+        })
+    }
+
+    /// Reads the filter of a layer of this type, or of a source.
+    pub(super) fn filter(&mut self, json: &Json<'_>, layer_type: &str) -> Option<Expr> {
+        if form(json) == Form::Legacy {
+            return self.legacy_filter(json);
+        }
+        let filter = self.expression_filter(json)?;
+        self.refuse_feature_state(&filter, "a filter");
+        if layer_type != "symbol"
+            && filter.reads().contains(Reads::RENDERER)
+            && let Some(span) = find(&filter, reads_camera)
+        {
+            self.object(Diagnostic::error(
+                span,
+                "only the filter of a symbol layer can read the camera's position",
+            ));
+        }
+        Some(with_single_geometry_types(filter))
+    }
+
+    fn expression_filter(&mut self, json: &Json<'_>) -> Option<Expr> {
+        let first = self.expressions.diagnostics.len();
+        let mut filter = self
+            .expressions
+            .expression(json, Some(&Type::Boolean), Annotation::Usual)
+            .map(|typed| typed.expr);
+        if filter.is_none() && self.validates {
+            // Validators do not ask that a filter give a boolean, so that alone is no error to them.
+            let as_boolean = self.expressions.diagnostics.split_off(first);
+            if self.expressions.expression(json, None, Annotation::Usual).is_some() {
+                self.expressions
+                    .diagnostics
+                    .extend(as_boolean.into_iter().map(|d| d.with_severity(Severity::Warning)));
+                filter = Some(Expr::literal(false, json.span));
+            }
+        }
+        self.report_legacy_parts(json);
+        filter
+    }
+
+    /// Inside an expression, `["==", "class", "park"]` compares two constants.
+    fn report_legacy_parts(&mut self, json: &Json<'_>) {
+        let (Some(head), Some([_, args @ ..])) = (json.head(), json.as_array()) else { return };
+        let (count, stride) = match head {
+            "all" | "any" => (args.len(), 1),
+            "!" => (1, 1),
+            "case" => (args.len().saturating_sub(1), 2),
+            _ => return,
+        };
+        for part in args.iter().take(count).step_by(stride).filter(|part| part.as_array().is_some()) {
+            if form(part) != Form::Legacy {
+                self.report_legacy_parts(part);
+                continue;
+            }
+            let error = Diagnostic::error(
+                part.span,
+                "this is in the older filter syntax, but is read as an expression like the rest of the filter",
+            );
+            self.doubt(match as_expression(part) {
+                Some(fix) => error.with_help(format!("write {fix}")),
+                None => expected("a condition", part),
+            });
+        }
+    }
+}
+
+fn reads_camera(expr: &Expr) -> bool {
+    matches!(
+        expr.op(),
+        Op::Input(Input::Pitch | Input::Bearing | Input::DistanceFromCamera | Input::DistanceFromCenter)
+    )
+}
+
+/// What the author of an older filter would write as an expression.
+fn as_expression(filter: &Json<'_>) -> Option<serde_json::Value> {
+    if form(filter) != Form::Legacy {
+        return Some(filter.to_serde());
+    }
+    let (head, args) = (filter.head()?, &filter.as_array()?[1..]);
+    let joined = |head: &str| -> Option<serde_json::Value> {
+        [Some(json!(head))].into_iter().chain(args.iter().map(as_expression)).collect()
+    };
+    let key = args.first().and_then(Json::as_str);
+    let subject = key.map(|key| match key {
+        "$type" => json!(["geometry-type"]),
+        "$id" => json!(["id"]),
+        key => json!(["get", key]),
+    });
+    let test = match (head, key) {
+        ("all" | "any", _) => joined(head)?,
+        ("none", _) => joined("any")?,
+        ("has" | "!has", Some("$type")) => json!(true),
+        ("has" | "!has", Some("$id")) => json!(["!=", ["id"], null]),
+        ("has" | "!has", _) => json!(["has", key?]),
+        ("in" | "!in", _) => {
+            json!(["in", subject?, ["literal", args.iter().skip(1).map(Json::to_serde).collect::<Vec<_>>()]])
+        }
+        _ => json!([head, subject?, args.get(1)?.to_serde()]),
+    };
+    Some(if matches!(head, "none" | "!has" | "!in") { json!(["!", test]) } else { test })
+}

@@ -1,0 +1,210 @@
+//! A layer.
+//!
+//! Its `passthrough` has all of its keys in their order. One that the model holds is null there; `paint` and
+//! `layout` are null too, unless they have keys that are no properties, such as transitions.
+
+use std::borrow::Cow;
+
+use isogloss_core::Diagnostic;
+use isogloss_core::json::{Json, Member};
+use isogloss_core::style::{Layer, Passthrough, Property, Reach, ZoomRule};
+use serde_json::Value::Null;
+
+use super::reader::{StyleReader, missing, unknown_word};
+use super::schema::{Group, Section};
+
+/// The layer types that draw something other than features.
+const FEATURELESS: [&str; 7] =
+    ["background", "raster", "hillshade", "color-relief", "sky", "slot", "raster-particle"];
+
+/// The keys that a layer takes from the one that its `ref` names.
+pub(super) const INHERITED: [&str; 7] =
+    ["type", "source", "source-layer", "minzoom", "maxzoom", "filter", "layout"];
+
+/// How messages name the layer at `index`.
+pub(super) fn title(json: &Json<'_>, index: usize) -> String {
+    json.get("id")
+        .and_then(Json::as_str)
+        .map_or_else(|| format!("layer {index}"), |id| format!("layer `{id}`"))
+}
+
+impl StyleReader<'_> {
+    /// Reads as much of a layer as is sound. `parent` is the layer that its `ref` names.
+    pub(super) fn layer(&mut self, json: &Json<'_>, index: usize, parent: Option<&Layer>) -> Option<Layer> {
+        let members = self.members(json)?;
+        let id = json.get("id").or_else(|| self.fail(missing("id", json))).and_then(|id| self.string(id));
+        let mut layer = Layer::new(id.unwrap_or_default(), "", json.span);
+        layer.filter_zoom = ZoomRule::Whole;
+        layer.passthrough = Passthrough::with_capacity(members.len());
+        match (parent, json.get("type")) {
+            (Some(parent), _) => inherit(&mut layer, parent),
+            (None, Some(kind)) => layer.kind = self.layer_type(kind).unwrap_or_default().into(),
+            (None, None) if json.get("ref").is_some() => {}
+            (None, None) => _ = self.fail::<()>(missing("type", json)),
+        }
+        if FEATURELESS.contains(&&*layer.kind)
+            || self.schema.properties(&layer.kind, Section::Paint).is_none()
+        {
+            layer.reach = Reach::Nothing;
+        }
+        for Member { key, value, .. } in members {
+            let is_inherited = parent.is_some() && (key == "ref" || layer.passthrough.contains_key(&**key));
+            if !is_inherited {
+                let title = || title(json, index);
+                let kept = self.about(
+                    || format!("{}, {key}", title()),
+                    |reader| reader.layer_key(&mut layer, key, value, &title),
+                );
+                layer.passthrough.insert(key.to_string(), kept);
+            }
+        }
+        Some(layer)
+    }
+
+    fn layer_type<'j>(&mut self, json: &'j Json<'_>) -> Option<&'j str> {
+        let kind = self.string(json)?;
+        if self.schema.properties(kind, Section::Paint).is_none() {
+            self.doubt(unknown_word(json, self.schema.names("paint")));
+        }
+        Some(kind)
+    }
+
+    /// Reads one key into `layer`, and returns what is left to carry along.
+    fn layer_key(
+        &mut self,
+        layer: &mut Layer,
+        key: &str,
+        json: &Json<'_>,
+        title: &dyn Fn() -> String,
+    ) -> serde_json::Value {
+        match key {
+            "id" | "type" => {}
+            "source" | "source-layer" | "minzoom" | "maxzoom" | "filter" | "layout" | "paint"
+                if json.is_null() =>
+            {
+                self.object(
+                    Diagnostic::error(json.span, format!("`{key}` cannot be null")).with_help("leave it out"),
+                );
+            }
+            "source" => layer.source = self.string(json).map(String::from),
+            "source-layer" => match self.string(json) {
+                Some(name) if layer.reach != Reach::Nothing => layer.reach = Reach::SourceLayer(name.into()),
+                _ => return json.to_serde(),
+            },
+            "minzoom" => layer.min_zoom = self.zoom_limit(key, json),
+            // To the renderer a limit of 0 is no limit.
+            "maxzoom" if json.as_number() == Some(0.0) => return json.to_serde(),
+            "maxzoom" => layer.max_zoom = self.zoom_limit(key, json),
+            "filter" => layer.filter = self.filter(json, &layer.kind),
+            "layout" => return self.section(layer, Section::Layout, json, title),
+            "paint" => return self.section(layer, Section::Paint, json, title),
+            _ => {
+                if self.validates && key.starts_with("paint.") {
+                    self.section(&mut Layer::new("", &layer.kind, layer.span), Section::Paint, json, title);
+                }
+                return json.to_serde();
+            }
+        }
+        Null
+    }
+
+    fn zoom_limit(&mut self, key: &str, json: &Json<'_>) -> Option<f64> {
+        let field = self.schema.group("layer", "")?.get(key)?;
+        self.check_constant(json, &field.spec.ty, field).and(json.as_number())
+    }
+
+    fn section(
+        &mut self,
+        layer: &mut Layer,
+        section: Section,
+        json: &Json<'_>,
+        title: &dyn Fn() -> String,
+    ) -> serde_json::Value {
+        let (Some(members), Some(group)) = (self.members(json), self.schema.properties(&layer.kind, section))
+        else {
+            return json.to_serde();
+        };
+        layer.properties.reserve(members.len());
+        let mut others = None::<Passthrough>;
+        for member in members {
+            let subject = || format!("{}, {}", title(), member.key);
+            if !self.about(subject, |reader| reader.section_key(layer, section, group, member)) {
+                others.get_or_insert_default().insert(member.key.to_string(), member.value.to_serde());
+            }
+        }
+        others.map_or(Null, Into::into)
+    }
+
+    /// Reads a member of `paint` or `layout` into `layer`. Returns false if it sets no property.
+    fn section_key(
+        &mut self,
+        layer: &mut Layer,
+        section: Section,
+        group: &Group,
+        member: &Member<'_>,
+    ) -> bool {
+        let Some(field) = group.get(&member.key) else {
+            if section == Section::Paint && group.is_transition(&member.key) {
+                // TRANSITION
+            } else {
+                self.doubt(self.unknown_property(member, &layer.kind, group));
+            }
+            return false;
+        };
+        if member.value.is_null() {
+            self.object(
+                Diagnostic::error(member.value.span, "a property cannot be null").with_help("leave it out"),
+            );
+            return false;
+        }
+        match self.property(&member.value, field, section) {
+            Some(expr) if field.name == "visibility" => layer.visibility = Some(expr),
+            Some(expr) => {
+                let mut property = Property::new(Cow::Borrowed(field.name), expr);
+                property.default = field.fallback.clone();
+                property.allowed = field.spec.words.clone();
+                property.zoom = if section == Section::Layout { ZoomRule::Whole } else { ZoomRule::Exact };
+                layer.properties.push(property);
+            }
+            None => {}
+        }
+        true
+    }
+
+    fn unknown_property(&self, member: &Member<'_>, layer_type: &str, group: &Group) -> Diagnostic {
+        let (name, span) = (&*member.key, member.key_span);
+        if let Some((section, _)) = self.schema.property(layer_type, name) {
+            let error = Diagnostic::error(span, format!("`{name}` is a {} property", section.key()));
+            return error.with_help(format!("move it into `{}`", section.key()));
+        }
+        let error = Diagnostic::error(span, format!("a {layer_type} layer has no property `{name}`"));
+        match self.schema.layer_types_with(name).next() {
+            Some(other) => error.with_help(format!("it belongs to {other} layers")),
+            None if name.strip_suffix("-transition").is_some_and(|name| group.get(name).is_some()) => {
+                error.with_help("that property changes at once, with no transition")
+            }
+            None => {
+                let sections = Section::BOTH
+                    .into_iter()
+                    .filter_map(|section| self.schema.properties(layer_type, section));
+                error.suggesting(name, sections.flat_map(Group::fields).map(|field| field.name))
+            }
+        }
+    }
+}
+
+fn inherit(layer: &mut Layer, parent: &Layer) {
+    layer.kind.clone_from(&parent.kind);
+    layer.source.clone_from(&parent.source);
+    layer.reach = parent.reach.clone();
+    (layer.min_zoom, layer.max_zoom) = (parent.min_zoom, parent.max_zoom);
+    (layer.filter, layer.visibility) = (parent.filter.clone(), parent.visibility.clone());
+    layer
+        .properties
+        .extend(parent.properties.iter().filter(|property| property.zoom == ZoomRule::Whole).cloned());
+    layer.passthrough.insert("id".into(), Null);
+    for key in INHERITED.into_iter().filter(|key| parent.passthrough.contains_key(*key)) {
+        // What is carried along in `layout` stays with the parent, so that many references cannot multiply it.
+        layer.passthrough.insert(key.into(), Null);
+    }
+}

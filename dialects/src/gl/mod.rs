@@ -1,0 +1,86 @@
+//! The style document of version 8, which several JSON dialects share: layers, constants, stop functions and the
+//! older filter syntax. A dialect supplies a [`Flavor`].
+
+mod constant;
+mod document;
+mod filter;
+mod layer;
+mod legacy_filter;
+mod migrated;
+mod reader;
+mod rendered;
+mod schema;
+mod stop_function;
+mod tokens;
+mod value;
+
+use std::sync::LazyLock;
+
+use isogloss_core::Diagnostic;
+use isogloss_core::json::Json;
+use isogloss_core::style::StyleModel;
+
+use self::reader::StyleReader;
+pub(crate) use self::schema::Schema;
+use crate::json::{Reader, Syntax, property};
+use crate::{Evidence, ReadOptions, Reading, Role, Text};
+
+/// What tells one dialect's styles from another's.
+pub(crate) struct Flavor {
+    pub(crate) syntax: &'static LazyLock<Syntax>,
+    pub(crate) schema: &'static LazyLock<Schema>,
+    /// The expression that a property's value holds, unless it is a constant or a stop function.
+    pub(crate) expression_in: for<'j> fn(&Reader<'_>, &'j Json<'j>) -> Option<&'j Json<'j>>,
+}
+
+/// For [`Flavor::expression_in`]: an expression is an array that starts with a known operator.
+pub(crate) fn bare_expression<'j>(reader: &Reader<'_>, json: &'j Json<'j>) -> Option<&'j Json<'j>> {
+    reader.is_call(json).then_some(json)
+}
+
+impl Flavor {
+    /// Reads a lone expression, filter or stop function.
+    pub(crate) fn read_expression(
+        &self,
+        json: &Json<'_>,
+        options: &ReadOptions,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Option<Reading> {
+        let mut reader = StyleReader::new(self, options, diagnostics);
+        if options.role == Role::Filter {
+            return reader.lone_filter(json).map(Reading::from);
+        }
+        let migrated;
+        let mut json = (self.expression_in)(&reader.expressions, json).unwrap_or(json);
+        if stop_function::is_meant(json) {
+            migrated = migrated::expression(&reader.stop_function(json, &options.spec)?, &options.spec);
+            json = &migrated;
+        }
+        let typed = match options.role {
+            Role::Property => property::read_property(&mut reader.expressions, json, &options.spec),
+            _ => property::read_typed(&mut reader.expressions, json, &options.spec),
+        }?;
+        Some(Reading::new(typed.expr, typed.ty))
+    }
+
+    /// Reads a whole style.
+    pub(crate) fn read_style(
+        &self,
+        json: &Json<'_>,
+        options: &ReadOptions,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Option<StyleModel> {
+        StyleReader::new(self, options, diagnostics).document(json)
+    }
+}
+
+/// Whether `text` has the shape of a style. Broken JSON counts, so that its reader can say where it breaks.
+pub(crate) fn recognize_style(text: &Text<'_>) -> Evidence {
+    let is_style =
+        |json: &Json<'_>| ["layers", "sources", "version"].iter().any(|key| json.get(key).is_some());
+    if text.as_json().map_or_else(|| text.opens_as_json(), is_style) {
+        Evidence::Shape
+    } else {
+        Evidence::None
+    }
+}

@@ -1,0 +1,121 @@
+//! The state of reading a style, and the three weights that a mistake in it can have.
+
+use isogloss_core::json::{Json, Member};
+use isogloss_core::{Diagnostic, Severity};
+
+use super::{Flavor, Schema};
+use crate::ReadOptions;
+use crate::json::Reader;
+
+pub(super) struct StyleReader<'r> {
+    pub(super) flavor: &'r Flavor,
+    pub(super) schema: &'static Schema,
+    pub(super) expressions: Reader<'r>,
+    pub(super) validates: bool,
+}
+
+impl<'r> StyleReader<'r> {
+    pub(super) fn new(
+        flavor: &'r Flavor,
+        options: &'r ReadOptions,
+        diagnostics: &'r mut Vec<Diagnostic>,
+    ) -> Self {
+        let expressions = Reader::new(flavor.syntax, &options.functions, diagnostics);
+        StyleReader { flavor, schema: flavor.schema, expressions, validates: options.validate }
+    }
+
+    /// Reports what prevents evaluation.
+    #[cold]
+    pub(super) fn fail<T>(&mut self, error: Diagnostic) -> Option<T> {
+        self.expressions.fail(error, &[])
+    }
+
+    /// Reports what evaluates, but hardly as it was meant: an error to a validator, and otherwise a warning.
+    #[cold]
+    pub(super) fn doubt(&mut self, error: Diagnostic) {
+        let severity = if self.validates { Severity::Error } else { Severity::Warning };
+        self.expressions.diagnostics.push(error.with_severity(severity));
+    }
+
+    /// Reports what only a validator minds.
+    #[cold]
+    pub(super) fn object(&mut self, error: Diagnostic) {
+        if self.validates {
+            self.expressions.diagnostics.push(error);
+        }
+    }
+
+    /// Names the subject of what `read` reports, unless that has a more exact one.
+    #[inline]
+    pub(super) fn about<T>(&mut self, subject: impl Fn() -> String, read: impl FnOnce(&mut Self) -> T) -> T {
+        let first = self.expressions.diagnostics.len();
+        let result = read(self);
+        for diagnostic in self.expressions.diagnostics[first..].iter_mut().filter(|d| d.subject().is_none()) {
+            *diagnostic = diagnostic.clone().about(subject());
+        }
+        result
+    }
+
+    pub(super) fn members<'j, 'a>(&mut self, json: &'j Json<'a>) -> Option<&'j [Member<'a>]> {
+        json.as_object().or_else(|| self.fail(expected("an object", json)))
+    }
+
+    pub(super) fn items<'j, 'a>(&mut self, json: &'j Json<'a>) -> Option<&'j [Json<'a>]> {
+        json.as_array().or_else(|| self.fail(expected("an array", json)))
+    }
+
+    pub(super) fn string<'j>(&mut self, json: &'j Json<'_>) -> Option<&'j str> {
+        json.as_str().or_else(|| self.fail(expected("a string", json)))
+    }
+
+    pub(super) fn number(&mut self, json: &Json<'_>) -> Option<f64> {
+        json.as_number().or_else(|| self.fail(expected("a number", json)))
+    }
+}
+
+/// `found` is of the wrong kind.
+pub(super) fn expected(wanted: &str, found: &Json<'_>) -> Diagnostic {
+    let error = Diagnostic::error(found.span, format!("expected {wanted}, but this is {}", found.describe()));
+    let unquoted = found.as_str().and_then(|text| serde_json::from_str(text).ok());
+    match (wanted, unquoted) {
+        ("a number", Some(serde_json::Value::Number(_)))
+        | ("a boolean", Some(serde_json::Value::Bool(_))) => error.with_help("remove the quotes"),
+        _ => error,
+    }
+}
+
+/// `object` lacks a key.
+pub(super) fn missing(key: &str, object: &Json<'_>) -> Diagnostic {
+    let error = Diagnostic::error(object.span, format!("`{key}` is missing"));
+    let keys = object.as_object().unwrap_or_default().iter().map(|member| &*member.key);
+    match isogloss_core::nearest(key, keys) {
+        Some(near) => error.with_help(format!("is `{near}` meant to be `{key}`?")),
+        None => error,
+    }
+}
+
+/// `found` is none of the `words` that may stand in its place.
+pub(super) fn unknown_word<'w>(found: &Json<'_>, words: impl IntoIterator<Item = &'w str>) -> Diagnostic {
+    let words: Vec<_> = words.into_iter().collect();
+    let wanted = format!("one of `{}`", words.join("`, `"));
+    match found.as_str() {
+        Some(word) => {
+            Diagnostic::error(found.span, format!("`{word}` is not {wanted}")).suggesting(word, words)
+        }
+        None => expected(&wanted, found),
+    }
+}
+
+/// Maps all of `items`, even after one has failed, so that every mistake is reported.
+pub(super) fn each<I, T>(
+    items: impl IntoIterator<Item = I>,
+    read: impl FnMut(I) -> Option<T>,
+) -> Option<Vec<T>> {
+    let items = items.into_iter();
+    let (mut all, mut is_whole) = (Vec::with_capacity(items.size_hint().0), true);
+    for result in items.map(read) {
+        is_whole &= result.is_some();
+        all.extend(result);
+    }
+    is_whole.then_some(all)
+}
