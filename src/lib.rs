@@ -13,9 +13,11 @@
 //! ```
 #![forbid(unsafe_code)]
 
+pub mod apply;
 mod expression;
 mod style;
 
+pub use isogloss_core::batch::{FeatureList, FeatureTable, Match, Selection, Values};
 pub use isogloss_core::geometry::{Geometry, GeometryType, TileId};
 pub use isogloss_core::ir::Function;
 pub use isogloss_core::locale::Collator;
@@ -26,6 +28,7 @@ pub use isogloss_core::{
     NoFeature, Object, OwnedFeature, Section, Severity, Source, Span, Type, Value, limits, printable,
 };
 pub use isogloss_dialects::{PropertySpec, ReadOptions, Registry, Role};
+pub use isogloss_sources::mvt;
 
 pub use self::expression::Expression;
 pub use self::style::{OpenError, Style, check};

@@ -1,6 +1,7 @@
 //! The `isogloss` command: flags, printing and exit codes.
 #![forbid(unsafe_code)]
 
+mod apply;
 mod arguments;
 mod check;
 mod conformance;
@@ -36,6 +37,7 @@ struct Cli {
 enum Command {
     Eval(eval::Eval),
     Check(check::Check),
+    Apply(apply::Apply),
     Conformance(conformance::Conformance),
 }
 
@@ -43,6 +45,7 @@ fn main() -> ExitCode {
     outcome::exit_code(match Cli::parse().command {
         Command::Eval(command) => command.run(),
         Command::Check(command) => command.run(),
+        Command::Apply(command) => command.run(),
         Command::Conformance(command) => command.run(),
     })
 }

@@ -1,0 +1,91 @@
+//! `isogloss apply`
+
+use std::io::{self, Write};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::Args;
+use isogloss::apply::Notice;
+use isogloss::{Diagnostic, Span, Style, Value};
+
+use crate::arguments::{DialectFlag, Format, MapFlags, parse_zoom};
+use crate::outcome::{Failure, Outcome};
+use crate::terminal::{self, counted};
+
+/// Prints each feature that a style's layers draw, with its values, as a line of JSON
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  isogloss apply style.json paris-14-8299-5635.mvt --summary
+  isogloss apply style.json tiles/*.mvt --zoom 14.5 > rows.jsonl
+  isogloss apply style.json city.pmtiles --bbox 2.25,48.81,2.42,48.90 --summary --format json
+  isogloss apply style.json roads.geojson --source-layer transportation --zoom 12")]
+pub(crate) struct Apply {
+    /// A style, theme or sheet
+    style: PathBuf,
+    /// Vector tiles, folders or archives of them, GeoJSON, or `-` for standard input
+    #[arg(value_name = "INPUT", required = true)]
+    features: Vec<PathBuf>,
+    /// The zoom [default: a tile's own; otherwise 0]
+    #[arg(short, long, value_name = "Z", value_parser = parse_zoom)]
+    zoom: Option<f64>,
+    /// Evaluate the same values, but print only each layer's number of matches and errors
+    #[arg(long)]
+    summary: bool,
+    /// How to print the summary; rows are always JSON
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    /// Use only the layers that draw from this source
+    #[arg(long, value_name = "NAME")]
+    source: Option<String>,
+    /// Read only this layer of each tile, and take GeoJSON features to belong to it
+    #[arg(long, value_name = "NAME")]
+    source_layer: Option<String>,
+    /// How many threads evaluate; the output is the same [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+    #[command(flatten)]
+    dialect: DialectFlag,
+    #[command(flatten)]
+    map: MapFlags,
+}
+
+impl Apply {
+    pub(crate) fn run(self) -> Outcome {
+        let style = self.dialect.open_style(&self.style)?;
+        self.source.iter().try_for_each(|source| require_source(&style, source))?;
+        let mut apply = isogloss::apply::Apply::default();
+        apply.zoom = self.zoom;
+        apply.context = self.map.context(0.0);
+        apply.threads = self.threads;
+        apply.source = self.source;
+        apply.source_layer = self.source_layer;
+
+        let mut out = io::stdout().lock();
+        let rows = (!self.summary).then_some(&mut out as &mut dyn Write);
+        let summary = apply.run(&style, &self.features, rows, |notice| match notice {
+            Notice::Unreadable(text) => terminal::error(&text),
+            other => terminal::note(&other.to_string()),
+        })?;
+        match (self.summary, self.format, summary.errors()) {
+            (true, Format::Json, _) => writeln!(out, "{}", Value::from(&summary.to_json()))?,
+            (true, Format::Text, _) => writeln!(out, "{summary}")?,
+            (false, _, 0) => {}
+            (false, _, errors) => {
+                let errors = counted(errors as usize, "evaluation");
+                terminal::note(&format!("{errors} failed and fell back; `--summary` shows where and why"));
+            }
+        }
+        if summary.unreadable == 0 { Ok(()) } else { Err(Failure::Incomplete) }
+    }
+}
+
+fn require_source(style: &Style, name: &str) -> Outcome {
+    let sources = || style.model().layers.iter().filter_map(|layer| layer.source.as_deref());
+    if !sources().any(|source| source == name) {
+        let message = format!("no layer of {} draws from the source `{name}`", style.source().name());
+        terminal::show(&[Diagnostic::error(Span::default(), message).suggesting(name, sources())]);
+        return Err(Failure::Incomplete);
+    }
+    Ok(())
+}
