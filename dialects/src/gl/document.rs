@@ -15,6 +15,9 @@ impl StyleReader<'_> {
             let kept = if member.key == "layers" { serde_json::Value::Null } else { member.value.to_serde() };
             style.passthrough.insert(member.key.to_string(), kept);
         }
+        if self.validates {
+            self.validate_document(json);
+        }
         style.global_state = json.get("state").map(state_defaults).unwrap_or_default();
         let layers = json.get("layers").or_else(|| self.fail(missing("layers", json)))?;
         style.layers = self.items(layers).map(|layers| self.layers(layers))?;
@@ -59,21 +62,19 @@ impl StyleReader<'_> {
             }
             None => {
                 let error = Diagnostic::error(name.span, format!("there is no layer `{id}`"));
-                self.fail(error.suggesting(id, all.iter().filter_map(id_of).take(MAX_CANDIDATES)))
+                let error = self.suggesting_own(error, id, positions.keys().copied());
+                self.fail(error)
             }
         }
     }
 }
 
-/// How many of the user's own names are searched for a near one, so that many mistakes stay cheap to report.
-pub(super) const MAX_CANDIDATES: usize = 500;
-
-fn id_of<'j>(layer: &'j Json<'_>) -> Option<&'j str> {
-    layer.get("id")?.as_str()
-}
-
 fn positions_by_id<'j>(layers: &'j [Json<'_>]) -> FxHashMap<&'j str, usize> {
-    layers.iter().enumerate().filter_map(|(position, layer)| Some((id_of(layer)?, position))).collect()
+    layers
+        .iter()
+        .enumerate()
+        .filter_map(|(position, layer)| Some((layer.get("id")?.as_str()?, position)))
+        .collect()
 }
 
 fn state_defaults(state: &Json<'_>) -> Object {

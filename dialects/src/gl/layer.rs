@@ -56,6 +56,8 @@ impl StyleReader<'_> {
                     |reader| reader.layer_key(&mut layer, key, value, &title),
                 );
                 layer.passthrough.insert(key.to_string(), kept);
+            } else if key.ends_with("zoom") {
+                self.zoom_limit(key, value);
             }
         }
         Some(layer)
@@ -145,7 +147,7 @@ impl StyleReader<'_> {
     ) -> bool {
         let Some(field) = group.get(&member.key) else {
             if section == Section::Paint && group.is_transition(&member.key) {
-                // TRANSITION
+                self.check_object(&member.value, "transition");
             } else {
                 self.doubt(self.unknown_property(member, &layer.kind, group));
             }
@@ -187,7 +189,7 @@ impl StyleReader<'_> {
                 let sections = Section::BOTH
                     .into_iter()
                     .filter_map(|section| self.schema.properties(layer_type, section));
-                error.suggesting(name, sections.flat_map(Group::fields).map(|field| field.name))
+                error.suggesting(name, sections.flat_map(Group::names))
             }
         }
     }

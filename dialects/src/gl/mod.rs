@@ -12,6 +12,7 @@ mod rendered;
 mod schema;
 mod stop_function;
 mod tokens;
+mod validation;
 mod value;
 
 use std::sync::LazyLock;
@@ -70,7 +71,9 @@ impl Flavor {
         options: &ReadOptions,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Option<StyleModel> {
-        StyleReader::new(self, options, diagnostics).document(json)
+        let style = StyleReader::new(self, options, diagnostics).document(json);
+        diagnostics.sort_by_key(|diagnostic| diagnostic.span().start());
+        style
     }
 }
 

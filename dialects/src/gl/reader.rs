@@ -1,5 +1,7 @@
 //! The state of reading a style, and the three weights that a mistake in it can have.
 
+use std::sync::LazyLock;
+
 use isogloss_core::json::{Json, Member};
 use isogloss_core::{Diagnostic, Severity};
 
@@ -9,9 +11,11 @@ use crate::json::Reader;
 
 pub(super) struct StyleReader<'r> {
     pub(super) flavor: &'r Flavor,
-    pub(super) schema: &'static Schema,
+    pub(super) schema: &'static LazyLock<Schema>,
     pub(super) expressions: Reader<'r>,
     pub(super) validates: bool,
+    /// How many more of the style's own names may be compared with an unknown one.
+    comparisons_left: usize,
 }
 
 impl<'r> StyleReader<'r> {
@@ -21,7 +25,13 @@ impl<'r> StyleReader<'r> {
         diagnostics: &'r mut Vec<Diagnostic>,
     ) -> Self {
         let expressions = Reader::new(flavor.syntax, &options.functions, diagnostics);
-        StyleReader { flavor, schema: flavor.schema, expressions, validates: options.validate }
+        StyleReader {
+            flavor,
+            schema: flavor.schema,
+            expressions,
+            validates: options.validate,
+            comparisons_left: 1_000_000,
+        }
     }
 
     /// Reports what prevents evaluation.
@@ -54,6 +64,17 @@ impl<'r> StyleReader<'r> {
             *diagnostic = diagnostic.clone().about(subject());
         }
         result
+    }
+
+    /// Suggests one of the style's own names, until so many were tried that going on would take quadratic time.
+    pub(super) fn suggesting_own<'n>(
+        &mut self,
+        error: Diagnostic,
+        name: &str,
+        names: impl Iterator<Item = &'n str>,
+    ) -> Diagnostic {
+        let affordable = names.take(self.comparisons_left);
+        error.suggesting(name, affordable.inspect(|_| self.comparisons_left -= 1))
     }
 
     pub(super) fn members<'j, 'a>(&mut self, json: &'j Json<'a>) -> Option<&'j [Member<'a>]> {

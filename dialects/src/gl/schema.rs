@@ -115,6 +115,10 @@ impl Group {
         self.0.values()
     }
 
+    pub(crate) fn names(&self) -> impl Iterator<Item = &'static str> {
+        self.0.keys().copied()
+    }
+
     /// Whether `key` sets the transition of one of the fields.
     pub(crate) fn is_transition(&self, key: &str) -> bool {
         key.strip_suffix("-transition")
