@@ -10,7 +10,7 @@ use crate::geometry::GeometryType;
 use crate::value::Value;
 
 /// Bounds the memory of a block: its rows times its columns and layers.
-const MAX_CELLS: usize = if cfg!(test) { 1 << 10 } else { 1 << 22 };
+const MAX_CELLS: usize = if cfg!(test) { 1 << 12 } else { 1 << 22 };
 
 /// The column that takes the keys that nothing reads, so that a scan need not branch on them.
 const UNREAD: usize = 0;

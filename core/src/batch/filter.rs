@@ -74,7 +74,7 @@ enum Outcome {
 }
 
 /// Bounds the outcomes that are remembered; a test that would pass it is evaluated for each group.
-const MAX_OUTCOMES: usize = if cfg!(test) { 1 << 5 } else { 1 << 24 };
+const MAX_OUTCOMES: usize = if cfg!(test) { 1 << 7 } else { 1 << 24 };
 
 struct Run<'b, T> {
     block: &'b Block<'b, T>,

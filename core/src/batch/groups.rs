@@ -151,3 +151,19 @@ pub(super) fn bits(mut word: u64) -> impl Iterator<Item = usize> {
         Some(bit)
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn columns_too_wide_for_one_integer_all_count() {
+        let big = u32::MAX;
+        let cells =
+            [[big, 1, big, big, big], [big, big, big, 2, big], [big, big, 3, big, big], [5, 5, 5, 5, 6]];
+        let usages = [Use::Value, Use::Value, Use::Value, Use::Presence];
+        let columns = cells.iter().zip(usages).map(|(cells, usage)| Column { cells, usage });
+        let groups = Groups::new(columns, None, 5);
+        assert_eq!((groups.of, groups.firsts), (vec![0, 1, 2, 3, 0], vec![0, 1, 2, 3]));
+    }
+}

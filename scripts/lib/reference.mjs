@@ -1,0 +1,147 @@
+// A style on tiles with MapLibre's own package, evaluated as its renderer does.
+import { readFileSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
+import { VectorTile } from '@mapbox/vector-tile';
+import * as maplibre from '@maplibre/maplibre-gl-style-spec';
+import { PbfReader } from 'pbf';
+
+/**
+ * @typedef {{z: number, x: number, y: number}} TileId
+ * @typedef {{name: string, constant?: unknown, evaluate?: (feature: any, tile: TileId) => unknown}} Property
+ * @typedef {object} Layer
+ * @property {string} id
+ * @property {string} sourceLayer
+ * @property {(feature: any, tile: TileId) => boolean} selects
+ * @property {Property[]} properties
+ * @property {boolean} readsGeometry
+ * @typedef {(layer: Layer, index: number, id: number | undefined, values: unknown[]) => void} Visit
+ */
+
+// The package warns of each value that falls back.
+console.warn = () => {};
+
+const RENDERER_EXTENT = 8192;
+
+/** @param {string} path */
+export function readTile(path) {
+  const bytes = readFileSync(path);
+  return bytes[0] === 0x1f && bytes[1] === 0x8b ? gunzipSync(bytes) : bytes;
+}
+
+/**
+ * @param {any} layer
+ * @param {'paint' | 'layout'} group
+ * @param {number} zoom
+ * @param {Record<string, unknown>} state
+ * @returns {Property[]}
+ */
+function compileProperties(layer, group, zoom, state) {
+  const specs = /** @type {any} */ (maplibre.latest)[`${group}_${layer.type}`];
+  const given = Object.entries(layer[group] ?? {}).filter(([name]) => name !== 'visibility' && name in specs);
+  return given.map(([name, source]) => {
+    const compiled = maplibre.normalizePropertyExpression(source, name, specs[name], state);
+    const globals = { zoom };
+    if (compiled.kind === 'source' || compiled.kind === 'composite') {
+      return { name, evaluate: (feature, tile) => compiled.evaluate(globals, feature, {}, tile, []) };
+    }
+    const constant = compiled.evaluate(globals, undefined, {}, undefined, []);
+    if (!specs[name].tokens || maplibre.isExpression(source) || typeof constant !== 'string') {
+      return { name, constant };
+    }
+    /** @param {any} feature */
+    const fill = ({ properties }) => constant.replace(/{([^{}]+)}/g, (_, key) => String(properties[key] ?? ''));
+    return constant.includes('{') ? { name, evaluate: fill } : { name, constant };
+  });
+}
+
+/**
+ * The layers that show at `zoom`, by source layer. What no feature affects is worked out here, once.
+ * @param {any} style
+ * @param {number} zoom
+ */
+export function compileStyle(style, zoom) {
+  const state = Object.fromEntries(Object.entries(style.state ?? {}).map(([key, it]) => [key, it.default]));
+  const whole = { zoom: Math.floor(zoom) };
+  /** @type {Map<string, Layer[]>} */
+  const bySourceLayer = new Map();
+  for (const layer of /** @type {any[]} */ (maplibre.derefLayers(style.layers))) {
+    const sourceLayer = layer['source-layer'];
+    const isHidden = zoom < layer.minzoom || zoom >= layer.maxzoom || layer.layout?.visibility === 'none';
+    if (sourceLayer === undefined || isHidden) continue;
+    const { filter, needGeometry } = maplibre.featureFilter(layer.filter, 'filter', state);
+    const layers = bySourceLayer.get(sourceLayer) ?? [];
+    bySourceLayer.set(sourceLayer, layers);
+    layers.push({
+      id: layer.id,
+      sourceLayer,
+      selects: (feature, tile) => filter(whole, feature, /** @type {any} */ (tile)),
+      properties: [
+        ...compileProperties(layer, 'layout', whole.zoom, state),
+        ...compileProperties(layer, 'paint', zoom, state),
+      ],
+      readsGeometry: needGeometry,
+    });
+  }
+  return bySourceLayer;
+}
+
+/** @param {import('@mapbox/vector-tile').VectorTileFeature} feature */
+function withGeometry(feature) {
+  const scale = RENDERER_EXTENT / feature.extent;
+  const geometry = feature.loadGeometry().map((ring) => ring.map((point) => point.mult(scale).round()));
+  return { type: feature.type, id: feature.id, properties: feature.properties, geometry };
+}
+
+/**
+ * Decodes each feature that a layer may draw once, and visits each match.
+ * @param {Map<string, Layer[]>} style
+ * @param {Uint8Array} bytes
+ * @param {TileId} tile
+ * @param {Visit} visit
+ */
+export function applyStyle(style, bytes, tile, visit) {
+  for (const [name, source] of Object.entries(new VectorTile(new PbfReader(bytes)).layers)) {
+    const layers = style.get(name);
+    if (!layers) continue;
+    const decoded = Array.from({ length: source.length }, (_, index) => source.feature(index));
+    const features = layers.some((layer) => layer.readsGeometry) ? decoded.map(withGeometry) : decoded;
+    for (const layer of layers) {
+      for (let index = 0; index < features.length; index++) {
+        const feature = features[index];
+        if (!layer.selects(feature, tile)) continue;
+        const values = layer.properties.map((it) => (it.evaluate ? it.evaluate(feature, tile) : it.constant));
+        visit(layer, index, feature.id, values);
+      }
+    }
+  }
+}
+
+/**
+ * One of the package's values as a row shows it.
+ * @param {any} value
+ * @returns {unknown}
+ */
+function shown(value) {
+  if (value === null || typeof value !== 'object') return value ?? null;
+  if (value instanceof maplibre.Color) return value.toString();
+  if (value instanceof maplibre.ResolvedImage) return value.name;
+  if (value instanceof maplibre.Formatted) {
+    const sections = value.sections.map((section) =>
+      Object.fromEntries(Object.entries(section).map(([key, field]) => [key, shown(field)])),
+    );
+    const isPlain = Object.entries(sections[0] ?? {}).every(([key, field]) => key === 'text' || field === null);
+    return sections.length === 1 && isPlain ? sections[0].text : { sections };
+  }
+  return Array.isArray(value) ? value.map(shown) : shown(value.values);
+}
+
+/**
+ * A match as `isogloss apply` prints it.
+ * @param {Parameters<Visit>} match
+ */
+export function toRow(...[layer, index, id, values]) {
+  /** @type {Record<string, unknown>} */
+  const named = {};
+  layer.properties.forEach(({ name }, position) => (named[name] = shown(values[position])));
+  return { layer: layer.id, source_layer: layer.sourceLayer, index, id, values: named };
+}
