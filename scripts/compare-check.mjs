@@ -5,6 +5,7 @@ import { mkdtempSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'n
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { latest, validateStyleMin } from '@maplibre/maplibre-gl-style-spec';
+import { seeded } from './lib/random.mjs';
 
 /** @typedef {{ style: any, note: string }} Trial */
 
@@ -19,20 +20,9 @@ const PATHLESS = /^(light|sky|terrain|projection|sources)\b/;
 /** @param {URL} file */
 const readJson = (file) => JSON.parse(readFileSync(file, 'utf8'));
 const real = readdirSync(STYLES).filter((name) => name.endsWith('.json')).sort().map((name) => readJson(new URL(name, STYLES)));
-const everyKey = readJson(new URL('every-key.style.json', import.meta.url));
+const everyKey = readJson(new URL('../dialects/src/gl/every-key.style.json', import.meta.url));
 
-let state = Number(seed);
-/** @param {number} limit */
-function below(limit) {
-  state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
-  return Math.floor((state / 2 ** 32) * limit);
-}
-
-/**
- * @template T
- * @param {T[]} items
- */
-const pick = (items) => items[below(items.length)];
+const { below, pick } = seeded(Number(seed));
 
 const VALUES = [
   null, true, false, 0, -1, 0.5, 2, 30, 1000, '', 'x', '5', 'red', '#12', 'none', 'round', '{name}', '$type', '$id', 'Point',

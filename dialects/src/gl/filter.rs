@@ -78,11 +78,13 @@ impl StyleReader<'_> {
             .map(|typed| typed.expr);
         if filter.is_none() && self.validates {
             // Validators do not ask that a filter give a boolean, so that alone is no error to them.
-            let as_boolean = self.expressions.diagnostics.split_off(first);
-            if self.expressions.expression(json, None, Annotation::Usual).is_some() {
-                self.expressions
-                    .diagnostics
-                    .extend(as_boolean.into_iter().map(|d| d.with_severity(Severity::Warning)));
+            let last = self.expressions.diagnostics.len();
+            let is_sound = self.expressions.expression(json, None, Annotation::Usual).is_some();
+            self.expressions.diagnostics.truncate(last);
+            if is_sound {
+                for diagnostic in &mut self.expressions.diagnostics[first..] {
+                    *diagnostic = diagnostic.clone().with_severity(Severity::Warning);
+                }
                 filter = Some(Expr::literal(false, json.span));
             }
         }

@@ -11,6 +11,8 @@ mod reader;
 mod rendered;
 mod schema;
 mod stop_function;
+#[cfg(test)]
+mod tests;
 mod tokens;
 mod validation;
 mod value;
@@ -54,7 +56,8 @@ impl Flavor {
         let migrated;
         let mut json = (self.expression_in)(&reader.expressions, json).unwrap_or(json);
         if stop_function::is_meant(json) {
-            migrated = migrated::expression(&reader.stop_function(json, &options.spec)?, &options.spec);
+            let function = reader.stop_function(json, &options.spec).filter(|function| function.is_sound)?;
+            migrated = migrated::expression(&function, &options.spec);
             json = &migrated;
         }
         let typed = match options.role {

@@ -8,12 +8,13 @@ use rustc_hash::FxHashSet;
 use super::reader::{StyleReader, each, expected};
 use super::schema::Field;
 use super::stop_function::{Kind, Stop, StopFunction};
+use crate::json::curves::is_blendable;
 
 impl StyleReader<'_> {
     pub(super) fn rendered_function(&mut self, json: &Json<'_>, field: &Field) -> Option<Expr> {
         let function = &self.stop_function(json, &field.spec)?;
         self.check_abilities(function, field);
-        let inputs = self.check_inputs(function);
+        let inputs = self.check_inputs(function).filter(|()| function.is_sound);
         let outputs = each(&function.stops, |stop| self.output(stop.output, function, field));
         let default = function.default.map(|default| self.output(default, function, field));
         let (outputs, default) = (inputs.and(outputs)?, default.map_or(Some(None), |read| read.map(Some))?);
@@ -33,14 +34,14 @@ impl StyleReader<'_> {
         if !function.is_composite() {
             return Some(lowering.of_property(get, function.base, &function.stops, outputs));
         }
-        // Whatever the function's type, its zooms are blended, and the base applies to them alone.
+
         let mut outputs = outputs.into_iter();
         let level = |stops: &[Stop<'_>]| {
             let outputs = outputs.by_ref().take(stops.len()).collect();
             (stops[0].zoom.unwrap_or_default(), lowering.of_property(get.clone(), 1.0, stops, outputs))
         };
         let (zooms, levels) = function.levels().map(level).unzip();
-        Some(lowering.curve(Kind::Exponential, function.base, zoom(), zooms, levels))
+        Some(lowering.across_zooms(zoom(), zooms, levels))
     }
 
     fn output(&mut self, json: &Json<'_>, function: &StopFunction<'_>, field: &Field) -> Option<Expr> {
@@ -209,15 +210,32 @@ impl Lowering<'_> {
         }
     }
 
+    /// Whatever a composite function's type, its zooms are blended, and the base applies to them alone.
+    fn across_zooms(&self, zoom: Expr, zooms: Vec<f64>, levels: Vec<Expr>) -> Expr {
+        let is_partial = self.default.is_none() && self.field.fallback.is_null();
+        if self.blends() || !is_partial || levels.len() == 1 {
+            return self.curve(Kind::Exponential, self.function.base, zoom, zooms, levels);
+        }
+        // The lower value holds, but only if the upper zoom has a value for the feature too.
+        let null = zoom.sibling(Value::Null);
+        let between = levels.windows(2).map(|pair| {
+            let is_lacking = pair[1].clone().then_with(Op::Equal, [null.clone()]);
+            self.build(Op::Case, [is_lacking, null.clone(), pair[0].clone()])
+        });
+        let outputs = levels.first().cloned().into_iter().chain(between).chain(levels.last().cloned());
+        self.step(zoom, &[&zooms[..1], &zooms].concat(), outputs.collect())
+    }
+
+    fn blends(&self) -> bool {
+        is_blendable(&self.field.spec.ty)
+            || self.field.spec.ty.as_array().is_some_and(|array| array.item == Type::Number)
+    }
+
     fn curve(&self, kind: Kind, base: f64, input: Expr, stops: Vec<f64>, outputs: Vec<Expr>) -> Expr {
         if let [only] = &outputs[..] {
             return only.clone();
         }
-        let holds = matches!(
-            self.field.spec.ty,
-            Type::Boolean | Type::String | Type::Formatted | Type::Image | Type::Projection
-        ) || self.field.spec.ty.as_array().is_some_and(|array| array.item != Type::Number);
-        if kind == Kind::Interval || holds {
+        if kind == Kind::Interval || !self.blends() {
             return self.step(input, &stops, outputs);
         }
         let easing = if base == 1.0 { Easing::Linear } else { Easing::Exponential(base.into()) };

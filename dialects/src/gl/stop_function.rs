@@ -6,7 +6,7 @@ use isogloss_core::color::ColorSpace;
 use isogloss_core::json::{Json, JsonKind, Member};
 use isogloss_core::{Diagnostic, Span};
 
-use super::reader::{StyleReader, each, expected, missing, unknown_word};
+use super::reader::{StyleReader, expected, missing, unknown_word};
 use crate::spec::PropertySpec;
 
 const KEYS: [&str; 6] = ["stops", "type", "property", "base", "colorSpace", "default"];
@@ -42,8 +42,10 @@ pub(super) struct StopFunction<'j> {
     pub(super) base: f64,
     pub(super) space: (&'static str, ColorSpace),
     pub(super) default: Option<&'j Json<'j>>,
-    /// Empty only in an identity function.
+    /// In a sound function, empty only if it is the identity.
     pub(super) stops: Vec<Stop<'j>>,
+    /// False if a part was faulty and is left out. The rest is there only to be checked.
+    pub(super) is_sound: bool,
 }
 
 pub(super) struct Stop<'j> {
@@ -79,8 +81,7 @@ impl StyleReader<'_> {
         let errors = self.expressions.errors();
         self.refuse_other_keys(json.as_object()?, &KEYS);
         let usual = if spec.interpolated { Kind::Exponential } else { Kind::Interval };
-        let kind =
-            json.get("type").and_then(|word| self.choice(word, &KINDS)).map_or(usual, |(_, kind)| kind);
+        let kind = json.get("type").map_or(Some(usual), |word| Some(self.choice(word, &KINDS)?.1))?;
         let space = json.get("colorSpace").and_then(|word| self.choice(word, &SPACES)).unwrap_or(SPACES[0]);
         let base = json.get("base").and_then(|base| self.base(base)).unwrap_or(1.0);
         let property = json.get("property").inspect(|name| _ = self.string(name));
@@ -94,13 +95,15 @@ impl StyleReader<'_> {
             (None, _) => self.fail(missing("stops", json)),
         };
         let (span, default, stops) = (json.span, json.get("default"), stops.unwrap_or_default());
-        let function = StopFunction { span, kind, property, base, space, default, stops };
+        let mut function =
+            StopFunction { span, kind, property, base, space, default, stops, is_sound: false };
         if property.is_none()
             && (function.is_composite() || matches!(kind, Kind::Categorical | Kind::Identity))
         {
             self.fail::<()>(missing("property", json));
         }
-        (self.expressions.errors() == errors).then_some(function)
+        function.is_sound = self.expressions.errors() == errors;
+        Some(function)
     }
 
     fn refuse_other_keys(&mut self, members: &[Member<'_>], keys: &[&str]) {
@@ -131,7 +134,7 @@ impl StyleReader<'_> {
         let items = self.items(json)?;
         let Some(first) = items.first() else { return self.wrong_length(json, "1 or more") };
         let is_composite = matches!(first.as_array(), Some([Json { kind: JsonKind::Object(_), .. }, ..]));
-        each(items, |stop| {
+        let read = |stop: &'j Json<'j>| {
             let [input, output] = self.items(stop)? else { return self.wrong_length(stop, "2") };
             if !is_composite {
                 return Some(Stop { zoom: None, input, output, span: stop.span });
@@ -143,6 +146,7 @@ impl StyleReader<'_> {
             let [zoom, value] =
                 ["zoom", "value"].map(|key| input.get(key).or_else(|| self.fail(missing(key, input))));
             Some(Stop { zoom: Some(self.number(zoom?)?), input: value?, output, span: stop.span })
-        })
+        };
+        Some(items.iter().filter_map(read).collect())
     }
 }

@@ -1,7 +1,7 @@
 //! The value of a property: a constant, a stop function or an expression.
 
 use isogloss_core::ir::{Expr, Op, Reads};
-use isogloss_core::json::{Json, JsonKind};
+use isogloss_core::json::Json;
 use isogloss_core::{Diagnostic, Type, nearest};
 
 use super::reader::StyleReader;
@@ -51,15 +51,18 @@ impl StyleReader<'_> {
 
     /// Whether an array that is no valid constant is best reported as a call of an unknown operator.
     fn is_misspelt_call(&self, json: &Json<'_>, ty: &Type) -> bool {
-        let (Some(name), JsonKind::Array(items)) = (json.head(), &json.kind) else { return false };
+        let Some(items) = json.as_array() else { return false };
         match ty {
             Type::AnchorOffsets | Type::Projection | Type::ColorArray => false,
             Type::Array(array) if array.item == Type::String => false,
             Type::Array(_) | Type::Padding | Type::NumberArray => {
                 items.iter().any(|item| item.as_array().is_some())
-                    && nearest(name, self.expressions.syntax.operators.names()).is_some()
+                    && json.head().is_some_and(|name| {
+                        nearest(name, self.expressions.syntax.operators.names()).is_some()
+                    })
             }
-            _ => true,
+            Type::Formatted | Type::Image => true,
+            _ => json.head().is_some(),
         }
     }
 
