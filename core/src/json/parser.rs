@@ -41,8 +41,8 @@ impl<'a> Parser<'a, '_> {
     }
 
     /// Skips spaces and comments, and returns the byte after them.
-    #[inline]
-    fn next_token(&mut self) -> Parsed<Option<u8>> {
+    #[inline(always)]
+fn next_token(&mut self) -> Parsed<Option<u8>> {
         let bytes = self.text.as_bytes();
         loop {
             match bytes.get(self.at) {
@@ -129,7 +129,7 @@ impl<'a> Parser<'a, '_> {
             let item = self.value(depth)?;
             self.items.push(item);
         }
-        Ok(JsonKind::Array(self.items.drain(first..).collect()))
+        Ok(JsonKind::Array(self.items.split_off(first)))
     }
 
     fn object(&mut self, depth: usize) -> Parsed<JsonKind<'a>> {
@@ -149,7 +149,7 @@ impl<'a> Parser<'a, '_> {
             let value = self.value(depth)?;
             self.members.push(Member { key, key_span, value });
         }
-        let members: Vec<_> = self.members.drain(first..).collect();
+        let members = self.members.split_off(first);
         let may_repeat = members.len() > 24
             || members.iter().enumerate().any(|(i, member)| members[..i].iter().any(|m| m.key == member.key));
         Ok(JsonKind::Object(if may_repeat { self.keep_last_of_each_key(members) } else { members }))
@@ -175,8 +175,7 @@ impl<'a> Parser<'a, '_> {
     #[inline]
     fn string(&mut self) -> Parsed<Cow<'a, str>> {
         let (bytes, start) = (self.text.as_bytes(), self.at + 1);
-        let length = bytes[start..].iter().position(|&byte| byte == b'"' || byte == b'\\' || byte < b' ');
-        match length.map(|length| start + length) {
+        match plain_length(&bytes[start..]).map(|length| start + length) {
             Some(end) if bytes[end] == b'"' => {
                 self.at = end + 1;
                 Ok(Cow::Borrowed(&self.text[start..end]))
@@ -244,7 +243,10 @@ impl<'a> Parser<'a, '_> {
         let is_part = |byte: &&u8| matches!(byte, b'0'..=b'9' | b'-' | b'+' | b'.' | b'e' | b'E');
         self.at += self.text.as_bytes()[start..].iter().take_while(is_part).count();
         let text = &self.text[start..self.at];
-        let digits = text.strip_prefix('-').unwrap_or(text);
+        if let [b'0'..=b'9'] | [b'1'..=b'9', b'0'..=b'9'] = text.as_bytes() {
+return Ok(text.bytes().fold(0, |number, digit| number * 10 + (digit - b'0')).into());
+}
+let digits = text.strip_prefix('-').unwrap_or(text);
         let is_padded = matches!(digits.as_bytes(), [b'0', b'0'..=b'9', ..] | [b'.', ..]);
         let has_bare_point =
             digits.split_once('.').is_some_and(|(_, rest)| !rest.starts_with(char::is_numeric));
@@ -300,6 +302,23 @@ impl<'a> Parser<'a, '_> {
     }
 }
 
+/// The position of the first quote, backslash or control character. Eight bytes are searched at a time.
+#[inline]
+fn plain_length(bytes: &[u8]) -> Option<usize> {
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    let below = |word: u64, limit: u64| word.wrapping_sub(ONES * limit) & !word & (ONES << 7);
+    let (chunks, rest) = bytes.as_chunks::<8>();
+    for (index, chunk) in chunks.iter().enumerate() {
+        let word = u64::from_le_bytes(*chunk);
+        let equal = |byte: u8| below(word ^ (ONES * u64::from(byte)), 1);
+        let found = equal(b'"') | equal(b'\\') | below(word, 0x20);
+        if found != 0 {
+            return Some(index * 8 + found.trailing_zeros() as usize / 8);
+        }
+    }
+    rest.iter().position(|&byte| matches!(byte, b'"' | b'\\' | ..b' ')).map(|at| chunks.len() * 8 + at)
+}
+
 #[cfg(test)]
 mod tests {
     use serde_json::json;
@@ -319,7 +338,16 @@ mod tests {
     }
 
     #[test]
-    fn doubtful_text_is_read_with_a_warning() {
+fn a_string_ends_or_escapes_at_any_offset() {
+    for length in 0..20 {
+        let text = json!([format!("é{}\"!", "#".repeat(length)), "!".repeat(length), length * 7]);
+        assert_eq!(read(&text.to_string()), Ok((text, 0)));
+        assert!(read(&format!("\"{}\t\"", "a".repeat(length))).is_err());
+    }
+}
+
+#[test]
+fn doubtful_text_is_read_with_a_warning() {
         assert_eq!(read(r#"{"a": 1, "b": 2, "a": 3}"#), Ok((json!({"a": 3, "b": 2}), 1)));
         assert_eq!(read(r#""\ud83c\t\ud83c\udf32""#), Ok((json!("\u{fffd}\t🌲"), 1)));
     }

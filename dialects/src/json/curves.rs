@@ -90,7 +90,11 @@ pub(crate) fn easing(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Easing>
         Some("linear") => Some(Easing::Linear),
         Some("exponential") => match parameters.first().and_then(Json::as_number) {
             Some(base) => Some(Easing::Exponential(base.into())),
-            None => reader.fail(refuse("an exponential curve needs a plain number as its base"), &[1, 1]),
+            None => {
+let span = parameters.first().unwrap_or(kind).span;
+let error = Diagnostic::error(span, "an exponential curve needs a plain number as its base");
+reader.fail(error.with_help(KINDS), &[1, 1])
+}
         },
         Some("cubic-bezier") => {
             let point =
