@@ -1,4 +1,20 @@
 //! Features from vector tiles, GeoJSON and tile archives.
+//!
+//! An [`Input`] opens a path by its content and yields [`Item`]s, which are cheap to make and can be sent to
+//! other threads: decompressing and parsing happen there.
 #![forbid(unsafe_code)]
 
+mod archive;
+mod bbox;
+mod codec;
+mod error;
+mod format;
+pub mod geojson;
+mod input;
 pub mod mvt;
+mod tile;
+
+pub use self::bbox::{BoundingBox, BoundingBoxError};
+pub use self::error::Error;
+pub use self::input::{Input, Item, Options, Size};
+pub use self::tile::RawTile;

@@ -1,0 +1,140 @@
+//! Folders of tiles, laid out as `z/x/y.pbf` or named like `paris-14-8299-5635.mvt`.
+
+use std::collections::BTreeSet;
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use isogloss_core::geometry::TileId;
+
+use super::{Archive, Selection};
+use crate::error::Error;
+use crate::format;
+use crate::tile::{self, MAX_LEVEL, RawTile};
+
+#[derive(Clone)]
+pub(super) struct Folder {
+    name: Arc<str>,
+    selection: Selection,
+    /// What is still to be read, the next last. A folder is listed only when its turn comes.
+    pending: Vec<(Place, PathBuf)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Place {
+    Level(u8),
+    Column(u8, u64),
+    Row(u8, u64, u64),
+    /// A file whose own name holds the whole address.
+    Named(TileId),
+}
+
+impl Folder {
+    pub(super) fn open(path: &Path, name: &str) -> Result<Folder, Error> {
+        let pending = list(path, |entry| {
+            if entry.is_dir() {
+                number(entry).filter(|&z| z <= MAX_LEVEL.into()).map(|z| Place::Level(z as u8))
+            } else {
+                let is_json = format::extension(entry).ends_with("json");
+                tile::address_in(entry).filter(|_| !is_json).map(Place::Named)
+            }
+        })?;
+        let folder = Folder { name: name.into(), selection: Selection::default(), pending };
+        let refusal = match folder.clone().next_file() {
+            Some(Ok((.., first))) => format::refusal(&format::extension(&first)),
+            Some(Err(_)) => None,
+            None => {
+                Some("this folder has no tiles named like `14/8299/5635.pbf` or `14-8299-5635.mvt`".into())
+            }
+        };
+        refusal.map_or(Ok(folder), |cause| Err(Error::new(name, cause)))
+    }
+
+    fn next_file(&mut self) -> Option<Result<(Place, TileId, PathBuf), Error>> {
+        loop {
+            let (place, path) = self.pending.pop()?;
+            let id = match place {
+                Place::Level(z) if self.selection.level.is_some_and(|level| level != z) => continue,
+                Place::Level(_) | Place::Column(..) => {
+                    match list(&path, |entry| place.child(entry)) {
+                        Ok(children) => self.pending.extend(children),
+                        Err(error) => return Some(Err(error)),
+                    }
+                    continue;
+                }
+                Place::Row(z, x, y) => tile::checked(z.into(), x, y),
+                Place::Named(id) => Some(id),
+            };
+            match id {
+                Some(id) if self.selection.has(id) => return Some(Ok((place, id, path))),
+                Some(_) => {}
+                None => return Some(Err(Error::new(path.display(), "its level has no such column or row"))),
+            }
+        }
+    }
+
+    fn read(&self, place: Place, id: TileId, path: &Path) -> Result<RawTile, Error> {
+        let name = path.display().to_string();
+        // Opening a pipe would wait for ever.
+        if !path.is_file() {
+            return Err(Error::new(name, "this is not a file"));
+        }
+        let file = File::open(path).map_err(|error| Error::io(&name, error))?;
+        let tile = RawTile { id: Some(id), ..RawTile::read(name, path, file)? };
+        Ok(match place {
+            Place::Named(_) => tile,
+            _ => RawTile { name: id.to_string(), archive: Some(self.name.clone()), ..tile },
+        })
+    }
+}
+
+impl Place {
+    fn child(self, entry: &Path) -> Option<Place> {
+        match self {
+            Place::Level(z) if entry.is_dir() => Some(Place::Column(z, number(entry)?)),
+            Place::Column(z, x) => Some(Place::Row(z, x, number(entry)?)),
+            _ => None,
+        }
+    }
+}
+
+impl Archive for Folder {
+    fn levels(&self) -> Result<Vec<u8>, Error> {
+        let levels = self.pending.iter().map(|&(place, _)| match place {
+            Place::Level(z) | Place::Column(z, _) | Place::Row(z, ..) | Place::Named(TileId { z, .. }) => z,
+        });
+        Ok(BTreeSet::from_iter(levels).into_iter().collect())
+    }
+
+    fn select(&mut self, selection: Selection) {
+        self.selection = selection;
+    }
+
+    fn count(&self) -> Option<u64> {
+        let mut copy = self.clone();
+        Some(std::iter::from_fn(|| copy.next_file()).count() as u64)
+    }
+
+    fn next_tile(&mut self) -> Option<Result<RawTile, Error>> {
+        Some(self.next_file()?.and_then(|(place, id, path)| self.read(place, id, &path)))
+    }
+}
+
+/// The number that a name begins with, up to its extensions.
+fn number(path: &Path) -> Option<u64> {
+    path.file_name()?.to_str()?.split(['.', '@']).next()?.parse().ok()
+}
+
+/// The entries of a folder that have a place, last first. Hidden files have none.
+fn list(folder: &Path, place: impl Fn(&Path) -> Option<Place>) -> Result<Vec<(Place, PathBuf)>, Error> {
+    let unreadable = |error| Error::io(folder.display(), error);
+    let mut entries = Vec::new();
+    for entry in fs::read_dir(folder).map_err(unreadable)? {
+        let entry = entry.map_err(unreadable)?;
+        if !entry.file_name().as_encoded_bytes().starts_with(b".") {
+            entries.extend(place(&entry.path()).map(|place| (place, entry.path())));
+        }
+    }
+    entries.sort_unstable_by(|a, b| b.cmp(a));
+    Ok(entries)
+}

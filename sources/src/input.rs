@@ -1,0 +1,244 @@
+//! Opening an input by its content.
+
+use std::fmt;
+use std::io::{self, Cursor, Read};
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use flate2::read::MultiGzDecoder;
+use isogloss_core::{printable, text};
+
+use crate::archive::{self, Archive};
+use crate::bbox::BoundingBox;
+use crate::codec::Codec;
+use crate::error::Error;
+use crate::format::{self, Format};
+use crate::geojson::{Chunk, Splitter};
+use crate::tile::{self, RawTile};
+
+/// How many bytes tell a file's format.
+const HEAD: u64 = 64 << 10;
+
+/// What to read of an [`Input`].
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Picks the deepest level of an archive or folder that is not past this zoom. `None` reads every level.
+    pub zoom: Option<f64>,
+    /// Keeps only the tiles, and the GeoJSON features, that meet this box.
+    pub bbox: Option<BoundingBox>,
+    /// Whether GeoJSON features keep their coordinates. Passing over them is much faster.
+    pub geometry: bool,
+}
+
+/// A piece of work from an [`Input`].
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Item {
+    /// A vector tile.
+    Tile(RawTile),
+    /// Some features of a GeoJSON file.
+    Features(Chunk),
+    /// Something that the user should know, ready to print. It names the file.
+    Warning(String),
+}
+
+/// How much there is to read in an [`Input`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Size {
+    /// The tiles chosen from an archive or folder.
+    Tiles(u64),
+    /// The bytes of a file.
+    Bytes(u64),
+}
+
+/// A tile, a GeoJSON file, an archive or a folder, as a stream of [`Item`]s in a fixed order.
+///
+/// An error need not end the stream: after a damaged tile come the others.
+pub struct Input {
+    name: String,
+    /// Yielded before anything else.
+    first: Option<Item>,
+    rest: Rest,
+    file_size: Option<u64>,
+    position: Arc<AtomicU64>,
+}
+
+enum Rest {
+    Nothing,
+    GeoJson(Box<Splitter>),
+    Archive(Box<dyn Archive>),
+}
+
+impl Input {
+    /// Opens a file or folder, or standard input for `-`. The content tells the format, not the extension.
+    pub fn open(path: impl AsRef<Path>, options: &Options) -> Result<Input, Error> {
+        let path = path.as_ref();
+        let metadata = path.metadata().ok().filter(|_| path != Path::new("-"));
+        if metadata.as_ref().is_some_and(|metadata| metadata.is_dir()) {
+            return Input::new(path.display().to_string(), None).with_archive(path, None, options);
+        }
+        let (name, bytes) = text::open(path)?;
+        let file_size = metadata.filter(|metadata| metadata.is_file()).map(|metadata| metadata.len());
+        Input::new(name, file_size).with_stream(path, bytes, options)
+    }
+
+    /// Reads a tile or GeoJSON from a stream. `name` stands for a file's name, and may give a tile's address.
+    pub fn from_reader(
+        name: &str,
+        bytes: impl Read + Send + 'static,
+        options: &Options,
+    ) -> Result<Input, Error> {
+        Input::new(name.to_owned(), None).with_stream(Path::new(name), Box::new(bytes), options)
+    }
+
+    fn new(name: String, file_size: Option<u64>) -> Input {
+        Input { name, first: None, rest: Rest::Nothing, file_size, position: Arc::default() }
+    }
+
+    fn with_stream(
+        mut self,
+        path: &Path,
+        bytes: Box<dyn Read + Send>,
+        options: &Options,
+    ) -> Result<Input, Error> {
+        let (mut bytes, mut head) = (Counted { bytes, count: self.position.clone() }, Vec::new());
+        bytes.by_ref().take(HEAD).read_to_end(&mut head).map_err(|error| Error::io(&self.name, error))?;
+        let is_named_as_tile =
+            || tile::address_in(path).is_some() || matches!(&*format::extension(path), "mvt" | "pbf");
+        if head.is_empty() && !is_named_as_tile() {
+            return Err(Error::new(self.name, "the file is empty"));
+        }
+        let is_gzipped = Codec::detect(&head) == Some(Codec::Gzip);
+        let format = match Codec::detect(&head) {
+            Some(Codec::Gzip) => Format::of(&Codec::Gzip.preview(&head)),
+            None if format::extension(path) != "br" => Format::of(&head),
+            _ => Format::Tile,
+        };
+        let bytes = Cursor::new(head).chain(bytes);
+        match format {
+            Format::Tile => self.first = lone_tile(RawTile::read(self.name.clone(), path, bytes)?, options),
+            Format::Json => {
+                let bytes: Box<dyn Read + Send> =
+                    if is_gzipped { Box::new(MultiGzDecoder::new(bytes)) } else { Box::new(bytes) };
+                self.rest = Rest::GeoJson(Box::new(Splitter::new(&self.name, bytes, options)));
+            }
+            Format::Foreign(cause) => return Err(Error::new(self.name, cause)),
+            _ if is_gzipped => {
+                return Err(Error::new(self.name, "this is a gzipped archive; unpack it first"));
+            }
+            _ if self.file_size.is_none() => {
+                return Err(Error::new(self.name, "an archive cannot be read from a pipe; give its path"));
+            }
+            archive => return self.with_archive(path, Some(archive), options),
+        }
+        Ok(self)
+    }
+
+    fn with_archive(
+        mut self,
+        path: &Path,
+        format: Option<Format>,
+        options: &Options,
+    ) -> Result<Input, Error> {
+        let mut archive = archive::open(path, format, &self.name)?;
+        self.position = Arc::default();
+        self.file_size = None;
+        let levels = archive.levels()?;
+        let level = options.zoom.map(|zoom| levels.iter().copied().rfind(|&level| f64::from(level) <= zoom));
+        match (levels.first(), level) {
+            (None, _) => self.first = Some(warning(&self.name, "it has no tiles")),
+            (Some(first), Some(None)) => {
+                let cause = format!("its tiles start at level {first}, so nothing is drawn at a lower zoom");
+                self.first = Some(warning(&self.name, cause));
+            }
+            _ => {
+                archive.select(archive::Selection { level: level.flatten(), bbox: options.bbox });
+                self.rest = Rest::Archive(archive);
+            }
+        }
+        Ok(self)
+    }
+
+    /// The name that messages use: the path, or `<stdin>`.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Whether this is an archive or folder, whose tiles are told apart by their names.
+    pub fn is_archive(&self) -> bool {
+        matches!(self.rest, Rest::Archive(_))
+    }
+
+    /// The total for a progress bar, if it can be known. For an archive, this reads the index.
+    pub fn size(&self) -> Option<Size> {
+        match &self.rest {
+            Rest::Archive(archive) => archive.count().map(Size::Tiles),
+            _ => self.file_size.map(Size::Bytes),
+        }
+    }
+
+    /// How much has been read, in the unit of [`size`](Input::size).
+    pub fn progress(&self) -> u64 {
+        self.position.load(Ordering::Relaxed)
+    }
+}
+
+fn warning(name: &str, cause: impl fmt::Display) -> Item {
+    Item::Warning(format!("{}: {cause}", printable(name)))
+}
+
+fn lone_tile(tile: RawTile, options: &Options) -> Option<Item> {
+    match (options.bbox, tile.id) {
+        (Some(bbox), Some(id)) if !bbox.meets_tile(id) => None,
+        (Some(_), None) => Some(warning(
+            &tile.name,
+            "left out, since its name does not say whether it lies in the box; name it like `14-8299-5635.mvt`",
+        )),
+        _ => Some(Item::Tile(tile)),
+    }
+}
+
+impl Iterator for Input {
+    type Item = Result<Item, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.first.take().map(Ok).or_else(|| match &mut self.rest {
+            Rest::Nothing => None,
+            Rest::GeoJson(splitter) => Some(splitter.next()?.map(Item::Features)),
+            Rest::Archive(archive) => match archive.next_tile() {
+                Some(tile) => {
+                    self.position.fetch_add(1, Ordering::Relaxed);
+                    Some(tile.map(Item::Tile))
+                }
+                None => {
+                    self.rest = Rest::Nothing;
+                    let is_unused = self.progress() == 0;
+                    is_unused.then(|| Ok(warning(&self.name, "it has no tiles at this zoom and place")))
+                }
+            },
+        })
+    }
+}
+
+impl fmt::Debug for Input {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Input").field("name", &self.name).finish_non_exhaustive()
+    }
+}
+
+/// Counts the bytes that pass through it.
+struct Counted {
+    bytes: Box<dyn Read + Send>,
+    count: Arc<AtomicU64>,
+}
+
+impl Read for Counted {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.bytes.read(buffer)?;
+        self.count.fetch_add(count as u64, Ordering::Relaxed);
+        Ok(count)
+    }
+}
