@@ -90,6 +90,7 @@ impl<'a> Evaluator<'a> {
             Op::FeatureState => self.string(&args[0]).map(|key| self.feature.state(&key).unwrap_or_default()),
             Op::Properties => self.properties(expr),
             Op::Distance(shape) => Ok(self.distance(shape)),
+            Op::DistanceTo => self.distance_to(&args[0]),
             Op::Input(input) => Ok(self.context.input(*input)),
             Op::GlobalState(key) => {
                 Ok(self.context.global_state.get(&**key).map_or(Value::Null, Value::borrowed))
@@ -133,9 +134,11 @@ impl<'a> Evaluator<'a> {
             Op::Arc => self.arc(expr),
             Op::Rgba => self.rgba(expr),
             Op::Hsla => self.hsla(expr),
+            Op::Premultiply => self.color(&args[0]).map(|color| color.flattened().into()),
             Op::ToRgba => self.color(&args[0]).map(|color| Value::from_iter(color.rgba255())),
             Op::ToHsla => self.color(&args[0]).map(|color| Value::from_iter(color.hsla())),
             Op::Image => self.image(&args[0]),
+            Op::ImageVariant => self.operation(&args[0]),
             Op::Format(sections) => self.format(expr, sections),
             Op::Collator => self.make_collator(expr),
             Op::ResolvedLocale => self.collator(&args[0]).map(|collator| collator.resolved_locale().into()),
@@ -213,6 +216,12 @@ impl<'a> Evaluator<'a> {
         let measure =
             |geometry: Cow<'_, _>| shape.distance(self.feature.geometry_type(), &geometry, self.context.tile);
         self.feature.geometry().and_then(measure).unwrap_or(f64::NAN).into()
+    }
+
+    #[inline(never)]
+    fn distance_to(&self, geojson: &'a Expr) -> Outcome<Value<'a>> {
+        let shape = crate::geometry::Shape::for_distance(&self.typed(geojson, &Type::Object)?.to_json());
+        shape.map(|shape| self.distance(&shape)).map_err(|why| EvalError::new(geojson, why))
     }
 
     #[inline(never)]

@@ -41,6 +41,8 @@ pub enum Op {
     Within(Arc<Shape>),
     /// The feature's distance from the shape, in metres; NaN if it has no coordinates.
     Distance(Arc<Shape>),
+    /// `[object]`: as [`Op::Distance`], from GeoJSON that is computed. Fails if that is malformed.
+    DistanceTo,
 
     /// The camera's zoom.
     Zoom,
@@ -187,6 +189,8 @@ pub enum Op {
     Rgba,
     /// `[hue, saturation, lightness, alpha?]`, up to 360, 100, 100 and 1. Fails outside them.
     Hsla,
+    /// `[color]`: the colour [held premultiplied](crate::Color::flattened), so that a transparent one is black.
+    Premultiply,
     /// `[color]`: its channels as [`Op::Rgba`] takes them.
     ToRgba,
     /// `[color]`: its channels as [`Op::Hsla`] takes them.
@@ -194,6 +198,9 @@ pub enum Op {
 
     /// `[name]`: the style's image of that name; null for an empty name.
     Image,
+    /// `[image, colors, second name?, colors?]`: the image. The rest is not evaluated: it tells a renderer how to
+    /// recolour the image's parts, by an object of colours, and which image to fade it into.
+    ImageVariant,
     /// `[content, option…, …]`: formatted text. Each section is its content, then the options that it lists.
     Format(Arc<[Vec<SectionOption>]>),
     /// `[case-sensitive, diacritic-sensitive, locale?]`: a collator.

@@ -99,6 +99,9 @@ impl Op {
             Op::FeatureState => sign("feature-state", 1..=1, STRINGS, Value).reading(Reads::FEATURE_STATE),
             Op::Within(_) => sign("within", 0..=0, ANY, Boolean).reading(Reads::GEOMETRY | Reads::GEOMETRY_TYPE),
             Op::Distance(_) => sign("distance", 0..=0, ANY, Number).reading(Reads::GEOMETRY | Reads::GEOMETRY_TYPE),
+            Op::DistanceTo => {
+                sign("distance-to", 1..=1, &[Type::Object], Number).reading(Reads::GEOMETRY | Reads::GEOMETRY_TYPE).failing()
+            }
             Op::Zoom => sign("zoom", 0..=0, ANY, Number).reading(Reads::ZOOM),
             Op::Input(input) => sign(input.name(), 0..=0, ANY, input.ty()).reading(Reads::RENDERER),
             Op::GlobalState(_) => sign("global-state", 0..=0, ANY, Value).reading(Reads::SETTINGS),
@@ -171,9 +174,11 @@ impl Op {
             Op::Arc => sign("arc", 6..=6, NUMBERS, Type::any_array()),
             Op::Rgba => sign("rgba", 3..=4, NUMBERS, Color).failing(),
             Op::Hsla => sign("hsla", 3..=4, NUMBERS, Color).failing(),
+            Op::Premultiply => sign("premultiply", 1..=1, COLORS, Color),
             Op::ToRgba => sign("to-rgba", 1..=1, COLORS, Type::array(Number, Some(4))),
             Op::ToHsla => sign("to-hsla", 1..=1, COLORS, Type::array(Number, Some(4))),
             Op::Image => sign("image", 1..=1, STRINGS, Value).reading(Reads::IMAGES),
+            Op::ImageVariant => sign("image-variant", 2..=4, ANY, Value),
             Op::Format(sections) => {
                 let count = sections.iter().map(|options| options.len() + 1).sum();
                 sign("format", exactly(count), ANY, Type::Formatted)
