@@ -1,9 +1,11 @@
 //! The dialects of isogloss: the trait that a language implements, the registry, and the built-in languages.
 #![forbid(unsafe_code)]
 
+mod curve;
 mod dialect;
 mod gl;
 mod json;
+mod mapbox;
 mod maplibre;
 mod options;
 mod registry;

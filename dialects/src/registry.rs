@@ -7,7 +7,9 @@ use isogloss_core::limits::MAX_STYLE_OPERATIONS;
 use isogloss_core::style::StyleModel;
 use isogloss_core::{Diagnostic, Diagnostics, Source, Span};
 
+use crate::curve::CurveDraft;
 use crate::dialect::{Dialect, Evidence, Reading, Text};
+use crate::mapbox::Mapbox;
 use crate::maplibre::MapLibre;
 use crate::options::ReadOptions;
 
@@ -59,7 +61,7 @@ impl<T> Report<T> {
 
 impl Default for Registry {
     fn default() -> Registry {
-        Registry::empty().with(MapLibre)
+        Registry::empty().with(MapLibre).with(Mapbox).with(CurveDraft)
     }
 }
 
@@ -98,16 +100,17 @@ impl Registry {
         let text = Text::new(source);
         match self.candidates(options, |dialect| dialect.recognize_expression(&text)) {
             Ok(candidates) => {
-                let readings = candidates.into_iter().map(|dialect| read_expression(dialect, &text, options));
-                // If none reads it, the surest has the most useful complaint.
-                let mut best: Option<Report<Reading>> = None;
-                for report in readings {
+                let mut refusals = Vec::new();
+                for dialect in candidates {
+                    let report = read_expression(dialect, &text, options);
                     if !report.has_errors() {
                         return report;
                     }
-                    best.get_or_insert(report);
+                    refusals.push((dialect, report));
                 }
-                best.unwrap_or_else(|| undetected(&text, "an expression"))
+                // The most useful complaint is that of the dialect that it was meant in; of equals, the surest.
+                let best = refusals.into_iter().min_by_key(|(dialect, _)| strangeness(*dialect, &text));
+                best.map_or_else(|| undetected(&text, "an expression"), |(_, report)| report)
             }
             Err(unknown) => Report { dialect: None, value: None, diagnostics: vec![unknown] },
         }
@@ -166,6 +169,23 @@ fn read_expression(dialect: &dyn Dialect, text: &Text<'_>, options: &ReadOptions
         diagnostics.extend(reading.as_ref().and_then(|reading| reading.expr.validate().err()));
     }
     Report::new(Some(dialect.name()), reading, diagnostics, text.source())
+}
+
+/// How foreign the operators of a JSON expression are to `dialect`. A misspelt one counts less than an unknown one.
+fn strangeness(dialect: &dyn Dialect, text: &Text<'_>) -> usize {
+    let (known, mut names) = (dialect.operators(), Vec::new());
+    if let Some(json) = text.as_json() {
+        crate::json::any_call(json, &mut |name, _| {
+            names.push(name);
+            names.len() == 200
+        });
+    }
+    let weight = |name: &str| match dialect.is_json() {
+        true if known.contains(&name) => 0,
+        true if isogloss_core::nearest(name, known.iter().copied()).is_some() => 1,
+        _ => 2,
+    };
+    names.into_iter().map(weight).sum()
 }
 
 fn undetected<T>(text: &Text<'_>, wanted: &str) -> Report<T> {

@@ -54,7 +54,18 @@ pub(crate) fn case(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     Some(Typed { expr, ty: outputs.ty() })
 }
 
+/// What a `match` does with an input that is not of its labels' type.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum OtherInput {
+    FallsBack,
+    Fails,
+}
+
 pub(crate) fn matching(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
+    matching_with(reader, call, OtherInput::FallsBack)
+}
+
+pub(crate) fn matching_with(reader: &mut Reader<'_>, call: &Call<'_>, other: OtherInput) -> Option<Typed> {
     reader.paired_arity(call, 4, "an input, pairs of labels and an output, then a fallback")?;
     let (mut labels, mut label_type, mut outputs) = (Labels::new(), None, Outputs::of(reader, call));
     let mut args = Vec::with_capacity(call.items.len() / 2 + 1);
@@ -66,7 +77,8 @@ pub(crate) fn matching(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed
         // The engines key an output's errors at its label.
         args.push(outputs.read(reader, &call.items[index + 1], index));
     }
-    let input = reader.arg(call, 1, &Type::Value);
+    let input_type = label_type.clone().filter(|_| other == OtherInput::Fails).unwrap_or_default();
+    let input = reader.arg(call, 1, &input_type);
     args.push(outputs.read(reader, &call.items[call.arg_count()], call.arg_count()));
     if let Some(label_type) = label_type.filter(|ty| input.ty != Type::Value && !ty.accepts(&input.ty)) {
         return reader.mismatch(&input, label_type.kind(), &[1]);

@@ -29,11 +29,11 @@ fn part(reader: &mut Reader<'_>, json: &Json<'_>, ty: &Type) -> Typed {
 }
 
 /// An option counts as absent if it is null, false, 0 or empty.
-fn is_set(json: &&Json<'_>) -> bool {
+pub(crate) fn is_set(json: &Json<'_>) -> bool {
     json.as_array().is_some() || json.to_value().is_truthy()
 }
 
-fn warn_of_unknown_options(reader: &mut Reader<'_>, options: &Json<'_>, known: &[&str]) {
+pub(crate) fn warn_of_unknown_options(reader: &mut Reader<'_>, options: &Json<'_>, known: &[&str]) {
     for member in
         options.as_object().unwrap_or_default().iter().filter(|member| !known.contains(&&*member.key))
     {
@@ -101,7 +101,9 @@ fn section(
     args: &mut Vec<Expr>,
 ) -> Vec<SectionOption> {
     warn_of_unknown_options(reader, options, &known.iter().map(|(name, _)| *name).collect::<Vec<_>>());
-    let given = known.iter().filter_map(|(name, option)| Some((*option, options.get(name).filter(is_set)?)));
+    let given = known
+        .iter()
+        .filter_map(|(name, option)| Some((*option, options.get(name).filter(|json| is_set(json))?)));
     let read = |(option, json): (SectionOption, &Json<'_>)| {
         let is_alignment = |word| ["bottom", "center", "top"].contains(&word);
         if option == SectionOption::VerticalAlign && !json.as_str().is_none_or(is_alignment) {
@@ -124,21 +126,25 @@ pub(crate) fn collator(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed
         Some(json) => part(reader, json, &Type::Boolean).expr,
         None => Expr::literal(false, options.span),
     });
-    let locale = locale.filter(is_set).map(|json| part(reader, json, &Type::String).expr);
+    let locale = locale.filter(|json| is_set(json)).map(|json| part(reader, json, &Type::String).expr);
     Some(call.build(Op::Collator, switches.into_iter().chain(locale)).into())
 }
 
 pub(crate) fn number_format(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
-    number_format_with(reader, call, |option, json| {
-        if option.ty() == Type::Number { !json.is_null() } else { is_set(&json) }
-    })
+    number_format_with(
+        reader,
+        call,
+        |option, json| {
+            if option.ty() == Type::Number { !json.is_null() } else { is_set(json) }
+        },
+    )
 }
 
 /// `number-format`, with the options for which `counts` is true.
 pub(crate) fn number_format_with(
     reader: &mut Reader<'_>,
     call: &Call<'_>,
-    counts: fn(NumberFormatOption, &Json<'_>) -> bool,
+    counts: impl Fn(NumberFormatOption, &Json<'_>) -> bool,
 ) -> Option<Typed> {
     reader.arity(call, 2..=2)?;
     let mut args = vec![reader.arg(call, 1, &Type::Number).expr];

@@ -12,4 +12,4 @@ pub(crate) mod sequences;
 mod syntax;
 
 pub(crate) use self::reader::{Annotation, Call, Reader, Typed};
-pub(crate) use self::syntax::{Operator, OperatorTable, Syntax};
+pub(crate) use self::syntax::{Operator, OperatorTable, Syntax, any_call};

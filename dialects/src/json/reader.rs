@@ -30,6 +30,7 @@ impl From<Expr> for Typed {
 }
 
 /// An array that starts with an operator's name.
+#[derive(Clone, Copy)]
 pub(crate) struct Call<'j> {
     pub(crate) name: &'j str,
     /// The whole array, so that argument 1 is `items[1]`.
@@ -80,6 +81,10 @@ pub(crate) struct Reader<'r> {
     functions: &'r [Function],
     /// For each name, its bindings from the outermost to the innermost.
     pub(crate) scope: FxHashMap<Arc<str>, Vec<Binding>>,
+    /// The value of each configuration option, if the expression stands in a style that declares them.
+    pub(crate) config: Option<FxHashMap<String, Expr>>,
+    /// Whether a failure here is caught further out, so that a constant may fail.
+    pub(crate) catches_failures: bool,
     /// The place as a conformance case names it. It follows the engines, and so is not always the JSON path.
     key: Vec<usize>,
     /// Counts the calls that an engine never evaluates while it reads, such as `error`.
@@ -102,6 +107,8 @@ impl<'r> Reader<'r> {
             diagnostics,
             functions,
             scope,
+            config: None,
+            catches_failures: false,
             key,
             opaque_calls: 0,
             blamed,
@@ -227,7 +234,7 @@ impl<'r> Reader<'r> {
         }
         match ((self.syntax.implicit)(self.syntax, expected, &typed.ty), annotation) {
             (Some(_), Annotation::Omit) => Some(typed),
-            (Some(Op::Assert(Type::String)), Annotation::Stringify) => {
+            (Some(Op::Assert(Type::String)), Annotation::Stringify) if self.syntax.stringifies_properties => {
                 Some(typed.expr.then(Op::ToString(TextRule::Label)).into())
             }
             (Some(op), _) => Some(Typed { expr: typed.expr.then(op), ty: expected.clone() }),
@@ -247,6 +254,7 @@ impl<'r> Reader<'r> {
         let mut error = expr.validate().err();
         if error.is_none()
             && self.syntax.refuses_failing_constants
+            && !self.catches_failures
             && self.opaque_calls == opaque_calls_before
             && expr.reads().is_empty()
         {

@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use isogloss_core::Type;
 use isogloss_core::color::ColorSyntax;
 use isogloss_core::ir::{Lerp, Op, TextUnit};
+use isogloss_core::json::Json;
 use rustc_hash::FxBuildHasher;
 
 use super::{Call, Reader, Typed};
@@ -18,6 +19,12 @@ impl OperatorTable {
     /// The operators of all `lists`; a later one replaces an earlier one of the same name.
     pub(crate) fn new(lists: &[&[(&'static str, Operator)]]) -> OperatorTable {
         OperatorTable(lists.iter().copied().flatten().copied().collect())
+    }
+
+    /// The same table without the operators called `names`.
+    pub(crate) fn without(mut self, names: &[&str]) -> OperatorTable {
+        self.0.retain(|name, _| !names.contains(name));
+        self
     }
 
     #[inline]
@@ -40,6 +47,26 @@ pub(crate) struct Syntax {
     pub(crate) implicit: fn(&Syntax, &Type, &Type) -> Option<Op>,
     /// Whether a constant part that fails is refused while reading, even in a branch that is never taken.
     pub(crate) refuses_failing_constants: bool,
+    /// Whether an untyped value is made text, rather than asserted to be, where a property wants free text.
+    pub(crate) stringifies_properties: bool,
     /// Whether the outputs of a `case` or the like must all have one type.
     pub(crate) unifies_outputs: bool,
+}
+
+/// Whether `test` holds for the name and arguments of anything in `json` that looks like a call, in whichever dialect.
+/// Literals and the labels of a `match` are passed over.
+pub(crate) fn any_call<'j>(
+    json: &'j Json<'j>,
+    test: &mut dyn FnMut(&'j str, &'j [Json<'j>]) -> bool,
+) -> bool {
+    let Some(items) = json.as_array() else {
+        return json.as_object().unwrap_or_default().iter().any(|member| any_call(&member.value, test));
+    };
+    let is_data = |index: usize| match json.head() {
+        Some("literal") => true,
+        Some("match") => index.is_multiple_of(2) && index + 1 < items.len(),
+        _ => false,
+    };
+    json.head().is_some_and(|name| test(name, &items[1..]))
+        || items.iter().enumerate().any(|(index, item)| !is_data(index) && any_call(item, test))
 }

@@ -17,6 +17,7 @@ pub(crate) static SYNTAX: LazyLock<Syntax> = LazyLock::new(|| Syntax {
     lerp: Lerp::Offset,
     implicit: conversions::assert_or_coerce,
     refuses_failing_constants: true,
+    stringifies_properties: true,
     unifies_outputs: true,
 });
 

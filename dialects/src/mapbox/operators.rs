@@ -1,0 +1,150 @@
+//! What Mapbox's language has beyond what it shares with others, and where it differs.
+
+use std::sync::LazyLock;
+
+use isogloss_core::Type::{Color, Number, Value};
+use isogloss_core::color::{ColorSpace, ColorSyntax};
+use isogloss_core::geometry::Shape;
+use isogloss_core::ir::{Expr, Haystack, Lerp, NumberFormatOption, Op, TextUnit};
+use isogloss_core::json::Json;
+use isogloss_core::{Diagnostic, Input, Type};
+
+use super::config;
+use crate::json::curves::interpolate;
+use crate::json::operators::{BASIC, GL, TYPED, input, shape};
+use crate::json::{
+    Annotation, Call, Operator, OperatorTable, Reader, Syntax, Typed, conversions, labels, sequences,
+};
+
+pub(crate) static SYNTAX: LazyLock<Syntax> = LazyLock::new(|| Syntax {
+    operators: OperatorTable::new(&[BASIC, TYPED, GL, DIFFERENT, OWN]),
+    colors: ColorSyntax::Css3,
+    text_unit: TextUnit::Utf16,
+    lerp: Lerp::Weighted,
+    implicit: conversions::assert_or_coerce,
+    refuses_failing_constants: true,
+    stringifies_properties: true,
+    unifies_outputs: true,
+});
+
+/// Operators that MapLibre has too, with another meaning or fewer forms.
+const DIFFERENT: &[(&str, Operator)] = &[
+    ("interpolate", |r, c| interpolate(r, c, ColorSpace::PremultipliedRgb)),
+    ("interpolate-lab", |r, c| interpolate(r, c, ColorSpace::PremultipliedLab)),
+    ("interpolate-hcl", |r, c| interpolate(r, c, ColorSpace::PremultipliedHcl)),
+    ("in", |r, c| sequences::contains(r, c, Haystack::NullIsEmpty)),
+    ("rgba", |r, c| translucent(r, c, Op::Rgba)),
+    ("format", |r, c| labels::format_with(r, c, &labels::SECTION_OPTIONS[..3])),
+    ("number-format", number_format),
+    ("image", image),
+    ("within", |r, c| shape(r, c, first_polygon, Op::Within)),
+    ("distance", distance),
+];
+
+/// Operators that MapLibre lacks.
+pub(super) const OWN: &[(&str, Operator)] = &[
+    ("config", config::option),
+    ("hsl", |r, c| r.call(c, &[Number, Number, Number], Op::Hsla)),
+    ("hsla", |r, c| translucent(r, c, Op::Hsla)),
+    ("to-hsla", |r, c| r.call(c, &[Color], Op::ToHsla)),
+    ("random", |r, c| r.call(c, &[Number, Number, Value], Op::Random)),
+    ("at-interpolated", |r, c| sequences::indexing(r, c, Op::AtInterpolated)),
+    ("distance-from-center", |r, c| input(r, c, Input::DistanceFromCenter)),
+    ("measure-light", measure_light),
+    ("worldview", |r, c| input(r, c, Input::Worldview)),
+    ("raster-value", |r, c| input(r, c, Input::RasterValue)),
+    ("raster-particle-speed", |r, c| input(r, c, Input::RasterParticleSpeed)),
+    ("sky-radial-progress", |r, c| input(r, c, Input::SkyRadialProgress)),
+    ("is-active-floor", is_active_floor),
+];
+
+/// Mapbox holds every colour premultiplied, which makes no difference to an opaque one.
+fn translucent(reader: &mut Reader<'_>, call: &Call<'_>, op: Op) -> Option<Typed> {
+    let color = reader.call(call, &[Number, Number, Number, Number], op)?.expr;
+    let is_opaque = color.args().last().and_then(Expr::as_number) == Some(1.0);
+    Some(if is_opaque { color } else { color.then(Op::Premultiply) }.into())
+}
+
+/// A plain 0 counts as no option, and a currency wins over a unit.
+fn number_format(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
+    let has_currency =
+        call.items.get(2).and_then(|options| options.get("currency")).is_some_and(labels::is_set);
+    labels::number_format_with(reader, call, |option, json| {
+        labels::is_set(json) && !(has_currency && option == NumberFormatOption::Unit)
+    })
+}
+
+/// `["image", name, options?, second name?, options?]`
+fn image(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
+    reader.arity(call, 1..=4)?;
+    if call.arg_count() == 1 {
+        return labels::image(reader, call);
+    }
+    let (mut args, mut items) = (Vec::new(), call.items.iter().enumerate().skip(1).peekable());
+    while let Some((index, _)) = items.next() {
+        if args.len() == 4 {
+            return reader.fail_at(call, index, "`image` takes at most two names, each with its options");
+        }
+        let name = reader.arg(call, index, &Type::String).expr;
+        args.push(if index == 1 { call.build(Op::Image, [name]) } else { name });
+        args.push(match items.next_if(|(_, json)| json.as_object().is_some()) {
+            Some((index, options)) => image_colors(reader, options, index)?,
+            None => call.build(Op::MakeObject([].into()), []),
+        });
+    }
+    call.typed(Op::ImageVariant, args, Type::Image)
+}
+
+fn image_colors(reader: &mut Reader<'_>, options: &Json<'_>, index: usize) -> Option<Expr> {
+    labels::warn_of_unknown_options(reader, options, &["params"]);
+    let members = match options.get("params") {
+        Some(params) => params.as_object().or_else(|| {
+            reader.fail(Diagnostic::error(params.span, "`params` must be an object of colours"), &[index])
+        })?,
+        None => &[],
+    };
+    let names = members.iter().map(|member| member.key.to_string()).collect();
+    let colors =
+        members.iter().map(|member| reader.child(&member.value, index, Some(&Color), Annotation::Usual).expr);
+    Some(Expr::new(Op::MakeObject(names), colors, options.span))
+}
+
+/// Of a collection, only the first feature that is a polygon counts.
+fn first_polygon(geojson: &serde_json::Value) -> Result<Shape, String> {
+    let features = geojson["features"].as_array().filter(|_| geojson["type"] == "FeatureCollection");
+    let is_polygon = |feature: &&serde_json::Value| {
+        matches!(feature["geometry"]["type"].as_str(), Some("Polygon" | "MultiPolygon"))
+    };
+    Shape::for_within(features.into_iter().flatten().find(is_polygon).unwrap_or(geojson))
+}
+
+/// The GeoJSON is written in place, or computed.
+fn distance(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
+    if call.items.get(1).and_then(Json::head).is_none() {
+        return shape(reader, call, Shape::for_distance, Op::Distance);
+    }
+    let computed = reader.call(call, &[Type::Object], Op::DistanceTo)?;
+    let Some(Ok(geojson)) = computed.expr.args().first().and_then(Expr::constant) else {
+        return Some(computed);
+    };
+    match Shape::for_distance(&geojson.to_json()) {
+        Ok(shape) => Some(call.build(Op::Distance(shape.into()), []).into()),
+        Err(message) => reader.fail_at(call, 1, message),
+    }
+}
+
+fn measure_light(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
+    reader.arity(call, 1..=1)?;
+    if call.items[1].as_str() != Some("brightness") {
+        return reader.fail_at(call, 1, "the only measure of light is \"brightness\"");
+    }
+    Some(call.build(Op::Input(Input::Brightness), []).into())
+}
+
+/// Mapbox does not document it. It is read so that the rest of an indoor style can be.
+fn is_active_floor(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
+    reader.args_from(call, 1, &Value);
+    let warning = Diagnostic::warning(call.span, "indoor floors are not evaluated, so this is always false");
+    reader.diagnostics.push(warning);
+    Some(Expr::literal(false, call.span).into())
+}
