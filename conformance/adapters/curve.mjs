@@ -26,6 +26,17 @@ Curve.prototype.evaluate = function (/** @type {unknown} */ context) {
   return evaluateCurve.call(this, context);
 };
 
+// The engine premultiplies the colours that it reads from text but not those of `rgba`, and a result
+// does not say which kind it is. Here all are straight until they are encoded.
+const { prototype: contextMethods } = require(`${ROOT}/evaluation_context`);
+const { parseColor } = contextMethods;
+contextMethods.parseColor = function (/** @type {string} */ text) {
+  const color = parseColor.call(this, text);
+  if (!color?.value?.[3]) return color;
+  const [r, g, b, a] = color.value;
+  return new Color(r / a, g / a, b / a, a);
+};
+
 serve('curve', ({ expression, role, propertySpec }) => {
   const spec = { function: 'interpolated', 'property-function': true, ...propertySpec };
   const compiled = createExpression(
