@@ -27,17 +27,31 @@ Curve.prototype.evaluate = function (/** @type {unknown} */ context) {
 };
 
 // The engine premultiplies the colours that it reads from text but not those of `rgba`, and a result
-// does not say which kind it is. Here all are straight until they are encoded.
+// does not say which kind it is. So this watches, without changing, where a case's colours come from.
+/** @type {Set<string>} */
+const fromText = new Set();
+/** @param {number[]} components */
+const isPremultiplied = (components) => components[3] === 1 || fromText.has(String(components));
+
 const { prototype: contextMethods } = require(`${ROOT}/evaluation_context`);
 const { parseColor } = contextMethods;
 contextMethods.parseColor = function (/** @type {string} */ text) {
   const color = parseColor.call(this, text);
-  if (!color?.value?.[3]) return color;
-  const [r, g, b, a] = color.value;
-  return new Color(r / a, g / a, b / a, a);
+  fromText.add(String(color?.value));
+  return color;
+};
+
+const blends = require(`${ROOT}/../util/interpolate`);
+const blendColors = blends.color;
+/** @type {(from: number[], to: number[], share: number) => number[]} */
+blends.color = (from, to, share) => {
+  const blend = blendColors(from, to, share);
+  if (isPremultiplied(from) && isPremultiplied(to)) fromText.add(String(blend));
+  return blend;
 };
 
 serve('curve', ({ expression, role, propertySpec }) => {
+  fromText.clear();
   const spec = { function: 'interpolated', 'property-function': true, ...propertySpec };
   const compiled = createExpression(
     expression?.expression === undefined ? expression : expression.expression,
@@ -51,7 +65,8 @@ serve('curve', ({ expression, role, propertySpec }) => {
     evaluate(globals, { properties = {}, geometry, id }) {
       const feature = { properties, type: geometry?.type, ...(id !== undefined && { id }) };
       const value = compiled.evaluate(globals, feature);
-      return value instanceof Color ? premultiplied(value.value) : value;
+      if (!(value instanceof Color)) return value;
+      return isPremultiplied(value.value) ? value.value : premultiplied(value.value);
     },
   };
 });
