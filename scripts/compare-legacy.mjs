@@ -115,7 +115,7 @@ try {
     for (const layer of layers) {
       const selects = featureFilter(layer.filter, 'filter').filter;
       features.forEach(({ id, properties, geometry }, index) => {
-        const feature = /** @type {any} */ ({ id, properties, type: geometry.type.replace('Multi', '') });
+        const feature = /** @type {any} */ ({ ...(id !== undefined && { id }), properties, type: geometry.type.replace('Multi', '') });
         const wanted = selects({ zoom }, feature) ? rendered(layer, zoom, feature) : 'no row';
         const values = rows.get(`${layer.id}/${index}`);
         const found = values ? comparable(values[layer.metadata[1]]) : 'no row';
