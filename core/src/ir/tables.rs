@@ -69,6 +69,11 @@ impl Labels {
         Labels::default()
     }
 
+    /// A match with no outputs yet, and room for `count` labels.
+    pub fn with_capacity(count: usize) -> Labels {
+        Labels { positions: IndexMap::with_capacity_and_hasher(count, FxBuildHasher), outputs: 0 }
+    }
+
     /// Begins the labels of the next output.
     pub fn push_output(&mut self) {
         self.outputs += 1;

@@ -42,7 +42,7 @@ impl<'a> Parser<'a, '_> {
 
     /// Skips spaces and comments, and returns the byte after them.
     #[inline(always)]
-fn next_token(&mut self) -> Parsed<Option<u8>> {
+    fn next_token(&mut self) -> Parsed<Option<u8>> {
         let bytes = self.text.as_bytes();
         loop {
             match bytes.get(self.at) {
@@ -244,9 +244,9 @@ fn next_token(&mut self) -> Parsed<Option<u8>> {
         self.at += self.text.as_bytes()[start..].iter().take_while(is_part).count();
         let text = &self.text[start..self.at];
         if let [b'0'..=b'9'] | [b'1'..=b'9', b'0'..=b'9'] = text.as_bytes() {
-return Ok(text.bytes().fold(0, |number, digit| number * 10 + (digit - b'0')).into());
-}
-let digits = text.strip_prefix('-').unwrap_or(text);
+            return Ok(text.bytes().fold(0, |number, digit| number * 10 + (digit - b'0')).into());
+        }
+        let digits = text.strip_prefix('-').unwrap_or(text);
         let is_padded = matches!(digits.as_bytes(), [b'0', b'0'..=b'9', ..] | [b'.', ..]);
         let has_bare_point =
             digits.split_once('.').is_some_and(|(_, rest)| !rest.starts_with(char::is_numeric));
@@ -338,16 +338,16 @@ mod tests {
     }
 
     #[test]
-fn a_string_ends_or_escapes_at_any_offset() {
-    for length in 0..20 {
-        let text = json!([format!("é{}\"!", "#".repeat(length)), "!".repeat(length), length * 7]);
-        assert_eq!(read(&text.to_string()), Ok((text, 0)));
-        assert!(read(&format!("\"{}\t\"", "a".repeat(length))).is_err());
+    fn a_string_ends_or_escapes_at_any_offset() {
+        for length in 0..20 {
+            let text = json!([format!("é{}\"!", "#".repeat(length)), "!".repeat(length), length * 7]);
+            assert_eq!(read(&text.to_string()), Ok((text, 0)));
+            assert!(read(&format!("\"{}\t\"", "a".repeat(length))).is_err());
+        }
     }
-}
 
-#[test]
-fn doubtful_text_is_read_with_a_warning() {
+    #[test]
+    fn doubtful_text_is_read_with_a_warning() {
         assert_eq!(read(r#"{"a": 1, "b": 2, "a": 3}"#), Ok((json!({"a": 3, "b": 2}), 1)));
         assert_eq!(read(r#""\ud83c\t\ud83c\udf32""#), Ok((json!("\u{fffd}\t🌲"), 1)));
     }

@@ -1,12 +1,13 @@
 //! The root of a style, and the references between its layers.
 
 use isogloss_core::json::Json;
+use isogloss_core::limits::MAX_SOURCE_BYTES;
 use isogloss_core::style::{Layer, StyleModel};
 use isogloss_core::{Diagnostic, Object};
 use rustc_hash::FxHashMap;
 
-use super::layer::title;
-use super::reader::{StyleReader, missing};
+use super::layer::{inherited_bytes, title};
+use super::reader::{StyleReader, missing, too_large};
 
 impl StyleReader<'_> {
     pub(super) fn document(&mut self, json: &Json<'_>) -> Option<StyleModel> {
@@ -31,7 +32,7 @@ impl StyleReader<'_> {
             layers.push(json.get("ref").is_none().then(|| self.about(|| title(json, index), read)).flatten());
         }
         // A `ref` may name a later layer, so those that have one are read last.
-        let mut positions = None;
+        let (mut positions, mut copied) = (None, 0);
         for (index, json) in all.iter().enumerate() {
             let Some(name) = json.get("ref") else { continue };
             let positions = positions.get_or_insert_with(|| positions_by_id(all));
@@ -40,9 +41,14 @@ impl StyleReader<'_> {
                 |reader| {
                     let parent =
                         reader.parent(name, all, positions).and_then(|position| layers[position].as_ref());
+                    copied += parent.map_or(0, inherited_bytes);
                     reader.layer(json, index, parent)
                 },
             );
+            if copied > MAX_SOURCE_BYTES {
+                self.fail::<()>(too_large("the references up to this one expand", name.span));
+                break;
+            }
         }
         layers.into_iter().flatten().collect()
     }

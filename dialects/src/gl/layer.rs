@@ -10,7 +10,7 @@ use isogloss_core::json::{Json, Member};
 use isogloss_core::style::{Layer, Passthrough, Property, Reach, ZoomRule};
 use serde_json::Value::Null;
 
-use super::reader::{StyleReader, missing, unknown_word};
+use super::reader::{StyleReader, missing, subject, unknown_word};
 use super::schema::{Group, Section};
 
 /// The layer types that draw something other than features.
@@ -23,9 +23,7 @@ pub(super) const INHERITED: [&str; 7] =
 
 /// How messages name the layer at `index`.
 pub(super) fn title(json: &Json<'_>, index: usize) -> String {
-    json.get("id")
-        .and_then(Json::as_str)
-        .map_or_else(|| format!("layer {index}"), |id| format!("layer `{id}`"))
+    json.get("id").and_then(Json::as_str).map_or_else(|| format!("layer {index}"), |id| subject("layer", id))
 }
 
 impl StyleReader<'_> {
@@ -193,6 +191,15 @@ impl StyleReader<'_> {
             }
         }
     }
+}
+
+/// About how many bytes a layer copies from its parent.
+pub(super) fn inherited_bytes(parent: &Layer) -> usize {
+    let source_layer = if let Reach::SourceLayer(name) = &parent.reach { name.len() } else { 0 };
+    parent.kind.len()
+        + parent.source.as_ref().map_or(0, String::len)
+        + source_layer
+        + size_of_val(&parent.properties[..])
 }
 
 fn inherit(layer: &mut Layer, parent: &Layer) {

@@ -149,7 +149,7 @@ impl Test {
             [] => Expr::literal(false, self.span),
             [only] => self.equals(only.to_value(), only.span),
             _ if values.iter().all(|value| value.as_str().is_some()) || values.iter().all(is_whole) => {
-                let mut labels = Labels::new();
+                let mut labels = Labels::with_capacity(values.len());
                 for value in values {
                     let number = || Label::Number(value.as_number().unwrap_or_default().into());
                     labels.insert(value.as_str().map_or_else(number, |text| Label::String(text.into())));

@@ -5,13 +5,32 @@
 
 use isogloss_core::color::ColorSpace;
 use isogloss_core::json::{Json, JsonKind, Member};
+use isogloss_core::limits::MAX_SOURCE_BYTES;
 use isogloss_core::{Span, Type, Value};
 
+use super::reader::{StyleReader, too_large};
 use super::stop_function::{Kind, Stop, StopFunction};
 use super::tokens::{self, Piece};
 use crate::spec::PropertySpec;
 
-pub(super) fn expression<'j>(function: &StopFunction<'j>, spec: &PropertySpec) -> Json<'j> {
+impl StyleReader<'_> {
+    pub(super) fn migrated_function<'j>(
+        &mut self,
+        json: &'j Json<'j>,
+        spec: &PropertySpec,
+    ) -> Option<Json<'j>> {
+        let function = self.stop_function(json, spec).filter(|function| function.is_sound)?;
+        // The property's name and the default may be written out again for each stop.
+        let repeated = function.property.into_iter().chain(function.default);
+        let bytes: usize = repeated.map(|json| json.span.end() - json.span.start()).sum();
+        if bytes.saturating_mul(function.stops.len()) > MAX_SOURCE_BYTES / size_of::<Json<'_>>() {
+            return self.fail(too_large("this function expands", json.span));
+        }
+        Some(expression(&function, spec))
+    }
+}
+
+fn expression<'j>(function: &StopFunction<'j>, spec: &PropertySpec) -> Json<'j> {
     let migration = Migration { function, spec, at: Place(function.span) };
     let at = migration.at;
     let Some(name) = function.property else {

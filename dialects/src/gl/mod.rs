@@ -56,8 +56,7 @@ impl Flavor {
         let migrated;
         let mut json = (self.expression_in)(&reader.expressions, json).unwrap_or(json);
         if stop_function::is_meant(json) {
-            let function = reader.stop_function(json, &options.spec).filter(|function| function.is_sound)?;
-            migrated = migrated::expression(&function, &options.spec);
+            migrated = reader.migrated_function(json, &options.spec)?;
             json = &migrated;
         }
         let typed = match options.role {

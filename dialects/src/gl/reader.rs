@@ -3,7 +3,8 @@
 use std::sync::LazyLock;
 
 use isogloss_core::json::{Json, Member};
-use isogloss_core::{Diagnostic, Severity};
+use isogloss_core::limits::MAX_SOURCE_BYTES;
+use isogloss_core::{Diagnostic, Severity, Span};
 
 use super::{Flavor, Schema};
 use crate::ReadOptions;
@@ -94,6 +95,12 @@ impl<'r> StyleReader<'r> {
     }
 }
 
+/// How messages name a layer or source. The name is cut short, since every diagnostic about it has a copy.
+pub(super) fn subject(kind: &str, name: &str) -> String {
+    let shown = &name[..name.floor_char_boundary(200)];
+    format!("{kind} `{shown}{}`", if shown.len() < name.len() { "…" } else { "" })
+}
+
 /// `found` is of the wrong kind.
 pub(super) fn expected(wanted: &str, found: &Json<'_>) -> Diagnostic {
     let error = Diagnostic::error(found.span, format!("expected {wanted}, but this is {}", found.describe()));
@@ -103,6 +110,14 @@ pub(super) fn expected(wanted: &str, found: &Json<'_>) -> Diagnostic {
         | ("a boolean", Some(serde_json::Value::Bool(_))) => error.with_help("remove the quotes"),
         _ => error,
     }
+}
+
+/// Spelling something out would take more memory than a whole style may.
+pub(super) fn too_large(what_expands: &str, span: Span) -> Diagnostic {
+    Diagnostic::error(
+        span,
+        format!("{what_expands} to more than the limit of {} MiB", MAX_SOURCE_BYTES >> 20),
+    )
 }
 
 /// `object` lacks a key.

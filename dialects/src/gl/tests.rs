@@ -222,6 +222,22 @@ fn every_mistake_is_found_in_one_run_but_few_prevent_evaluation() {
 }
 
 #[test]
+fn a_small_text_cannot_expand_without_bound() {
+    let long = "x".repeat(1 << 20);
+    let mut layers = vec![json!({"ref": "0"}); 100];
+    layers[0] = json!({"source": long});
+    assert!(errors(&style_of(&layers), false)[0].message().contains("limit of 64 MiB"));
+
+    let function = json!({"property": long, "type": "categorical", "stops": vec![json!([true, 1]); 100]});
+    let report = Registry::default()
+        .read_expression(&Source::new("f", function.to_string()), &ReadOptions::new().dialect("maplibre"));
+    assert!(report.diagnostics[0].message().contains("limit of 64 MiB"));
+
+    let unnamed = errors(&style_of(&[json!({"id": long, "minzoom": "1"})]), false);
+    assert!(unnamed[0].subject().unwrap().len() < 300);
+}
+
+#[test]
 fn the_table_knows_types_ranges_and_support() {
     let (section, dashes) = SCHEMA.property("line", "line-dasharray").unwrap();
     assert_eq!((section, &dashes.spec.ty), (Section::Paint, &Type::array(Type::Number, None)));

@@ -91,10 +91,10 @@ pub(crate) fn easing(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Easing>
         Some("exponential") => match parameters.first().and_then(Json::as_number) {
             Some(base) => Some(Easing::Exponential(base.into())),
             None => {
-let span = parameters.first().unwrap_or(kind).span;
-let error = Diagnostic::error(span, "an exponential curve needs a plain number as its base");
-reader.fail(error.with_help(KINDS), &[1, 1])
-}
+                let span = parameters.first().unwrap_or(kind).span;
+                let error = Diagnostic::error(span, "an exponential curve needs a plain number as its base");
+                reader.fail(error.with_help(KINDS), &[1, 1])
+            }
         },
         Some("cubic-bezier") => {
             let point =

@@ -88,6 +88,10 @@ impl StyleReader<'_> {
 
     /// Where any key is allowed, one that nearly names a missing key is still likely to be a slip.
     fn warn_if_misspelt(&mut self, member: &Member<'_>, object: &Json<'_>, group: &Group) {
+        // An object of very many keys is data of the author's own, and slow to search.
+        if object.as_object().is_some_and(|members| members.len() > 100) {
+            return;
+        }
         let near = isogloss_core::nearest(&member.key, group.names().filter(|name| name.len() > 4));
         if let Some(near) = near.filter(|near| object.get(near).is_none()) {
             let warning =

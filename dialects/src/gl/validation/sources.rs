@@ -5,7 +5,7 @@ use isogloss_core::ir::Reads;
 use isogloss_core::json::{Json, JsonKind};
 
 use super::{OtherKeys, is_set};
-use crate::gl::reader::{StyleReader, missing, unknown_word};
+use crate::gl::reader::{StyleReader, missing, subject, unknown_word};
 use crate::json::Annotation;
 use crate::json::property::find_read;
 
@@ -14,7 +14,7 @@ const CUSTOM_ENCODING: [&str; 4] = ["redFactor", "greenFactor", "blueFactor", "b
 impl StyleReader<'_> {
     pub(super) fn check_sources(&mut self, json: &Json<'_>) {
         for source in self.members(json).unwrap_or_default() {
-            self.about(|| format!("source `{}`", source.key), |reader| reader.check_source(&source.value));
+            self.about(|| subject("source", &source.key), |reader| reader.check_source(&source.value));
         }
     }
 
