@@ -58,16 +58,21 @@ impl StyleReader<'_> {
         }
         let filter = self.expression_filter(json)?;
         self.refuse_feature_state(&filter, "a filter");
-        if layer_type != "symbol"
-            && filter.reads().contains(Reads::RENDERER)
-            && let Some(span) = find(&filter, reads_camera)
+        if layer_type != "symbol" {
+            self.refuse_camera(&filter);
+        }
+        Some(with_single_geometry_types(filter))
+    }
+
+    pub(super) fn refuse_camera(&mut self, expr: &Expr) {
+        if expr.reads().contains(Reads::RENDERER)
+            && let Some(span) = find(expr, reads_camera)
         {
             self.object(Diagnostic::error(
                 span,
                 "only the filter of a symbol layer can read the camera's position",
             ));
         }
-        Some(with_single_geometry_types(filter))
     }
 
     fn expression_filter(&mut self, json: &Json<'_>) -> Option<Expr> {
@@ -79,13 +84,12 @@ impl StyleReader<'_> {
         if filter.is_none() && self.validates {
             // Validators do not ask that a filter give a boolean, so that alone is no error to them.
             let last = self.expressions.diagnostics.len();
-            let is_sound = self.expressions.expression(json, None, Annotation::Usual).is_some();
+            filter = self.expressions.expression(json, None, Annotation::Usual).map(|typed| typed.expr);
             self.expressions.diagnostics.truncate(last);
-            if is_sound {
+            if filter.is_some() {
                 for diagnostic in &mut self.expressions.diagnostics[first..] {
                     *diagnostic = diagnostic.clone().with_severity(Severity::Warning);
                 }
-                filter = Some(Expr::literal(false, json.span));
             }
         }
         self.report_legacy_parts(json);

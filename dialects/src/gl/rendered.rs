@@ -51,7 +51,7 @@ impl StyleReader<'_> {
                 self.fail(error.with_help("write the whole function with `step` or `interpolate`"))
             }
             JsonKind::String(_) if function.property.is_some() => self.constant(json, field),
-            _ => self.value(json, field),
+            _ => self.free_value(json, field),
         }
     }
 

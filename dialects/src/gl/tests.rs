@@ -238,6 +238,16 @@ fn a_small_text_cannot_expand_without_bound() {
 }
 
 #[test]
+fn only_a_symbol_filter_reads_the_camera() {
+    let filter = json!(["<", ["pitch"], 60]);
+    assert!(errors(&style_of(&[json!({"filter": filter})]), true).is_empty());
+    let mut style = style_of(&[json!({"type": "line", "filter": filter})]);
+    style["light"] = json!({"intensity": ["pitch"]});
+    let paths: Vec<_> = errors(&style, true).iter().map(|error| error.location().path).collect();
+    assert_eq!(paths, ["layers[0].filter[1]", "light.intensity"]);
+}
+
+#[test]
 fn the_table_knows_types_ranges_and_support() {
     let (section, dashes) = SCHEMA.property("line", "line-dasharray").unwrap();
     assert_eq!((section, &dashes.spec.ty), (Section::Paint, &Type::array(Type::Number, None)));

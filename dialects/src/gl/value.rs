@@ -7,7 +7,7 @@ use isogloss_core::{Diagnostic, Type, nearest};
 use super::reader::StyleReader;
 use super::schema::{Field, Section};
 use super::tokens::{self, Piece};
-use crate::json::property::{find_read, read_property};
+use crate::json::property::{find_read, read_property, read_typed};
 
 impl StyleReader<'_> {
     /// Reads a property of a layer.
@@ -41,8 +41,18 @@ impl StyleReader<'_> {
         }
     }
 
+    /// A value that is not a layer's property. Validators leave open where the zoom and the feature stand in it.
+    pub(super) fn free_value(&mut self, json: &Json<'_>, field: &Field) -> Option<Expr> {
+        let Some(json) = (self.flavor.expression_in)(&self.expressions, json) else {
+            return self.value(json, field);
+        };
+        let expr = read_typed(&mut self.expressions, json, &field.spec)?.expr;
+        self.refuse_camera(&expr);
+        Some(expr)
+    }
+
     /// A constant, with its tokens filled in if the property has them.
-    pub(super) fn template(&mut self, json: &Json<'_>, field: &Field) -> Option<Expr> {
+    fn template(&mut self, json: &Json<'_>, field: &Field) -> Option<Expr> {
         match json.as_str().filter(|_| field.spec.tokens).and_then(|text| tokens::resolve(text, json.span)) {
             Some(text) => Some(self.typed_literal(text, &field.spec.ty)),
             None => self.constant(json, field),

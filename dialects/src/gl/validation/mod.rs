@@ -5,11 +5,10 @@ mod layers;
 mod sources;
 
 use isogloss_core::json::{Json, Member};
-use isogloss_core::{Diagnostic, Value};
+use isogloss_core::{Diagnostic, Severity, Value};
 
 use super::reader::{StyleReader, missing};
 use super::schema::{Field, Group};
-use crate::json::property::read_typed;
 
 /// What becomes of a key that the table does not list.
 #[derive(Clone, Copy, PartialEq)]
@@ -50,7 +49,10 @@ impl StyleReader<'_> {
         // Missing layers stop evaluation too, and are reported there.
         for field in group.fields().filter(|field| field.is_required && field.name != "layers") {
             if json.get(field.name).is_none() {
-                self.object(missing(field.name, json));
+                // The validator overlooks a terrain with no source.
+                let is_overlooked = field.name == "source";
+                let severity = if is_overlooked { Severity::Warning } else { Severity::Error };
+                self.object(missing(field.name, json).with_severity(severity));
             }
         }
     }
@@ -68,11 +70,7 @@ impl StyleReader<'_> {
             _ if field.name == "glyphs" => self.check_glyphs(json),
             _ if field.name == "version" => self.check_version(json, field),
             _ if !field.takes_expressions => _ = self.check_constant(json, &field.spec.ty, field),
-            // Outside layers, validators leave open what an expression reads.
-            _ => match (self.flavor.expression_in)(&self.expressions, json) {
-                Some(json) => _ = read_typed(&mut self.expressions, json, &field.spec),
-                None => _ = self.value(json, field),
-            },
+            _ => _ = self.free_value(json, field),
         }
     }
 

@@ -60,10 +60,9 @@ impl StyleReader<'_> {
             _ => combine.clone(),
         };
         for json in [&combine, take] {
-            let typed = self.expressions.expression(json, None, Annotation::Usual);
-            if let Some(span) =
-                typed.and_then(|typed| find_read(&typed.expr, Reads::ZOOM | Reads::FEATURE_STATE))
-            {
+            let Some(typed) = self.expressions.expression(json, None, Annotation::Usual) else { continue };
+            self.refuse_camera(&typed.expr);
+            if let Some(span) = find_read(&typed.expr, Reads::ZOOM | Reads::FEATURE_STATE) {
                 self.object(Diagnostic::error(
                     span,
                     "a cluster's property cannot read the zoom or a feature's state",
