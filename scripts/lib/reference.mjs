@@ -45,6 +45,7 @@ function compileProperties(layer, group, zoom, state) {
       return { name, evaluate: (feature, tile) => compiled.evaluate(globals, feature, {}, tile, []) };
     }
     const constant = compiled.evaluate(globals, undefined, {}, undefined, []);
+    if (constant === '' && specs[name].type === 'resolvedImage') return { name, constant: null };
     if (!specs[name].tokens || maplibre.isExpression(source) || typeof constant !== 'string') {
       return { name, constant };
     }
@@ -58,8 +59,9 @@ function compileProperties(layer, group, zoom, state) {
  * The layers that show at `zoom`, by source layer. What no feature affects is worked out here, once.
  * @param {any} style
  * @param {number} zoom
+ * @param {{readsHidden?: boolean}} [options] Whether to compile the other layers too, as loading a style does.
  */
-export function compileStyle(style, zoom) {
+export function compileStyle(style, zoom, { readsHidden = false } = {}) {
   const state = Object.fromEntries(Object.entries(style.state ?? {}).map(([key, it]) => [key, it.default]));
   const whole = { zoom: Math.floor(zoom) };
   /** @type {Map<string, Layer[]>} */
@@ -67,18 +69,21 @@ export function compileStyle(style, zoom) {
   for (const layer of /** @type {any[]} */ (maplibre.derefLayers(style.layers))) {
     const sourceLayer = layer['source-layer'];
     const isHidden = zoom < layer.minzoom || zoom >= layer.maxzoom || layer.layout?.visibility === 'none';
-    if (sourceLayer === undefined || isHidden) continue;
+    const shows = sourceLayer !== undefined && !isHidden;
+    if (!shows && !readsHidden) continue;
     const { filter, needGeometry } = maplibre.featureFilter(layer.filter, 'filter', state);
+    const properties = [
+      ...compileProperties(layer, 'layout', whole.zoom, state),
+      ...compileProperties(layer, 'paint', zoom, state),
+    ];
+    if (!shows) continue;
     const layers = bySourceLayer.get(sourceLayer) ?? [];
     bySourceLayer.set(sourceLayer, layers);
     layers.push({
       id: layer.id,
       sourceLayer,
       selects: (feature, tile) => filter(whole, feature, /** @type {any} */ (tile)),
-      properties: [
-        ...compileProperties(layer, 'layout', whole.zoom, state),
-        ...compileProperties(layer, 'paint', zoom, state),
-      ],
+      properties,
       readsGeometry: needGeometry,
     });
   }

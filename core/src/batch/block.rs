@@ -7,6 +7,7 @@ use super::plan::{Inputs, Plan, Use};
 use super::table::FeatureTable;
 use crate::feature::Feature;
 use crate::geometry::GeometryType;
+use crate::style::Specialized;
 use crate::value::Value;
 
 /// Bounds the memory of a block: its rows times its columns and layers.
@@ -15,6 +16,14 @@ const MAX_CELLS: usize = if cfg!(test) { 1 << 12 } else { 1 << 22 };
 /// The column that takes the keys that nothing reads, so that a scan need not branch on them.
 const UNREAD: usize = 0;
 const GEOMETRY_TYPE: usize = 1;
+
+/// How a test came out.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Outcome {
+    No,
+    Yes,
+    Failed,
+}
 
 pub(super) struct Block<'a, T> {
     table: &'a T,
@@ -57,8 +66,18 @@ impl<'a, T: FeatureTable> Block<'a, T> {
         Ok(Block { table, plan, start, rows, columns, cells, geometry_types })
     }
 
-    fn column(&self, column: usize) -> &[u32] {
-        &self.cells[column * self.rows..][..self.rows]
+    fn column(&self, column: usize, usage: Use) -> Option<Column<'_>> {
+        (column != UNREAD).then(|| Column { cells: &self.cells[column * self.rows..][..self.rows], usage })
+    }
+
+    /// The column of a key of the plan, unless the table lacks the key.
+    pub(super) fn key_column(&self, key: usize, usage: Use) -> Option<Column<'_>> {
+        self.column(self.columns[key], usage)
+    }
+
+    /// The column of geometry types, if `inputs` has them.
+    pub(super) fn geometry_column(&self, inputs: &Inputs) -> Option<Column<'_>> {
+        self.column(GEOMETRY_TYPE, Use::Value).filter(|_| inputs.geometry_type)
     }
 
     /// Sorts `rows`, or all rows, into groups that agree in `inputs`.
@@ -67,10 +86,18 @@ impl<'a, T: FeatureTable> Block<'a, T> {
         if inputs.is_opaque {
             return Groups::singletons(count);
         }
-        let keys = inputs.keys.iter().map(|&(key, usage)| (self.columns[key], usage));
-        let columns = keys.chain(inputs.geometry_type.then_some((GEOMETRY_TYPE, Use::Value)));
-        let columns = columns.filter(|(column, _)| *column != UNREAD);
-        Groups::new(columns.map(|(column, usage)| Column { cells: self.column(column), usage }), rows, count)
+        let keys = inputs.keys.iter().filter_map(|&(key, usage)| self.key_column(key, usage));
+        Groups::new(keys.chain(self.geometry_column(inputs)), rows, count)
+    }
+
+    /// Evaluates a test with the plan's `inputs` on one row.
+    #[inline(never)]
+    pub(super) fn test(&self, test: &Specialized, inputs: usize, row: u32) -> Outcome {
+        match self.with_feature(&self.plan.inputs[inputs], row, |it| test.expr.test(&test.context, it)) {
+            Ok(false) => Outcome::No,
+            Ok(true) => Outcome::Yes,
+            Err(_) => Outcome::Failed,
+        }
     }
 
     /// Calls `evaluate` with a feature that has the `inputs` of `row`.

@@ -2,7 +2,7 @@
 //!
 //! A node is asked only about the groups that reach it, so a term after a false one is not evaluated and cannot fail.
 
-use super::block::Block;
+use super::block::{Block, Outcome};
 use super::groups::{Groups, Members, bits};
 use super::plan::Node;
 use super::table::FeatureTable;
@@ -21,7 +21,7 @@ pub(super) struct Verdicts {
 impl Verdicts {
     pub(super) fn new<T: FeatureTable>(block: &Block<'_, T>, layers: &[CompiledLayer]) -> Verdicts {
         let plan = &*block.plan;
-        let groups = block.group(&plan.filter_inputs, None);
+        let groups = block.filter_groups();
         let mut run = Run {
             block,
             rows: &groups.firsts,
@@ -65,14 +65,6 @@ struct Answers {
     failed: u64,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Outcome {
-    Unknown,
-    No,
-    Yes,
-    Failed,
-}
-
 /// Bounds the outcomes that are remembered; a test that would pass it is evaluated for each group.
 const MAX_OUTCOMES: usize = if cfg!(test) { 1 << 7 } else { 1 << 24 };
 
@@ -87,7 +79,7 @@ struct Run<'b, T> {
     classes: Vec<Option<Groups>>,
     /// For each test that has run, where its outcomes begin: it has one for each class.
     memos: Vec<Option<usize>>,
-    outcomes: Vec<Outcome>,
+    outcomes: Vec<Option<Outcome>>,
 }
 
 impl<T: FeatureTable> Run<'_, T> {
@@ -130,30 +122,25 @@ impl<T: FeatureTable> Run<'_, T> {
 
     fn test(&mut self, node: usize, test: &Specialized, inputs: usize, asked: u64) -> (u64, u64) {
         let (block, rows) = (self.block, self.rows);
-        let (classes, inputs) = (&mut self.classes[inputs], &block.plan.inputs[inputs]);
-        let evaluate = |group: usize| match block
-            .with_feature(inputs, rows[group], |feature| test.expr.test(&test.context, feature))
-        {
-            Ok(false) => Outcome::No,
-            Ok(true) => Outcome::Yes,
-            Err(_) => Outcome::Failed,
-        };
+        let (first, classes) = (self.first_group, &mut self.classes[inputs]);
         if self.memos[node].is_none() && self.outcomes.len() < MAX_OUTCOMES {
-            let classes = classes.get_or_insert_with(|| block.group(inputs, Some(rows)));
+            let classes = classes.get_or_insert_with(|| block.group(&block.plan.inputs[inputs], Some(rows)));
             self.memos[node] = Some(self.outcomes.len());
-            self.outcomes.resize(self.outcomes.len() + classes.len(), Outcome::Unknown);
+            self.outcomes.resize(self.outcomes.len() + classes.len(), None);
         }
-        let mut memo =
-            self.memos[node].zip(classes.as_ref()).map(|(at, c)| (&mut self.outcomes[at..], &c.of));
         let (mut yes, mut failed) = (0, 0);
-        for bit in bits(asked) {
-            let (group, mut unknown) = (self.first_group + bit, Outcome::Unknown);
-            let outcome = memo.as_mut().map_or(&mut unknown, |(memo, of)| &mut memo[of[group] as usize]);
-            if *outcome == Outcome::Unknown {
-                *outcome = evaluate(group);
+        let evaluate = |bit: usize| block.test(test, inputs, rows[first + bit]);
+        let mut record = |bit: usize, outcome| {
+            yes |= u64::from(outcome == Outcome::Yes) << bit;
+            failed |= u64::from(outcome == Outcome::Failed) << bit;
+        };
+        if let (Some(start), Some(classes)) = (self.memos[node], classes) {
+            let (memo, classes) = (&mut self.outcomes[start..], &classes.of[first..]);
+            for bit in bits(asked) {
+                record(bit, *memo[classes[bit] as usize].get_or_insert_with(|| evaluate(bit)));
             }
-            yes |= u64::from(*outcome == Outcome::Yes) << bit;
-            failed |= u64::from(*outcome == Outcome::Failed) << bit;
+        } else {
+            bits(asked).for_each(|bit| record(bit, evaluate(bit)));
         }
         (yes, failed)
     }

@@ -32,8 +32,9 @@ impl Groups {
         rows: Option<&[u32]>,
         count: usize,
     ) -> Groups {
-        if count <= 1 {
-            return Groups::singletons(count);
+        let mut columns = columns.peekable();
+        if count <= 1 || columns.peek().is_none() {
+            return Groups { of: vec![0; count], firsts: vec![0; count.min(1)] };
         }
         let (mut packed, mut used) = (vec![0_u64; count], 0);
         let mut gathered = Vec::new();
@@ -102,6 +103,10 @@ pub(super) struct Members {
 
 impl Members {
     pub(super) fn new(groups: &Groups) -> Members {
+        if groups.len() == 1 {
+            let count = groups.of.len() as u32;
+            return Members { starts: vec![0, count], items: (0..count).collect() };
+        }
         let mut starts = vec![0; groups.len() + 1];
         groups.of.iter().for_each(|&group| starts[group as usize] += 1);
         (1..starts.len()).for_each(|group| starts[group] += starts[group - 1]);
@@ -122,7 +127,7 @@ impl Members {
     pub(super) fn of_all(&self, groups: &[u64]) -> Vec<u32> {
         match groups.iter().map(|word| word.count_ones() as usize).sum() {
             0 => Vec::new(),
-            1 => ones(groups).flat_map(|group| self.of(group)).copied().collect(),
+            1 => ones(groups).next().map_or_else(Vec::new, |group| self.of(group).to_vec()),
             all if all + 1 == self.starts.len() => (0..self.items.len() as u32).collect(),
             _ => {
                 let (mut set, mut count) = (vec![0_u64; self.items.len().div_ceil(64)], 0);

@@ -1,10 +1,11 @@
 //! A compiled style on a whole table of features, at a cost for each distinct input rather than for each feature.
 //!
 //! This is a plan on top of the evaluator, not a second one. The keys that the style reads are copied into columns
-//! of codes (`block`), features that agree in them are grouped (`groups`), the filters are run on sets of groups with
+//! of codes (`block`), features that agree in them are grouped (`groups`, `coarsen`), the filters are run on sets of groups with
 //! their common parts shared (`plan`, `filter`), and each value is evaluated once for each input (`selection`).
 
 mod block;
+mod coarsen;
 mod filter;
 mod groups;
 mod plan;

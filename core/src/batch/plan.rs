@@ -17,6 +17,8 @@ pub(crate) struct Plan {
     pub(super) nodes: Set<Node>,
     /// What the filters read between them.
     pub(super) filter_inputs: Inputs,
+    /// For each key, the tests that read it, if none of them reads anything else.
+    pub(super) lone_tests: Vec<Option<Vec<usize>>>,
     /// The layers whose filter can be anything but false.
     pub(super) layers: Vec<LayerPlan>,
 }
@@ -69,8 +71,37 @@ impl Plan {
             .map(|name| OwnedFeature { source_layer: name.map(str::to_owned), ..OwnedFeature::default() });
         let mut planner = Planner { plan: Plan::default(), known };
         layers.for_each(|(position, layer)| planner.layer(position, layer));
-        planner.plan.filter_inputs.normalize();
+        planner.plan.survey_tests();
         planner.plan
+    }
+
+    /// Finds what the tests read. Those of dropped layers, and those that were joined into one, do not count.
+    fn survey_tests(&mut self) {
+        self.lone_tests = vec![Some(Vec::new()); self.keys.len()];
+        let mut pending: Vec<_> = self.layers.iter().map(|layer| layer.filter).collect();
+        let mut seen = vec![false; self.nodes.len()];
+        while let Some(node) = pending.pop() {
+            match &self.nodes[node] {
+                _ if std::mem::replace(&mut seen[node], true) => {}
+                Node::Not(term) => pending.push(*term),
+                Node::Junction { terms, .. } => pending.extend(terms),
+                Node::Test(_, inputs) => {
+                    let (inputs, all) = (&self.inputs[*inputs], &mut self.filter_inputs);
+                    all.keys.extend(&inputs.keys);
+                    all.geometry_type |= inputs.geometry_type;
+                    all.is_opaque |= inputs.is_opaque;
+                    for &(key, _) in &inputs.keys {
+                        match &mut self.lone_tests[key] {
+                            Some(tests) if inputs.keys.len() == 1 && !inputs.geometry_type => {
+                                tests.push(node)
+                            }
+                            tests => *tests = None,
+                        }
+                    }
+                }
+            }
+        }
+        self.filter_inputs.normalize();
     }
 }
 
@@ -152,10 +183,6 @@ impl Planner {
 
     fn test(&mut self, expr: &Expr, filter: &Specialized) -> usize {
         let position = self.inputs(expr);
-        let (inputs, all) = (&self.plan.inputs[position], &mut self.plan.filter_inputs);
-        all.keys.extend(&inputs.keys);
-        all.geometry_type |= inputs.geometry_type;
-        all.is_opaque |= inputs.is_opaque;
         self.add(Node::Test(Specialized { expr: expr.clone(), context: filter.context.clone() }, position))
     }
 

@@ -29,19 +29,28 @@ impl<'a> TileFeature<'a> {
         let (keys, values) = (self.layer.keys.len() as u64, self.layer.values.len() as u64);
         let (mut reader, mut code) = (Reader::new(self.bytes), 0);
         while !reader.is_empty() {
-            match reader.varint()? {
-                TAGS => {
-                    let mut tags = Reader::new(reader.bytes()?);
-                    while !tags.is_empty() {
-                        match (tags.varint()?, tags.varint()?) {
-                            (key, _) if key >= keys => return Err(Fault::UnknownKey),
-                            (_, value) if value >= values => return Err(Fault::UnknownValue),
-                            (key, value) => visit(key as u32, value as u32),
-                        }
+            // Comparisons in a row are predicted better than a jump through a table.
+            let tag = reader.varint()?;
+            if tag == TAGS {
+                // Reading on in the feature, rather than in a slice of its tags, lets `pair` look ahead.
+                let length = usize::try_from(reader.varint()?).map_err(|_| Fault::Cut)?;
+                let end = reader.len().checked_sub(length).ok_or(Fault::Cut)?;
+                while reader.len() > end {
+                    match reader.pair()? {
+                        _ if reader.len() < end => return Err(Fault::Cut),
+                        (key, _) if key >= keys => return Err(Fault::UnknownKey),
+                        (_, value) if value >= values => return Err(Fault::UnknownValue),
+                        (key, value) => visit(key as u32, value as u32),
                     }
                 }
-                TYPE => code = reader.varint()?,
-                tag => reader.skip(tag)?,
+            } else if tag & 7 == GEOMETRY & 7 {
+                reader.bytes()?;
+            } else if tag == TYPE {
+                code = reader.varint()?;
+            } else if tag == ID {
+                reader.skip_varint()?;
+            } else {
+                reader.skip(tag)?;
             }
         }
         Ok(kind(code))

@@ -69,6 +69,29 @@ impl<'a> Reader<'a> {
         Ok(number)
     }
 
+    /// Two numbers. Whether a tag's value takes one byte or two is hard to predict, so that is found without a branch.
+    #[inline(always)]
+    pub(super) fn pair(&mut self) -> Result<(u64, u64), Fault> {
+        match *self.0 {
+            [first, low, high, ..] if first | (low & high) < 0x80 => {
+                let is_long = low >> 7;
+                self.0 = &self.0[2 + usize::from(is_long)..];
+                Ok((first.into(), u64::from(low & 0x7f) | u64::from(high & is_long.wrapping_neg()) << 7))
+            }
+            _ => Ok((self.varint()?, self.varint()?)),
+        }
+    }
+
+    /// Passes over a number. Identifiers have all lengths, so the end is found without a branch for each byte.
+    #[inline(always)]
+    pub(super) fn skip_varint(&mut self) -> Result<(), Fault> {
+        match self.0.first_chunk().map(|bytes| !u64::from_le_bytes(*bytes) & 0x8080_8080_8080_8080) {
+            Some(ends @ 1..) => self.0 = &self.0[ends.trailing_zeros() as usize / 8 + 1..],
+            _ => _ = self.varint()?,
+        }
+        Ok(())
+    }
+
     /// The content of a field that has a length.
     #[inline(always)]
     pub(super) fn bytes(&mut self) -> Result<&'a [u8], Fault> {
@@ -89,7 +112,7 @@ impl<'a> Reader<'a> {
     #[inline(always)]
     pub(super) fn skip(&mut self, tag: u64) -> Result<(), Fault> {
         match tag & 7 {
-            0 => self.varint().map(drop),
+            0 => self.skip_varint(),
             1 => self.fixed::<8>().map(drop),
             2 => self.bytes().map(drop),
             5 => self.fixed::<4>().map(drop),

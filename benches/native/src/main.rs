@@ -1,0 +1,96 @@
+//! Times one job in this process, and prints `{"ms", "count"}`: its best time, and what it found.
+//!
+//! Usage: `isogloss-bench JOB ROUNDS STYLE ZOOM TILE...`
+#![forbid(unsafe_code)]
+
+mod floor;
+mod peer;
+
+use std::error::Error;
+use std::hint::black_box;
+use std::time::Instant;
+
+use isogloss::mvt::{Tile, TileError, decompress};
+use isogloss::{CompiledStyle, Context, Feature, OwnedFeature, Style};
+
+type Outcome<T> = Result<T, Box<dyn Error>>;
+
+fn main() -> Outcome<()> {
+    let arguments: Vec<_> = std::env::args().skip(1).collect();
+    let [job, rounds, style, zoom, tiles @ ..] = &arguments[..] else {
+        return Err("usage: isogloss-bench JOB ROUNDS STYLE ZOOM TILE...".into());
+    };
+    let (text, context) = (std::fs::read_to_string(style)?, Context::at_zoom(zoom.parse()?));
+    let read = |path| Ok(decompress(&std::fs::read(path)?)?.into_owned());
+    let tiles = tiles.iter().map(read).collect::<Outcome<Vec<_>>>()?;
+    let style = Style::parse(&text)?.compile(&context);
+    let time = |work: &dyn Fn() -> Outcome<usize>| {
+        let (mut best, mut count) = (f64::INFINITY, 0);
+        for _ in 0..rounds.parse()? {
+            let start = Instant::now();
+            count = black_box(work()?);
+            best = best.min(start.elapsed().as_secs_f64() * 1e3);
+        }
+        println!("{}", serde_json::json!({"ms": best, "count": count}));
+        Ok(())
+    };
+    match job.as_str() {
+        "floor" => time(&|| Ok(tiles.iter().map(|tile| floor::walk(tile)).sum())),
+        "compile" => time(&|| Ok(Style::parse(&text)?.compile(&context).layers().len())),
+        "batch" => time(&|| tiles.iter().map(|tile| batch(&style, tile)).sum()),
+        "single-from-bytes" => time(&|| Ok(each_feature(&tiles, |feature| single(&style, feature))?)),
+        "single" => {
+            let features = decode(&tiles)?;
+            time(&|| Ok(features.iter().map(|feature| single(&style, feature)).sum()))
+        }
+        "maplibre-expr" => {
+            let peer = peer::Peer::new(&text, &style, context.zoom, &decode(&tiles)?)?;
+            time(&|| Ok(peer.run()))
+        }
+        other => Err(format!("there is no job `{other}`").into()),
+    }
+}
+
+fn batch(style: &CompiledStyle, bytes: &[u8]) -> Outcome<usize> {
+    let mut matches = 0;
+    for layer in Tile::parse(bytes)?.layers() {
+        for selection in style.select(layer) {
+            matches += black_box(selection?).len();
+        }
+    }
+    Ok(matches)
+}
+
+/// Like the peer, this leaves out the values that are the same for every feature.
+fn single(style: &CompiledStyle, feature: &dyn Feature) -> usize {
+    let mut matches = 0;
+    for layer in style.matches(feature) {
+        let varying = layer.properties().iter().filter(|property| property.constant().is_none());
+        varying.for_each(|property| drop(black_box(property.evaluate(feature))));
+        matches += 1;
+    }
+    matches
+}
+
+fn each_feature(tiles: &[Vec<u8>], mut count: impl FnMut(&dyn Feature) -> usize) -> Result<usize, TileError> {
+    let mut sum = 0;
+    for bytes in tiles {
+        for feature in Tile::parse(bytes)?.layers().iter().flat_map(|layer| layer.features()) {
+            sum += count(&feature?);
+        }
+    }
+    Ok(sum)
+}
+
+fn decode(tiles: &[Vec<u8>]) -> Result<Vec<OwnedFeature>, TileError> {
+    let mut features = Vec::new();
+    each_feature(tiles, |feature| {
+        let mut owned = OwnedFeature::new();
+        feature.each_property(&mut |key, value| _ = owned.properties.insert(key.into(), value.into_owned()));
+        owned.geometry_type = feature.geometry_type();
+        owned.source_layer = feature.source_layer().map(String::from);
+        features.push(owned);
+        1
+    })?;
+    Ok(features)
+}

@@ -1,0 +1,90 @@
+// How time and memory grow with the job, and shrink with threads.
+import { spawn } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { basename, dirname } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { repeated } from '../lib/bench.mjs';
+import { PARIS, STYLES, madeUpStyle, madeUpTile } from '../lib/workloads.mjs';
+
+/** @typedef {import('../lib/bench.mjs').Bench} Bench */
+
+const STYLE = STYLES[0].path;
+const MEMORY_LIMIT_MB = 100;
+
+/**
+ * @template T
+ * @param {number} length
+ * @param {(index: number) => T} item
+ */
+const list = (length, item) => Array.from({ length }, (_, index) => item(index));
+
+/** @param {number} count */
+const classLayers = (count) => list(count, (n) => ({ filter: ['==', ['get', 'class'], `class ${n}`] }));
+
+/**
+ * Each job at a given size, as the inputs of `apply`.
+ * @param {Bench} bench
+ * @returns {Record<string, (factor: number) => string[]>}
+ */
+function growingJobs(bench) {
+  /** @param {number} count */
+  const tile = (count) =>
+    bench.file(`things${count}-14-0-0.mvt`, madeUpTile(count, (n) => ({ class: `class ${n % 2000}`, rank: n })));
+  /** @param {object[]} layers */
+  const style = (layers) => bench.file('growing.json', madeUpStyle(layers));
+  /** @param {number} labels */
+  const match = (labels) => ['match', ['get', 'class'], ...list(labels, (n) => [`class ${n}`, n]).flat(), 0];
+  return {
+    tiles: (factor) => [STYLE, ...repeated(PARIS, 2 * factor)],
+    features: (factor) => [style(classLayers(20)), tile(50_000 * factor)],
+    layers: (factor) => [style(classLayers(200 * factor)), tile(50_000)],
+    '`match` labels': (factor) => [style([{ paint: { 'circle-radius': match(2000 * factor) } }]), tile(50_000)],
+  };
+}
+
+/**
+ * The peak memory of a run in MB, by Linux's count. Nothing is read of its output for the first `stall` ms.
+ * @param {Bench} bench
+ * @param {string[]} flags
+ * @param {number} stall
+ */
+async function peakMemory(bench, flags, stall) {
+  const tiles = repeated(PARIS, 1000).map((tile) => basename(tile));
+  const child = spawn(bench.binary, ['apply', STYLE, ...tiles, ...flags], { cwd: dirname(PARIS[0]) });
+  const timer = setTimeout(() => child.stdout.resume(), stall);
+  let peak = 0;
+  while (child.exitCode === null && child.signalCode === null) {
+    peak = Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))?.[1] ?? peak);
+    await sleep(50);
+  }
+  clearTimeout(timer);
+  if (child.exitCode !== 0) throw new Error(`apply failed: ${child.stderr.read()}`);
+  return (peak * 1024) / 1e6;
+}
+
+/** @type {(bench: Bench) => Promise<import('../lib/bench.mjs').Table[]>} */
+export async function measure(bench) {
+  /** @type {(inputs: string[], threads: number) => number} */
+  const time = (inputs, threads) =>
+    bench.command(bench.binary, ['apply', ...inputs, '--summary', '--threads', String(threads)]);
+  const growth = Object.entries(growingJobs(bench)).map(([work, job]) => {
+    const [small, large] = [1, 10].map((factor) => time(job(factor), 1));
+    return { work, ours: large, theirs: 10 * small, atLeast: 1 };
+  });
+  const [one, two] = [1, 2].map((threads) => time([STYLE, ...repeated(PARIS, 100)], threads));
+  const memory = [
+    { work: '`--summary`', ours: await peakMemory(bench, ['--summary'], 0) },
+    { work: 'rows, to a reader that first waits 3 s', ours: await peakMemory(bench, [], 3000) },
+  ];
+  return [
+    { heads: ['Ten times the', 'The large job, ms', 'Ten small ones, ms'], figures: growth },
+    {
+      heads: ['Threads', 'Two, ms', 'One, ms'],
+      figures: [{ work: '500 tiles', ours: two, theirs: one, atLeast: 1.7 }],
+    },
+    {
+      heads: ['Memory on 5,000 tiles', 'Peak, MB', 'Limit, MB'],
+      figures: memory.map((figure) => ({ ...figure, theirs: MEMORY_LIMIT_MB, atLeast: 1 })),
+    },
+  ];
+}

@@ -1,0 +1,55 @@
+//! Merging the values of a key that no filter tells apart.
+//!
+//! A thousand ranks that are only compared with 15 and 25 are three classes. Without this, their combinations with
+//! other keys would leave nearly as many groups as features.
+
+use super::block::Block;
+use super::groups::{Column, Groups};
+use super::plan::{Node, Use};
+use super::table::FeatureTable;
+
+/// Merging pays only if it can spare many groups.
+const MIN_ROWS: usize = if cfg!(test) { 16 } else { 512 };
+const MIN_VALUES: usize = if cfg!(test) { 2 } else { 8 };
+
+impl<T: FeatureTable> Block<'_, T> {
+    /// The groups of rows for which every test of the plan has the same outcome.
+    pub(super) fn filter_groups(&self) -> Groups {
+        let inputs = &self.plan.filter_inputs;
+        if inputs.is_opaque || self.rows < MIN_ROWS {
+            return self.group(inputs, None);
+        }
+        let classes: Vec<_> = inputs.keys.iter().map(|&(key, usage)| self.classes(key, usage)).collect();
+        let keys = inputs.keys.iter().zip(&classes).filter_map(|(&(key, usage), classes)| match classes {
+            Some(cells) => Some(Column { cells, usage }),
+            None => self.key_column(key, usage),
+        });
+        Groups::new(keys.chain(self.geometry_column(inputs)), None, self.rows)
+    }
+
+    /// For each row, the class of its value for `key`, unless that costs more than it is likely to save.
+    fn classes(&self, key: usize, usage: Use) -> Option<Vec<u32>> {
+        let tests = self.plan.lone_tests[key].as_ref().filter(|_| usage == Use::Value)?;
+        let cells = self.key_column(key, usage)?.cells;
+        let bound = cells.iter().fold(0, |bits, cell| bits | cell) as usize + 1;
+        if bound <= MIN_VALUES || bound > 16 * self.rows {
+            return None;
+        }
+        let mut table = vec![u32::MAX; bound];
+        (0..).zip(cells).for_each(|(row, cell)| table[*cell as usize] = row);
+        let rows: Vec<_> = table.iter().copied().filter(|row| *row != u32::MAX).collect();
+        if rows.len() < MIN_VALUES || rows.len() * tests.len() > self.rows {
+            return None;
+        }
+        let outcomes = tests.iter().filter_map(|&node| match &self.plan.nodes[node] {
+            Node::Test(test, inputs) => {
+                Some(rows.iter().map(|&row| self.test(test, *inputs, row) as u32).collect())
+            }
+            _ => None,
+        });
+        let outcomes: Vec<Vec<_>> = outcomes.collect();
+        let classes = Groups::new(outcomes.iter().map(|cells| Column { cells, usage }), None, rows.len());
+        rows.iter().zip(classes.of).for_each(|(&row, class)| table[cells[row as usize] as usize] = class);
+        Some(cells.iter().map(|cell| table[*cell as usize]).collect())
+    }
+}
