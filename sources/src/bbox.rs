@@ -1,6 +1,7 @@
 //! The part of the world to read.
 
 use std::f64::consts::PI;
+use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use isogloss_core::geometry::TileId;
@@ -33,17 +34,24 @@ impl BoundingBox {
         }
     }
 
-    /// Whether the box covers part of a tile. Merely sharing an edge does not count.
-    pub(crate) fn meets_tile(self, tile: TileId) -> bool {
-        let side = f64::from(tile.z).exp2();
-        let column = |longitude: f64| (longitude / 360.0 + 0.5) * side;
+    /// The columns and rows of the tiles that the box covers part of. Merely sharing an edge does not count.
+    pub(crate) fn tile_blocks(
+        self,
+        z: u8,
+    ) -> impl Iterator<Item = (RangeInclusive<u32>, RangeInclusive<u32>)> {
+        let side = f64::from(z).exp2();
+        let column = move |longitude: f64| (longitude / 360.0 + 0.5) * side;
         let row = |latitude: f64| (0.5 - latitude.to_radians().tan().asinh() / (2.0 * PI)) * side;
-        let covers = |from: f64, to: f64, cell: u32| {
+        let cells = move |from: f64, to: f64| {
             let first = from.floor().clamp(0.0, side - 1.0);
-            (first..=first.max(to.ceil() - 1.0)).contains(&f64::from(cell))
+            first as u32..=(to.ceil() - 1.0).clamp(first, side - 1.0) as u32
         };
-        covers(row(self.north), row(self.south), tile.y)
-            && self.spans().any(|(west, east)| covers(column(west), column(east), tile.x))
+        let rows = cells(row(self.north), row(self.south));
+        self.spans().map(move |(west, east)| (cells(column(west), column(east)), rows.clone()))
+    }
+
+    pub(crate) fn meets_tile(self, tile: TileId) -> bool {
+        self.tile_blocks(tile.z).any(|(columns, rows)| columns.contains(&tile.x) && rows.contains(&tile.y))
     }
 
     /// Whether the box meets the smallest box around some positions.

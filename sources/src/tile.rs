@@ -43,6 +43,15 @@ impl RawTile {
         Ok(RawTile { name, archive: None, id, stored: Arc::new(stored), is_brotli })
     }
 
+    pub(crate) fn in_archive(
+        archive: &Arc<str>,
+        id: TileId,
+        stored: Arc<Vec<u8>>,
+        is_brotli: bool,
+    ) -> RawTile {
+        RawTile { name: id.to_string(), archive: Some(archive.clone()), id: Some(id), stored, is_brotli }
+    }
+
     /// The tile's file, or its `z/x/y` in an archive or folder.
     pub fn name(&self) -> &str {
         &self.name

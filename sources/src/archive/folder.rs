@@ -83,7 +83,7 @@ impl Folder {
         let tile = RawTile { id: Some(id), ..RawTile::read(name, path, file)? };
         Ok(match place {
             Place::Named(_) => tile,
-            _ => RawTile { name: id.to_string(), archive: Some(self.name.clone()), ..tile },
+            _ => RawTile::in_archive(&self.name, id, tile.stored, tile.is_brotli),
         })
     }
 }

@@ -1,6 +1,10 @@
 //! Collections of tiles: folders, PMTiles and MBTiles.
 
 mod folder;
+#[cfg(feature = "mbtiles")]
+mod mbtiles;
+#[cfg(feature = "pmtiles")]
+mod pmtiles;
 
 use std::path::Path;
 
@@ -8,7 +12,7 @@ use isogloss_core::geometry::TileId;
 
 use crate::bbox::BoundingBox;
 use crate::error::Error;
-use crate::format::{Format, needs_feature};
+use crate::format::Format;
 use crate::tile::RawTile;
 
 /// Which tiles to read.
@@ -39,9 +43,15 @@ pub(crate) trait Archive: Send {
 
 /// Opens a file of an archive's `format`, or without one, a folder.
 pub(crate) fn open(path: &Path, format: Option<Format>, name: &str) -> Result<Box<dyn Archive>, Error> {
-    Ok(match format {
-        None => Box::new(folder::Folder::open(path, name)?),
-        Some(Format::PmTiles) => return Err(Error::new(name, needs_feature("PMTiles", "pmtiles"))),
-        Some(_) => return Err(Error::new(name, needs_feature("MBTiles", "mbtiles"))),
-    })
+    match format {
+        None => Ok(Box::new(folder::Folder::open(path, name)?)),
+        #[cfg(feature = "pmtiles")]
+        Some(Format::PmTiles) => Ok(Box::new(pmtiles::PmTiles::open(path, name)?)),
+        #[cfg(feature = "mbtiles")]
+        Some(Format::Sqlite) => Ok(Box::new(mbtiles::MbTiles::open(path, name)?)),
+        Some(other) => {
+            let kind = if other == Format::PmTiles { "PMTiles" } else { "MBTiles" };
+            Err(Error::new(name, crate::format::needs_feature(kind, &kind.to_lowercase())))
+        }
+    }
 }
