@@ -54,6 +54,8 @@ pub(super) enum Stop {
 pub(super) struct Scanner {
     input: text::Reader<Box<dyn Read + Send>>,
     keeps_coordinates: bool,
+    /// Whether every value at the top so far took one line. `None` before the first.
+    has_one_a_line: Option<bool>,
     pub(super) line: u64,
 }
 
@@ -88,7 +90,7 @@ impl Draft {
 
 impl Scanner {
     pub(super) fn new(name: &str, bytes: Box<dyn Read + Send>, keeps_coordinates: bool) -> Scanner {
-        Scanner { input: text::Reader::new(name, bytes), keeps_coordinates, line: 1 }
+        Scanner { input: text::Reader::new(name, bytes), keeps_coordinates, has_one_a_line: None, line: 1 }
     }
 
     #[inline]
@@ -149,12 +151,16 @@ impl Scanner {
                 _ => {
                     let is_first_break = is_top && self.line == first_line + 1;
                     draft.text.push(byte);
-                    !(is_first_break && self.peek()? == Some(b'{') && draft.is_cut_line())
+                    let is_before_object = is_first_break && self.peek()? == Some(b'{');
+                    !(is_before_object && (self.has_one_a_line == Some(true) || draft.is_cut_line()))
                 }
             };
             if !is_sound {
                 break;
             } else if draft.open.is_empty() {
+                if is_top {
+                    *self.has_one_a_line.get_or_insert(true) &= self.line == first_line;
+                }
                 return Ok(Stop::Complete);
             }
         }

@@ -1,0 +1,80 @@
+//! Lone tiles, folders, and formats that are not read.
+
+use isogloss_sources::{BoundingBox, Size};
+
+use super::*;
+
+#[test]
+fn a_name_gives_the_address() {
+    for (name, id) in [
+        ("paris-14-8299-5635.mvt", "14/8299/5635"),
+        ("tiles/14/8299/5635.PBF", "14/8299/5635"),
+        ("3_1_2.vector.pbf.gz", "3/1/2"),
+        ("3-1-2", "3/1/2"),
+        ("3/1/2/tile.mvt", "?"),
+        ("2026-12-21.mvt", "?"),
+        ("1-2-0.geojson", "?"),
+    ] {
+        assert_eq!(read_bytes(name, &gzip(&tile("a")), &Options::default()), [format!("{id} a")]);
+    }
+}
+
+#[test]
+fn a_tile_that_unzips_to_gigabytes_is_refused() {
+    let bomb = gzip(&[0x1A; 1 << 20]).repeat(4096);
+    let lines = read_bytes("t", &bomb, &Options::default());
+    assert_eq!(lines, ["t: it decompresses to more than the limit of 64 MiB"]);
+}
+
+#[test]
+fn other_formats_are_named() {
+    for (bytes, name) in [
+        (&b"\x89PNG\r\n\x1a\n"[..], "raster data (PNG)"),
+        (b"RIFF....WEBP", "raster data (WebP)"),
+        (b"PK\x03\x04", "zip"),
+        (b"\0\0\x27\x0A", "shapefile"),
+        (b"PM\x02\0", "PMTiles version 2"),
+        (b"PMTiles\x03", "from a pipe"),
+        (&gzip(b"PMTiles\x03"), "gzipped archive"),
+        (b"<html>", "HTML"),
+        (b"name,lat,lon", "not GeoJSON"),
+        (br#"{"type": "Topology"}"#, "TopoJSON"),
+        (br#"{"version": 8, "layers": []}"#, "a style"),
+        (b"", "empty"),
+    ] {
+        assert_lines(&read_bytes("t", bytes, &Options::default()), &[name]);
+    }
+    assert_lines(&read_bytes("t.MLT", b"\x05\x01\x02", &Options::default()), &["MapLibre Tile"]);
+}
+
+#[test]
+fn a_folder_is_read_in_the_order_of_its_numbers() {
+    let folder = tempfile::tempdir().unwrap();
+    for name in
+        ["4/10/0.pbf", "4/9/10.pbf", "4/9/2.pbf", "1/0/0.pbf", "1/0/2.pbf", "1/0/.DS_Store", "metadata.json"]
+    {
+        let path = folder.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, tile("a")).unwrap();
+    }
+    let read = |zoom, bbox| read(folder.path(), &options(zoom, bbox));
+    assert_lines(&read(None, None), &["1/0/0 a", "no such column or row", "4/9/2 a", "4/9/10 a", "4/10/0 a"]);
+    assert_lines(&read(Some(3.9), None), &["1/0/0 a", "no such column or row"]);
+    assert_eq!(read(Some(20.0), Some("0,-80,179,0")), ["4/9/10 a"]);
+    assert_lines(&read(Some(0.5), None), &["start at level 1"]);
+    assert_lines(&read(Some(4.0), Some("0,0,1,1")), &["no tiles at this zoom and place"]);
+    let input = Input::open(folder.path(), &options(Some(4.0), None)).unwrap();
+    assert_eq!(input.size(), Some(Size::Tiles(3)));
+}
+
+#[test]
+fn a_box_may_cross_the_antimeridian_and_leaves_out_tiles_that_only_touch_it() {
+    for (bbox, columns) in [("170,1,-170,2", vec![0, 3]), ("0,1,90,90", vec![2]), ("5,5,5,5", vec![2])] {
+        let is_read =
+            |x: &u32| !read_bytes(&format!("2-{x}-1"), &tile(""), &options(None, Some(bbox))).is_empty();
+        assert_eq!((0..4).filter(is_read).collect::<Vec<_>>(), columns);
+    }
+    for bad in ["1,2,3", "0,5,1,4", "0,0,181,1", "NaN,0,1,1"] {
+        assert!(bad.parse::<BoundingBox>().is_err());
+    }
+}
