@@ -33,6 +33,13 @@ pub use isogloss_sources::mvt;
 pub use self::expression::Expression;
 pub use self::style::{OpenError, Style, check};
 
+/// Features from files: tiles, GeoJSON, and archives or folders of tiles.
+pub mod input {
+    pub use isogloss_sources::{
+        BoundingBox, BoundingBoxError, Error, Input, Item, Options, RawTile, Size, geojson,
+    };
+}
+
 /// The intermediate representation, and the style model built on it.
 pub mod ir {
     pub use isogloss_core::color::{ColorSpace, ColorSyntax};

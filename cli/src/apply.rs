@@ -1,11 +1,14 @@
 //! `isogloss apply`
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::time::{Duration, Instant};
 
 use clap::Args;
+use indicatif::{ProgressBar, ProgressStyle};
 use isogloss::apply::Notice;
+use isogloss::input::BoundingBox;
 use isogloss::{Diagnostic, Span, Style, Value};
 
 use crate::arguments::{DialectFlag, Format, MapFlags, parse_zoom};
@@ -26,7 +29,7 @@ pub(crate) struct Apply {
     /// Vector tiles, folders or archives of them, GeoJSON, or `-` for standard input
     #[arg(value_name = "INPUT", required = true)]
     features: Vec<PathBuf>,
-    /// The zoom [default: a tile's own; otherwise 0]
+    /// The zoom, which also picks the level of an archive [default: a tile's own; otherwise 0]
     #[arg(short, long, value_name = "Z", value_parser = parse_zoom)]
     zoom: Option<f64>,
     /// Evaluate the same values, but print only each layer's number of matches and errors
@@ -41,6 +44,9 @@ pub(crate) struct Apply {
     /// Read only this layer of each tile, and take GeoJSON features to belong to it
     #[arg(long, value_name = "NAME")]
     source_layer: Option<String>,
+    /// Read only the tiles and GeoJSON features that meet this box, in degrees
+    #[arg(long, value_name = "WEST,SOUTH,EAST,NORTH", allow_hyphen_values = true)]
+    bbox: Option<BoundingBox>,
     /// How many threads evaluate; the output is the same [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
@@ -60,13 +66,15 @@ impl Apply {
         apply.threads = self.threads;
         apply.source = self.source;
         apply.source_layer = self.source_layer;
+        apply.bbox = self.bbox;
+        apply.reports_progress = io::stderr().is_terminal() && (self.summary || !io::stdout().is_terminal());
 
         let mut out = io::stdout().lock();
         let rows = (!self.summary).then_some(&mut out as &mut dyn Write);
-        let summary = apply.run(&style, &self.features, rows, |notice| match notice {
-            Notice::Unreadable(text) => terminal::error(&text),
-            other => terminal::note(&other.to_string()),
-        })?;
+        let mut reporter = Reporter { start: Instant::now(), bar: None };
+        let summary = apply.run(&style, &self.features, rows, |notice| reporter.show(notice));
+        reporter.bar.iter().for_each(ProgressBar::finish_and_clear);
+        let summary = summary?;
         match (self.summary, self.format, summary.errors()) {
             (true, Format::Json, _) => writeln!(out, "{}", Value::from(&summary.to_json()))?,
             (true, Format::Text, _) => writeln!(out, "{summary}")?,
@@ -77,6 +85,33 @@ impl Apply {
             }
         }
         if summary.unreadable == 0 { Ok(()) } else { Err(Failure::Incomplete) }
+    }
+}
+
+/// Shows notices, and a progress bar once the run has proved to be a long one.
+struct Reporter {
+    start: Instant,
+    bar: Option<ProgressBar>,
+}
+
+impl Reporter {
+    const STEPS: u64 = 10_000;
+
+    fn show(&mut self, notice: Notice) {
+        let print = || match &notice {
+            Notice::Unreadable(error) => terminal::error(&error.to_string()),
+            Notice::Warning(text) => terminal::note(text),
+            _ => {}
+        };
+        match (&notice, &self.bar) {
+            (Notice::Progress(done), Some(bar)) => bar.set_position((done * Self::STEPS as f64) as u64),
+            (Notice::Progress(_), None) if self.start.elapsed() > Duration::from_millis(500) => {
+                let look = ProgressStyle::with_template("{wide_bar} {percent:>3}%, {eta} left");
+                self.bar = look.ok().map(|look| ProgressBar::new(Self::STEPS).with_style(look));
+            }
+            (_, Some(bar)) => bar.suspend(print),
+            (_, None) => print(),
+        }
     }
 }
 

@@ -1,25 +1,31 @@
 //! A style on whole inputs: a row of JSON for each match, or only their counts.
 
+mod jobs;
 mod ordered;
+mod output;
 mod rows;
 mod summary;
 mod worker;
 
+use std::collections::HashSet;
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::Path;
 
 use isogloss_core::Context;
+use isogloss_sources::{BoundingBox, Error, Options};
 
+use self::output::Message;
 pub use self::summary::{LayerSummary, Summary};
-use self::worker::{Message, Worker};
+use self::worker::Worker;
 use crate::Style;
 
 /// How to apply a style to tiles and GeoJSON. The results do not depend on the number of threads.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Apply {
-    /// The zoom. By default a tile is evaluated at its own, and anything else at that of the `context`.
+    /// The zoom, which also picks the level of an archive. By default a tile is evaluated at its own zoom, and
+    /// anything else at that of the `context`.
     pub zoom: Option<f64>,
     /// The rest of the map's state.
     pub context: Context,
@@ -29,19 +35,26 @@ pub struct Apply {
     pub source: Option<String>,
     /// Keeps only this layer of each tile, and takes GeoJSON features to belong to it.
     pub source_layer: Option<String>,
+    /// Keeps only the tiles, and the GeoJSON features, that meet this box.
+    pub bbox: Option<BoundingBox>,
+    /// Whether to give [`Notice::Progress`]. For that, the tiles of an archive are counted first.
+    pub reports_progress: bool,
 }
 
 /// Something to tell the user that does not stop the run.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Debug)]
 #[non_exhaustive]
 pub enum Notice {
-    /// An input, or a tile of it, could not be read to its end. The text names it and the cause.
-    #[error("{0}")]
-    Unreadable(String),
-    /// An assumption that the results rest on. Each is given once.
-    #[error("{0}")]
-    Assumed(String),
+    /// An input, or a tile or feature of it, could not be read.
+    Unreadable(Error),
+    /// Something doubtful in an input, or an assumption that the results rest on.
+    Warning(String),
+    /// The share of the inputs that is done, from 0 to 1.
+    Progress(f64),
 }
+
+/// How many different warnings are given. Those after them are counted.
+const MAX_WARNINGS: usize = 50;
 
 /// More threads than this only cost memory.
 const MAX_THREADS: usize = 256;
@@ -55,14 +68,15 @@ impl Apply {
     pub fn run(
         &self,
         style: &Style,
-        inputs: &[PathBuf],
+        inputs: &[impl AsRef<Path>],
         mut rows: Option<&mut dyn Write>,
         mut notify: impl FnMut(Notice),
     ) -> io::Result<Summary> {
         let threads = self.threads.or_else(|| std::thread::available_parallelism().ok());
         let threads = threads.map_or(1, NonZeroUsize::get).min(MAX_THREADS);
         let worker = Worker::new(self, style.model(), rows.is_some());
-        let (mut summary, mut assumed) = (Summary::new(&style.model().layers), Vec::new());
+        let mut summary = Summary::new(&style.model().layers);
+        let (mut warnings, mut withheld) = (HashSet::new(), 0_u64);
         let consume = |message| {
             match message {
                 Message::Rows(text) => rows.iter_mut().try_for_each(|out| out.write_all(text.as_bytes()))?,
@@ -70,20 +84,26 @@ impl Apply {
                     summary.features += features as u64;
                     tallies.into_iter().for_each(|tally| summary.add(tally));
                 }
-                Message::Unreadable(text) => {
-                    summary.unreadable += 1;
-                    notify(Notice::Unreadable(text));
-                }
-                Message::Assumed(text) if assumed.contains(&text) => {}
-                Message::Assumed(text) => {
-                    assumed.push(text.clone());
-                    notify(Notice::Assumed(text));
+                Message::Notice(Notice::Warning(text)) if warnings.contains(&text) => {}
+                Message::Notice(Notice::Warning(_)) if warnings.len() == MAX_WARNINGS => withheld += 1,
+                Message::Notice(notice) => {
+                    match &notice {
+                        Notice::Unreadable(_) => summary.unreadable += 1,
+                        Notice::Warning(text) => _ = warnings.insert(text.clone()),
+                        Notice::Progress(_) => {}
+                    }
+                    notify(notice);
                 }
             }
             Ok(())
         };
-        let jobs = inputs.iter().map(|path| (path, inputs.len() > 1));
+        let mut options = Options::default();
+        (options.zoom, options.bbox, options.geometry) = (self.zoom, self.bbox, worker.reads_geometry);
+        let jobs = jobs::jobs(inputs, options, self.reports_progress);
         ordered::run(threads, jobs, |job, emit| worker.work(job, emit), consume)?;
+        if withheld > 0 {
+            notify(Notice::Warning(format!("further warnings, not shown: {withheld}")));
+        }
         rows.map_or(Ok(()), Write::flush).map(|()| summary)
     }
 }

@@ -10,29 +10,33 @@ use isogloss_core::{Feature, push_json_string};
 const PIECE_BYTES: usize = 128 << 10;
 
 /// Rows that have not been handed on yet.
-#[derive(Default)]
 pub(super) struct Rows {
     text: String,
+    /// The name that they give their input.
+    input: Option<String>,
 }
 
 impl Rows {
+    pub(super) fn new(input: Option<&str>) -> Rows {
+        Rows { text: String::new(), input: input.map(str::to_owned) }
+    }
+
     /// Adds a row for each match, and calls `flush` whenever a piece is full.
-    /// The table's features are counted from `first_index`.
     pub(super) fn add(
         &mut self,
         selection: &Selection<'_>,
         table: &impl FeatureTable,
-        (input, first_index): (Option<&str>, usize),
+        index_of: impl Fn(usize) -> usize,
         mut flush: impl FnMut(String) -> io::Result<()>,
     ) -> io::Result<()> {
-        let template = Template::new(selection, table.source_layer(), input);
+        let template = Template::new(selection, table.source_layer(), self.input.as_deref());
         for (nth, found) in selection.iter().enumerate() {
             if self.text.capacity() == 0 {
                 self.text.reserve(PIECE_BYTES + PIECE_BYTES / 16);
             }
             let out = &mut self.text;
             out.push_str(&template.opening);
-            push_number(out, (first_index + found.index()) as f64);
+            push_number(out, index_of(found.index()) as f64);
             if let Some(id) = table.feature(found.index()).id() {
                 out.push_str(",\"id\":");
                 id.push_json(out);

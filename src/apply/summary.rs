@@ -15,7 +15,7 @@ pub struct Summary {
     pub features: u64,
     /// The layers of the style, in its order.
     pub layers: Vec<LayerSummary>,
-    /// The files and tiles that could not be read to their end.
+    /// The files, tiles and GeoJSON features that could not be read.
     pub unreadable: u64,
 }
 

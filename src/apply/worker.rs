@@ -1,178 +1,148 @@
 //! The work on one tile or one run of GeoJSON features.
 
 use std::io;
-use std::path::PathBuf;
 use std::sync::OnceLock;
 
-use isogloss_core::Context;
-use isogloss_core::batch::FeatureTable;
 use isogloss_core::geometry::TileId;
-use isogloss_core::ir::Reads;
-use isogloss_core::style::{CompiledStyle, StyleModel};
-use isogloss_sources::mvt::{self, Tile, TileError};
+use isogloss_core::ir::{Expr, Reads};
+use isogloss_core::style::{CompiledStyle, Layer, Reach, StyleModel};
+use isogloss_sources::geojson::Chunk;
+use isogloss_sources::mvt::{Tile, TileError};
+use isogloss_sources::{Error, Item, RawTile};
 
-use super::Apply;
+use super::jobs::Job;
 use super::ordered::Emit;
+use super::output::{Message, Output};
 use super::rows::Rows;
-use super::summary::Tally;
-
-pub(super) enum Message {
-    Rows(String),
-    Counts { features: usize, tallies: Vec<Tally> },
-    Unreadable(String),
-    Assumed(String),
-}
-
-/// Tallies are handed on once there are this many.
-const MAX_TALLIES: usize = 1024;
+use super::{Apply, Notice};
 
 pub(super) struct Worker<'a> {
     options: &'a Apply,
     model: &'a StyleModel,
     wants_rows: bool,
+    /// Whether the style needs the features' coordinates at any zoom.
+    pub(super) reads_geometry: bool,
     /// The style at the zoom of each level of tiles.
-    by_level: Vec<OnceLock<Compiled>>,
+    by_level: Vec<OnceLock<CompiledStyle>>,
     /// The style at the zoom that the options give.
-    general: OnceLock<Compiled>,
-}
-
-struct Compiled {
-    style: CompiledStyle,
-    reads_geometry: bool,
+    general: OnceLock<CompiledStyle>,
 }
 
 /// Why a job ended early.
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
 enum Stop {
-    Output(io::Error),
-    Unreadable(String),
-}
-
-impl From<io::Error> for Stop {
-    fn from(error: io::Error) -> Stop {
-        Stop::Output(error)
-    }
-}
-
-impl From<TileError> for Stop {
-    fn from(error: TileError) -> Stop {
-        Stop::Unreadable(error.to_string())
-    }
+    Output(#[from] io::Error),
+    Unreadable(#[from] Error),
 }
 
 impl<'a> Worker<'a> {
     pub(super) fn new(options: &'a Apply, model: &'a StyleModel, wants_rows: bool) -> Worker<'a> {
+        let reads_geometry = model.layers.iter().any(|layer| {
+            let values = layer.properties.iter().map(|property| &property.expr);
+            values.chain(&layer.filter).map(Expr::reads).any(|reads| reads.contains(Reads::GEOMETRY))
+        });
         let by_level = (0..=u8::MAX).map(|_| OnceLock::new()).collect();
-        Worker { options, model, wants_rows, by_level, general: OnceLock::new() }
+        Worker { options, model, wants_rows, reads_geometry, by_level, general: OnceLock::new() }
     }
 
-    pub(super) fn work(
-        &self,
-        (path, named): (&PathBuf, bool),
-        emit: &mut Emit<'_, Message>,
-    ) -> io::Result<()> {
-        let name = path.display().to_string();
-        let rows = self.wants_rows.then(Rows::default);
-        let mut output =
-            Output { emit, input: named.then_some(&name), rows, features: 0, tallies: Vec::new() };
-        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-        let mut numbers = stem.rsplit('-').map(|part| part.parse::<u32>().ok());
-        let mut id = || {
-            let (y, x, z) = (numbers.next()??, numbers.next()??, numbers.next()??);
-            Some(TileId { z: z.try_into().ok()?, x, y })
+    pub(super) fn work(&self, job: Job, emit: &mut Emit<'_, Message>) -> io::Result<()> {
+        let input = match &job.item {
+            Ok(Item::Tile(tile)) if job.is_one_of_several => Some(tile.name()),
+            Ok(Item::Features(chunk)) if job.is_one_of_several => Some(chunk.name()),
+            _ => None,
         };
-        let bytes = std::fs::read(path).map_err(|error| Stop::Unreadable(error.to_string()));
-        match bytes.and_then(|bytes| self.tile(&bytes, id(), &mut output)) {
-            Ok(()) => output.finish(),
-            Err(Stop::Output(error)) => Err(error),
-            Err(Stop::Unreadable(cause)) => {
-                output.finish()?;
-                emit(Message::Unreadable(format!("{name}: {cause}")))
-            }
+        let mut output = Output::new(emit, self.wants_rows.then(|| Rows::new(input)));
+        let outcome = match job.item {
+            Ok(Item::Tile(tile)) => self.tile(&tile, &mut output),
+            Ok(Item::Features(chunk)) => self.features(&chunk, &mut output),
+            Ok(Item::Warning(text)) => Ok(output.notify(Notice::Warning(text))?),
+            Ok(_) => Ok(()),
+            Err(error) => Err(error.into()),
+        };
+        match outcome {
+            Ok(()) => {}
+            Err(Stop::Output(error)) => return Err(error),
+            Err(Stop::Unreadable(error)) => output.notify(Notice::Unreadable(error))?,
         }
+        job.progress.into_iter().try_for_each(|done| output.notify(Notice::Progress(done)))?;
+        output.finish()
     }
 
-    fn tile(&self, bytes: &[u8], id: Option<TileId>, output: &mut Output<'_, '_>) -> Result<(), Stop> {
-        let bytes = mvt::decompress(bytes)?;
-        let tile = id.into_iter().fold(Tile::parse(&bytes)?, Tile::at);
-        let Compiled { style, reads_geometry } = self.compiled(id, output)?;
-        if *reads_geometry && id.is_none() {
-            let text = "a tile that is not named like `place-z-x-y` or `z/x/y` lies nowhere, so its features are \
-                within no shape and at no distance";
-            (output.emit)(Message::Assumed(text.into()))?;
+    fn tile(&self, raw: &RawTile, output: &mut Output<'_, '_>) -> Result<(), Stop> {
+        let (bytes, corrupt) = (raw.decompress()?, |error: TileError| raw.error(error));
+        let tile = raw.id().into_iter().fold(Tile::parse(&bytes).map_err(corrupt)?, Tile::at);
+        let style = self.compiled(raw.id(), output)?;
+        if self.reads_geometry && raw.id().is_none() {
+            let text = "the features of a tile that is not named like `place-z-x-y` or `z/x/y` have no place, \
+                so `within` is false for them and `distance` has no value";
+            output.notify(Notice::Warning(text.into()))?;
         }
         let wanted = self.options.source_layer.as_deref();
         for layer in tile.layers().iter().filter(|layer| wanted.is_none_or(|name| name == layer.name())) {
-            if *reads_geometry {
-                layer.check_geometry()?;
+            if self.reads_geometry {
+                layer.check_geometry().map_err(corrupt)?;
             }
-            output.table(style, layer, 0)?;
+            for selection in style.select(layer) {
+                output.add(&selection.map_err(corrupt)?, layer, |index| index)?;
+            }
+            output.features += layer.len();
         }
         Ok(())
     }
 
-    fn compiled(&self, tile: Option<TileId>, output: &mut Output<'_, '_>) -> io::Result<&Compiled> {
-        let Apply { zoom, context, source, .. } = self.options;
+    fn features(&self, chunk: &Chunk, output: &mut Output<'_, '_>) -> Result<(), Stop> {
+        let (style, source_layer) = (self.compiled(None, output)?, self.options.source_layer.as_deref());
+        let is_reached = |layer: &Layer| self.keeps(layer) && layer.reach.includes(source_layer);
+        if chunk.first_index() == 0 && !self.model.layers.iter().any(is_reached) {
+            output.notify(Notice::Warning(self.no_layer_is_reached()))?;
+        }
+        let parsed = chunk.parse();
+        let problems = parsed.errors.into_iter().map(Notice::Unreadable);
+        let mut notices = problems.chain(parsed.warnings.into_iter().map(Notice::Warning));
+        notices.try_for_each(|notice| output.notify(notice))?;
+        let table = style.tabulate(&parsed.features, source_layer);
+        for Ok(selection) in style.select(&table) {
+            output.add(&selection, &table, |position| parsed.features[position].index())?;
+        }
+        // The members of a geometry collection are one feature.
+        output.features += parsed.features.chunk_by(|a, b| a.index() == b.index()).count();
+        Ok(())
+    }
+
+    fn no_layer_is_reached(&self) -> String {
+        let mut names = Vec::new();
+        for layer in self.model.layers.iter().filter(|layer| self.keeps(layer)) {
+            match &layer.reach {
+                Reach::SourceLayer(name) if names.len() < 30 && !names.contains(&&**name) => names.push(name),
+                _ => {}
+            }
+        }
+        let advice =
+            format!("; give them a source layer that it draws (`--source-layer`): {}", names.join(", "));
+        format!("GeoJSON features reach no layer of the style{}", if names.is_empty() { "" } else { &advice })
+    }
+
+    fn keeps(&self, layer: &Layer) -> bool {
+        self.options.source.is_none() || layer.source == self.options.source
+    }
+
+    fn compiled(&self, tile: Option<TileId>, output: &mut Output<'_, '_>) -> io::Result<&CompiledStyle> {
+        let Apply { zoom, context, .. } = self.options;
         let (cell, zoom) = match (zoom, tile) {
             (Some(zoom), _) => (&self.general, *zoom),
             (None, Some(tile)) => (&self.by_level[usize::from(tile.z)], tile.z.into()),
             (None, None) => {
                 let text =
-                    format!("features with no zoom of their own are evaluated at zoom {}", context.zoom);
-                (output.emit)(Message::Assumed(text))?;
+                    format!("no zoom is given, so features without one are taken at zoom {}", context.zoom);
+                output.notify(Notice::Warning(text))?;
                 (&self.general, context.zoom)
             }
         };
         Ok(cell.get_or_init(|| {
-            let mut context: Context = context.clone();
+            let mut context = context.clone();
             context.zoom = zoom;
-            let style = CompiledStyle::new(self.model, &context, |l| source.is_none() || l.source == *source);
-            Compiled { reads_geometry: style.reads().contains(Reads::GEOMETRY), style }
+            CompiledStyle::new(self.model, &context, |layer| self.keeps(layer))
         }))
-    }
-}
-
-/// The results of one job, on their way to the consumer.
-struct Output<'a, 'e> {
-    emit: &'a mut Emit<'e, Message>,
-    /// The name that rows give their input.
-    input: Option<&'a str>,
-    rows: Option<Rows>,
-    features: usize,
-    tallies: Vec<Tally>,
-}
-
-impl Output<'_, '_> {
-    fn table<T: FeatureTable>(
-        &mut self,
-        style: &CompiledStyle,
-        table: &T,
-        first_index: usize,
-    ) -> Result<(), Stop>
-    where
-        Stop: From<T::Error>,
-    {
-        for selection in style.select(table) {
-            let selection = selection?;
-            if let Some(rows) = &mut self.rows {
-                let flush = |text| (self.emit)(Message::Rows(text));
-                rows.add(&selection, table, (self.input, first_index), flush).map_err(Stop::Output)?;
-            }
-            self.tallies.push(Tally::new(&selection, table));
-            if self.tallies.len() >= MAX_TALLIES {
-                self.send_counts().map_err(Stop::Output)?;
-            }
-        }
-        self.features += table.len();
-        Ok(())
-    }
-
-    fn send_counts(&mut self) -> io::Result<()> {
-        let (features, tallies) = (std::mem::take(&mut self.features), std::mem::take(&mut self.tallies));
-        (self.emit)(Message::Counts { features, tallies })
-    }
-
-    fn finish(mut self) -> io::Result<()> {
-        self.send_counts()?;
-        self.rows.map_or(Ok(()), |rows| (self.emit)(Message::Rows(rows.finish())))
     }
 }
