@@ -61,7 +61,8 @@ impl Piece {
     }
 
     fn describe(&self, name: &str, fault: &Diagnostic) -> Error {
-        let offset = fault.span().start();
+        // A fault at the very end belongs to the last line that has text.
+        let offset = fault.span().start().min(self.source.text().trim_end().len());
         let lines = self.source.text().bytes().take(offset).filter(|&byte| byte == b'\n').count() as u64;
         let line = self.line + lines + if offset >= self.gap.0 { self.gap.1 } else { 0 };
         let feature = self.index.map(|index| format!(": feature {index}")).unwrap_or_default();

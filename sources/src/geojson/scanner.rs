@@ -149,13 +149,15 @@ impl Scanner {
                 }
                 b'/' => self.pass_comment(&mut draft.text)?,
                 _ => {
-                    let is_first_break = is_top && self.line == first_line + 1;
                     draft.text.push(byte);
-                    let is_before_object = is_first_break && self.peek()? == Some(b'{');
-                    !(is_before_object && (self.has_one_a_line == Some(true) || draft.is_cut_line()))
+                    true
                 }
             };
-            if !is_sound {
+            let is_first_break = is_top && self.line == first_line + 1 && draft.text.ends_with(b"\n");
+            let is_cut = is_first_break
+                && self.peek()? == Some(b'{')
+                && (self.has_one_a_line == Some(true) || draft.is_cut_line());
+            if !is_sound || is_cut {
                 break;
             } else if draft.open.is_empty() {
                 if is_top {
@@ -237,12 +239,12 @@ impl Scanner {
         }
         self.line += lines as u64;
         (0..depth).for_each(|_| draft.push_bracket(b'['));
-        draft.text.extend(std::iter::repeat_n(b'\n', lines.min(MAX_FEATURE_BYTES)));
         match (depth, last) {
             (0, _) => draft.text.extend(b"[]"),
             (_, b'[' | b',') => {}
             _ => draft.text.extend(b"0 "),
         }
+        draft.text.extend(std::iter::repeat_n(b'\n', lines.min(MAX_FEATURE_BYTES)));
         Ok(draft.open.len() <= MAX_NESTING)
     }
 }

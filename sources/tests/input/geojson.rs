@@ -48,7 +48,7 @@ fn indices_run_on_across_chunks_and_blocks() {
 
 #[test]
 fn a_damaged_line_costs_only_itself() {
-    for cut in [12, 18, 50, A.len() - 5, A.len() - 1] {
+    for cut in 1..A.len() {
         let lines = read(&format!("{B}\n{}\n{B}\n", &A[..cut]));
         assert_lines(&lines, &["0 Unknown", "2 Unknown", "t:2: feature 1: "]);
     }
