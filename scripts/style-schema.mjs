@@ -8,12 +8,14 @@ import { join } from 'node:path';
 
 const require = createRequire(import.meta.url);
 
-/** Each table, and the file of a package that holds its facts. */
+/** Each table, and the facts that it is written from. */
 const TABLES = {
-  'dialects/src/maplibre/schema.tsv': '@maplibre/maplibre-gl-style-spec/src/reference/v8.json',
+  'dialects/src/maplibre/schema.tsv': () => readFromPackage('@maplibre/maplibre-gl-style-spec/src/reference/v8.json'),
+  'dialects/src/mapbox/schema.tsv': () => require('@mapbox/mapbox-gl-style-spec').latest,
+  'dialects/src/curve/schema.tsv': () => modernised(readFromPackage('mapbox-gl/src/style-spec/reference/v8.json')),
 };
 
-const GROUPS = /^(\$root|layer|light|sky|terrain|projection|transition|(source|layout|paint)_.+)$/;
+const GROUPS = /^(\$root|layer|light|fog|sky|terrain|projection|transition|(source|layout|paint)_.+)$/;
 /** Shorter names for the commonest abilities of an SDK. */
 const ABILITIES = new Map([
   ['basic functionality', 'basic'],
@@ -34,7 +36,7 @@ function typeOf(entry) {
 /** @param {Entry} entry */
 function limitsOf({ values, minimum, maximum }) {
   if (values) return (Array.isArray(values) ? values : Object.keys(values)).join(' ');
-  return minimum === undefined && maximum === undefined ? '' : `${minimum ?? ''}..${maximum ?? ''}`;
+  return typeof (minimum ?? maximum) !== 'number' ? '' : `${minimum ?? ''}..${maximum ?? ''}`;
 }
 
 /** @param {Entry} entry */
@@ -99,13 +101,28 @@ function readFromPackage(file) {
   return JSON.parse(readFileSync(join(folder, file), 'utf8'));
 }
 
+/**
+ * The reference of 2017 in the terms of later ones: it has one kind of tiled source, and other words for what a
+ * property may depend on.
+ * @param {Entry} reference
+ * @returns {Entry}
+ */
+function modernised({ source_tile: tiled, ...groups }) {
+  for (const entry of Object.values(groups).flatMap((group) => Object.values(group))) {
+    if (typeof entry.function !== 'string') continue;
+    entry.expression = { interpolated: entry.function === 'interpolated', parameters: ['zoom'] };
+    if (entry['property-function']) entry['property-type'] = 'data-driven';
+  }
+  return { source_vector: tiled, source_raster: tiled, ...groups };
+}
+
 for (const [path, reference] of Object.entries(TABLES)) {
   const file = new URL(`../${path}`, import.meta.url);
-  const wanted = table(readFromPackage(reference));
+  const wanted = table(reference());
   if (!process.argv.includes('--check')) {
     writeFileSync(file, wanted);
   } else if (readFileSync(file, 'utf8') !== wanted) {
-    console.error(`${path} differs from ${reference}: run \`node scripts/style-schema.mjs\``);
+    console.error(`${path} differs from its package: run \`node scripts/style-schema.mjs\``);
     process.exitCode = 1;
   }
 }

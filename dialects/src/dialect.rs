@@ -54,6 +54,11 @@ pub trait Dialect: Send + Sync {
     fn recognize_style(&self, _text: &Text<'_>) -> Evidence {
         Evidence::None
     }
+
+    /// A place that this dialect would evaluate differently, in a document that it recognises but another has read.
+    fn contest(&self, _style: &StyleModel) -> Option<Span> {
+        None
+    }
 }
 
 /// How sure a dialect is that a text is its own.
@@ -66,6 +71,8 @@ pub enum Evidence {
     Name,
     /// It has the right shape, which other dialects share.
     Shape,
+    /// It has that shape, and its name or its addresses point to this dialect.
+    Hint,
     /// It has something that only this dialect has.
     Content,
 }
@@ -86,6 +93,11 @@ impl<'a> Text<'a> {
     /// The source.
     pub fn source(&self) -> &'a Source {
         self.source
+    }
+
+    /// Whether the file's name, without its folders, has `part` in it.
+    pub(crate) fn is_named(&self, part: &str) -> bool {
+        self.source.name().rsplit(['/', '\\']).next().is_some_and(|name| name.to_lowercase().contains(part))
     }
 
     /// The text as JSON, if it is JSON.

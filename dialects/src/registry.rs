@@ -101,7 +101,7 @@ impl Registry {
         match self.candidates(options, |dialect| dialect.recognize_expression(&text)) {
             Ok(candidates) => {
                 let mut refusals = Vec::new();
-                for dialect in candidates {
+                for (_, dialect) in candidates {
                     let report = read_expression(dialect, &text, options);
                     if !report.has_errors() {
                         return report;
@@ -121,7 +121,7 @@ impl Registry {
         let text = Text::new(source);
         let candidates =
             self.candidates(options, |dialect| dialect.recognize_expression(&text)).unwrap_or_default();
-        let readings = candidates.into_iter().map(|dialect| read_expression(dialect, &text, options));
+        let readings = candidates.into_iter().map(|(_, dialect)| read_expression(dialect, &text, options));
         readings.filter(|report| !report.has_errors()).collect()
     }
 
@@ -129,10 +129,13 @@ impl Registry {
     pub fn read_style(&self, source: &Source, options: &ReadOptions) -> Report<StyleModel> {
         let text = Text::new(source);
         match self.candidates(options, |dialect| dialect.recognize_style(&text)).as_deref() {
-            Ok([dialect, ..]) => {
+            Ok([(evidence, dialect), rivals @ ..]) => {
                 let mut diagnostics = Vec::new();
                 let style = dialect.read_style(&text, options, &mut diagnostics);
                 diagnostics.extend(style.as_ref().and_then(|style| check_limits(style).err()));
+                if *evidence < Evidence::Content && !options.validate {
+                    diagnostics.extend(style.as_ref().and_then(|style| ambiguity(style, *dialect, rivals)));
+                }
                 Report::new(Some(dialect.name()), style, diagnostics, source)
             }
             Ok([]) => undetected(&text, "a style, theme or sheet"),
@@ -145,14 +148,14 @@ impl Registry {
         &self,
         options: &ReadOptions,
         recognize: impl Fn(&dyn Dialect) -> Evidence,
-    ) -> Result<Vec<&dyn Dialect>, Diagnostic> {
+    ) -> Result<Vec<(Evidence, &dyn Dialect)>, Diagnostic> {
         if let Some(name) = &options.dialect {
-            return self.get(name).map(|dialect| vec![dialect]);
+            return self.get(name).map(|dialect| vec![(Evidence::Content, dialect)]);
         }
         let mut rated: Vec<_> = self.dialects().map(|dialect| (recognize(dialect), dialect)).collect();
         rated.retain(|(evidence, _)| *evidence > Evidence::None);
         rated.sort_by_key(|(evidence, _)| std::cmp::Reverse(*evidence));
-        Ok(rated.into_iter().map(|(_, dialect)| dialect).collect())
+        Ok(rated)
     }
 }
 
@@ -171,11 +174,22 @@ fn read_expression(dialect: &dyn Dialect, text: &Text<'_>, options: &ReadOptions
     Report::new(Some(dialect.name()), reading, diagnostics, text.source())
 }
 
+/// Says which dialect was taken, if a rival would give other results.
+fn ambiguity(
+    style: &StyleModel,
+    taken: &dyn Dialect,
+    rivals: &[(Evidence, &dyn Dialect)],
+) -> Option<Diagnostic> {
+    let (rival, span) = rivals.iter().find_map(|(_, rival)| Some((rival.name(), rival.contest(style)?)))?;
+    let message = format!("read as {}; as {rival} this can give another result", taken.name());
+    Some(Diagnostic::warning(span, message).with_help("name the dialect to choose"))
+}
+
 /// How foreign the operators of a JSON expression are to `dialect`. A misspelt one counts less than an unknown one.
 fn strangeness(dialect: &dyn Dialect, text: &Text<'_>) -> usize {
     let (known, mut names) = (dialect.operators(), Vec::new());
     if let Some(json) = text.as_json() {
-        crate::json::any_call(json, &mut |name, _| {
+        crate::json::any_call(json, &mut |name| {
             names.push(name);
             names.len() == 200
         });

@@ -1,8 +1,10 @@
 //! Operations that choose among their arguments.
 
+use std::sync::Arc;
+
 use super::{EvalError, Evaluator, Outcome};
 use crate::ir::{Expr, LookupTable, Op};
-use crate::value::Value;
+use crate::value::{Image, Value};
 
 impl<'a> Evaluator<'a> {
     /// The argument whose value is that of a `Let`, `Var`, `Case`, `Match` or `Step`.
@@ -31,7 +33,11 @@ impl<'a> Evaluator<'a> {
         if position.is_nan() { Err(EvalError::new(input, "NaN lies at no stop")) } else { Ok(position) }
     }
 
-    pub(super) fn coalesce(&self, args: &'a [Expr]) -> Outcome<Value<'a>> {
+    pub(super) fn coalesce(
+        &self,
+        args: &'a [Expr],
+        unavailable: fn(&Arc<Image>) -> Value<'a>,
+    ) -> Outcome<Value<'a>> {
         let mut first_missing = None;
         for (index, arg) in args.iter().enumerate() {
             match self.value(arg)? {
@@ -39,7 +45,7 @@ impl<'a> Evaluator<'a> {
                 Value::Image(image) if !image.available => {
                     let missing = first_missing.get_or_insert(image);
                     if index + 1 == args.len() {
-                        return Ok(missing.name.clone().into());
+                        return Ok(unavailable(missing));
                     }
                 }
                 value => return Ok(value),

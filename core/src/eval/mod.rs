@@ -103,7 +103,8 @@ impl<'a> Evaluator<'a> {
                 self.operation(self.branch(expr)?)
             }
             Op::Interpolate(curve) => self.interpolate(expr, curve),
-            Op::Coalesce => self.coalesce(args),
+            Op::Coalesce => self.coalesce(args, |image| image.name.clone().into()),
+            Op::CoalesceImages => self.coalesce(args, |image| Value::Image(image.clone())),
             Op::Attempt => Ok(self.operation(&args[0]).unwrap_or_default()),
             Op::Fail => {
                 self.string(&args[0]).and_then(|message| Err(EvalError::new(expr, message.into_owned())))

@@ -70,6 +70,8 @@ pub enum Op {
     /// `[value…]`: the first that is neither null nor an unavailable image. If the last is such an image, the name
     /// of the first one.
     Coalesce,
+    /// `[value…]`: as [`Op::Coalesce`], but the first unavailable image stands as itself, not as its name.
+    CoalesceImages,
     /// `[value]`: the value, or null if it fails.
     Attempt,
     /// `[message]`: fails.

@@ -117,6 +117,7 @@ impl Op {
                 sign("interpolate", count.max(2)..=count, NUMBER_THEN_ANY, Value).failing()
             }
             Op::Coalesce => sign("coalesce", 0..=MANY, ANY, Value),
+            Op::CoalesceImages => sign("coalesce-images", 0..=MANY, ANY, Value),
             Op::Attempt => sign("attempt", 1..=1, ANY, Value),
             Op::Fail => sign("fail", 1..=1, STRINGS, Type::Never).failing(),
             Op::Lookup(_) => sign("lookup", 0..=MANY, ANY, Value),

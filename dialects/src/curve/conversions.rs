@@ -1,7 +1,7 @@
 //! The draft's conversions, which treat null and colours in their own way.
 
 use isogloss_core::Type;
-use isogloss_core::ir::{Expr, Op, TextRule, TypeRule};
+use isogloss_core::ir::{Expr, Op, TextRule};
 
 use crate::json::{Call, Reader, Syntax, Typed, conversions};
 
@@ -37,16 +37,6 @@ fn converted_args(reader: &mut Reader<'_>, call: &Call<'_>, convert: fn(Typed) -
 pub(super) fn to_number(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     reader.arity(call, 1..=usize::MAX)?;
     Some(call.build(Op::ToNumber, converted_args(reader, call, spelling_null)).into())
-}
-
-/// Only text and arrays convert; what is a colour already is passed over.
-pub(super) fn to_color(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
-    reader.arity(call, 1..=usize::MAX)?;
-    let args = converted_args(reader, call, |value| match value.ty {
-        Type::Color => value.expr.then(Op::TypeName(TypeRule::Precise)),
-        _ => value.expr,
-    });
-    Some(call.build(Op::ToColor(reader.syntax.colors), args).into())
 }
 
 pub(super) fn to_string(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {

@@ -4,20 +4,35 @@ mod conversions;
 mod curves;
 mod operators;
 
+use std::sync::LazyLock;
+
 use isogloss_core::Diagnostic;
 use isogloss_core::json::Json;
 use isogloss_core::style::StyleModel;
 
 use self::operators::SYNTAX;
-use crate::gl::{self, Flavor};
-use crate::json::Reader;
-use crate::maplibre::SCHEMA;
+use crate::gl::{self, Flavor, MixedFilter, Schema};
+use crate::json::{Reader, any_call};
 use crate::{Dialect, Evidence, ReadOptions, Reading, Role, Text};
 
-static FLAVOR: Flavor = Flavor { syntax: &SYNTAX, schema: &SCHEMA, expression_in: wrapped_expression };
+static SCHEMA: LazyLock<Schema> = LazyLock::new(|| Schema::parse(include_str!("schema.tsv")));
 
+pub(crate) static FLAVOR: Flavor = Flavor {
+    syntax: &SYNTAX,
+    schema: &SCHEMA,
+    expression_in: wrapped_expression,
+    color_spaces: gl::PREMULTIPLIED_SPACES,
+    mixed_filter: MixedFilter::Legacy,
+};
+
+/// The draft wraps an expression in an object; the engine that shipped it does not.
 fn wrapped_expression<'j>(reader: &Reader<'_>, json: &'j Json<'j>) -> Option<&'j Json<'j>> {
     json.get("expression").or_else(|| gl::bare_expression(reader, json))
+}
+
+fn is_of_the_draft(value: &Json<'_>) -> bool {
+    value.get("expression").is_some()
+        || (value.head().is_some() && any_call(value, &mut |name| matches!(name, "curve" | "&&" | "||")))
 }
 
 pub(crate) struct CurveDraft;
@@ -41,7 +56,13 @@ impl Dialect for CurveDraft {
         options: &ReadOptions,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Option<Reading> {
-        let reading = FLAVOR.read_expression(text.read_json(diagnostics)?, options, diagnostics)?;
+        let json = text.read_json(diagnostics)?;
+        if json.as_object().is_some() && json.get("expression").is_none() {
+            let error = Diagnostic::error(json.span, "this object has no `expression`").with_key("");
+            diagnostics.push(error.with_help("to write an object as a value, wrap it: [\"literal\", …]"));
+            return None;
+        }
+        let reading = FLAVOR.read_expression(json, options, diagnostics)?;
         if options.role == Role::Property {
             diagnostics.extend(curves::misplaced_zoom(&reading.expr).map(|error| error.with_key("")));
         }
@@ -54,11 +75,26 @@ impl Dialect for CurveDraft {
         options: &ReadOptions,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Option<StyleModel> {
-        FLAVOR.read_style(text.read_json(diagnostics)?, options, diagnostics)
+        let style = FLAVOR.read_style(text.read_json(diagnostics)?, options, diagnostics)?;
+        for layer in &style.layers {
+            for property in &layer.properties {
+                let subject =
+                    |error: Diagnostic| error.about(format!("layer `{}`, {}", layer.id, property.name));
+                diagnostics.extend(curves::misplaced_zoom(&property.expr).map(subject));
+            }
+        }
+        Some(style)
     }
 
     fn recognize_style(&self, text: &Text<'_>) -> Evidence {
-        gl::recognize_style(text)
+        let layers = text.as_json().and_then(|style| style.get("layers")?.as_array()).unwrap_or_default();
+        if layers.iter().flat_map(gl::values_of).any(is_of_the_draft) {
+            Evidence::Content
+        } else if text.is_named(".curve.") && gl::recognize_style(text) == Evidence::Shape {
+            Evidence::Hint
+        } else {
+            Evidence::None
+        }
     }
 
     fn recognize_expression(&self, text: &Text<'_>) -> Evidence {

@@ -10,7 +10,7 @@ use isogloss_core::{Diagnostic, Type};
 use super::{conversions, curves};
 use crate::json::branches::{self, OtherInput, Outputs};
 use crate::json::operators::{BASIC, TYPED, math};
-use crate::json::{Annotation, Call, Operator, OperatorTable, Reader, Syntax, Typed};
+use crate::json::{Annotation, Call, Constants, Operator, OperatorTable, Reader, Syntax, Typed};
 
 pub(crate) static SYNTAX: LazyLock<Syntax> = LazyLock::new(|| Syntax {
     operators: OperatorTable::new(&[BASIC, TYPED, OWN]).without(&["sqrt"]),
@@ -18,7 +18,7 @@ pub(crate) static SYNTAX: LazyLock<Syntax> = LazyLock::new(|| Syntax {
     text_unit: TextUnit::Utf16,
     lerp: Lerp::Weighted,
     implicit: conversions::implicit,
-    refuses_failing_constants: true,
+    constants: Constants::RefusedUnlessConverted,
     stringifies_properties: false,
     unifies_outputs: true,
 });
@@ -33,7 +33,6 @@ const OWN: &[(&str, Operator)] = &[
     ("array", conversions::array),
     ("to-string", conversions::to_string),
     ("to-number", conversions::to_number),
-    ("to-color", conversions::to_color),
     ("to-rgba", conversions::to_rgba),
     ("color", |r, c| r.call(c, &[String], Op::ToColor(r.syntax.colors))),
     ("concat", conversions::concat),

@@ -10,7 +10,14 @@ use super::value::with_single_geometry_types;
 use crate::json::Annotation;
 use crate::json::property::find;
 
-/// The syntax that a filter is read in. One part that can only be an expression decides for the whole.
+/// The syntax of a filter that has both a part in the older syntax and one that can only be an expression.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum MixedFilter {
+    Legacy,
+    Expression,
+}
+
+/// The syntax that a filter is read in.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Form {
     Either,
@@ -36,12 +43,28 @@ fn form(json: &Json<'_>) -> Form {
     }
 }
 
+/// Whether any part of a filter can only be in the older syntax.
+fn has_legacy_part(json: &Json<'_>) -> bool {
+    match (json.head(), json.as_array()) {
+        (Some("all" | "any"), Some([_, parts @ ..])) => parts.iter().any(has_legacy_part),
+        _ => form(json) == Form::Legacy,
+    }
+}
+
 impl StyleReader<'_> {
+    /// The expression that a filter is or wraps; `None` if it is in the older syntax.
+    fn filter_expression<'j>(&self, json: &'j Json<'j>) -> Option<&'j Json<'j>> {
+        let is_legacy = match self.flavor.mixed_filter {
+            _ if json.as_object().is_some() => return (self.flavor.expression_in)(&self.expressions, json),
+            MixedFilter::Legacy => has_legacy_part(json),
+            MixedFilter::Expression => form(json) == Form::Legacy,
+        };
+        (!is_legacy).then_some(json)
+    }
+
     /// Reads a filter that has no layer around it to make a failure false.
     pub(super) fn lone_filter(&mut self, json: &Json<'_>) -> Option<Expr> {
-        if form(json) == Form::Legacy {
-            return self.legacy_filter(json);
-        }
+        let Some(json) = self.filter_expression(json) else { return self.legacy_filter(json) };
         let filter = self.expression_filter(json)?;
         let otherwise = filter.sibling(false);
         Some(if filter.can_fail() {
@@ -53,9 +76,7 @@ impl StyleReader<'_> {
 
     /// Reads the filter of a layer of this type, or of a source.
     pub(super) fn filter(&mut self, json: &Json<'_>, layer_type: &str) -> Option<Expr> {
-        if form(json) == Form::Legacy {
-            return self.legacy_filter(json);
-        }
+        let Some(json) = self.filter_expression(json) else { return self.legacy_filter(json) };
         let filter = self.expression_filter(json)?;
         self.refuse_feature_state(&filter, "a filter");
         if layer_type != "symbol" {

@@ -3,7 +3,6 @@
 //! Unlike [the renderer](super::rendered), this keeps only the first of repeated stops, always blends evenly between
 //! the zooms of a composite function, and fails on a missing property where no `default` is given.
 
-use isogloss_core::color::ColorSpace;
 use isogloss_core::json::{Json, JsonKind, Member};
 use isogloss_core::limits::MAX_SOURCE_BYTES;
 use isogloss_core::{Span, Type, Value};
@@ -120,7 +119,7 @@ impl<'j> Migration<'_, 'j> {
         let easing =
             if base == 1.0 { at.call("linear", []) } else { at.call("exponential", [at.number(base)]) };
         let operator = match self.function.space {
-            (_, ColorSpace::Rgb) => "interpolate".to_owned(),
+            ("rgb", _) => "interpolate".to_owned(),
             (space, _) => format!("interpolate-{space}"),
         };
         at.call(&operator, [easing, input].into_iter().chain(without_repeats(stops)))

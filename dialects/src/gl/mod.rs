@@ -2,6 +2,7 @@
 //! older filter syntax. A dialect supplies a [`Flavor`].
 
 mod constant;
+mod contested;
 mod document;
 mod filter;
 mod layer;
@@ -20,12 +21,16 @@ mod value;
 use std::sync::LazyLock;
 
 use isogloss_core::Diagnostic;
+use isogloss_core::color::ColorSpace;
 use isogloss_core::json::Json;
 use isogloss_core::style::StyleModel;
 
+pub(crate) use self::contested::contested;
+pub(crate) use self::filter::MixedFilter;
 use self::reader::StyleReader;
-pub(crate) use self::schema::Schema;
-use crate::json::{Reader, Syntax, property};
+pub(crate) use self::schema::{Schema, Section};
+pub(crate) use self::stop_function::{PREMULTIPLIED_SPACES, STRAIGHT_SPACES};
+use crate::json::{Config, Reader, Syntax, property};
 use crate::{Evidence, ReadOptions, Reading, Role, Text};
 
 /// What tells one dialect's styles from another's.
@@ -34,6 +39,9 @@ pub(crate) struct Flavor {
     pub(crate) schema: &'static LazyLock<Schema>,
     /// The expression that a property's value holds, unless it is a constant or a stop function.
     pub(crate) expression_in: for<'j> fn(&Reader<'_>, &'j Json<'j>) -> Option<&'j Json<'j>>,
+    /// What the `colorSpace` of a stop function may be, the default first.
+    pub(crate) color_spaces: &'static [(&'static str, ColorSpace)],
+    pub(crate) mixed_filter: MixedFilter,
 }
 
 /// For [`Flavor::expression_in`]: an expression is an array that starts with a known operator.
@@ -73,10 +81,30 @@ impl Flavor {
         options: &ReadOptions,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Option<StyleModel> {
-        let style = StyleReader::new(self, options, diagnostics).document(json);
-        diagnostics.sort_by_key(|diagnostic| diagnostic.span().start());
+        self.read_configured_style(json, options, None, diagnostics)
+    }
+
+    /// Reads a whole style whose expressions may use the options of `config`.
+    pub(crate) fn read_configured_style(
+        &self,
+        json: &Json<'_>,
+        options: &ReadOptions,
+        config: Option<Config>,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Option<StyleModel> {
+        let first = diagnostics.len();
+        let mut reader = StyleReader::new(self, options, diagnostics);
+        reader.expressions.config = config;
+        let style = reader.document(json);
+        diagnostics[first..].sort_by_key(|diagnostic| diagnostic.span().start());
         style
     }
+}
+
+/// A layer's filter, and the value of each of its properties.
+pub(crate) fn values_of<'j, 'a>(layer: &'j Json<'a>) -> impl Iterator<Item = &'j Json<'a>> {
+    let sections = Section::BOTH.into_iter().filter_map(|section| layer.get(section.key())?.as_object());
+    sections.flatten().map(|member| &member.value).chain(layer.get("filter"))
 }
 
 /// Whether `text` has the shape of a style. Broken JSON counts, so that its reader can say where it breaks.

@@ -9,6 +9,8 @@
 //! 4. the default, as JSON;
 //! 5. traits, and the inputs that an expression may read;
 //! 6. the first SDK versions with each ability, as `basic:js@0.10.0 ios@2.0.0;data-driven:js@5.8.0`.
+//!
+//! A group may be opened again, and a later line for a key replaces an earlier one.
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -67,10 +69,13 @@ impl Section {
 impl Schema {
     pub(crate) fn parse(table: &'static str) -> Schema {
         let mut groups = IndexMap::<_, Group, _>::default();
+        let mut current = 0;
         for line in table.lines().filter(|line| !line.starts_with('#')) {
             if let Some(title) = line.strip_prefix('[').and_then(|line| line.strip_suffix(']')) {
-                groups.insert(title.split_once(' ').unwrap_or((title, "")), Group::default());
-            } else if let Some((_, group)) = groups.last_mut() {
+                let entry = groups.entry(title.split_once(' ').unwrap_or((title, "")));
+                current = entry.index();
+                entry.or_default();
+            } else if let Some((_, group)) = groups.get_index_mut(current) {
                 let field = Field::parse(line);
                 group.0.insert(field.name, field);
             }

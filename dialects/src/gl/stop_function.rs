@@ -18,7 +18,13 @@ const KINDS: [(&str, Kind); 4] = [
     ("identity", Kind::Identity),
 ];
 
-const SPACES: [(&str, ColorSpace); 5] = [
+pub(crate) const PREMULTIPLIED_SPACES: &[(&str, ColorSpace)] = &[
+    ("rgb", ColorSpace::PremultipliedRgb),
+    ("lab", ColorSpace::PremultipliedLab),
+    ("hcl", ColorSpace::PremultipliedHcl),
+];
+
+pub(crate) const STRAIGHT_SPACES: &[(&str, ColorSpace)] = &[
     ("rgb", ColorSpace::Rgb),
     ("lab", ColorSpace::Lab),
     ("hcl", ColorSpace::Hcl),
@@ -82,7 +88,8 @@ impl StyleReader<'_> {
         self.refuse_other_keys(json.as_object()?, &KEYS);
         let usual = if spec.interpolated { Kind::Exponential } else { Kind::Interval };
         let kind = json.get("type").map_or(Some(usual), |word| Some(self.choice(word, &KINDS)?.1))?;
-        let space = json.get("colorSpace").and_then(|word| self.choice(word, &SPACES)).unwrap_or(SPACES[0]);
+        let spaces = self.flavor.color_spaces;
+        let space = json.get("colorSpace").and_then(|word| self.choice(word, spaces)).unwrap_or(spaces[0]);
         let base = json.get("base").and_then(|base| self.base(base)).unwrap_or(1.0);
         let property = json.get("property").inspect(|name| _ = self.string(name));
         let stops = match (json.get("stops"), kind) {

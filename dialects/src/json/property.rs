@@ -90,7 +90,7 @@ fn zoom_curve(expr: &Expr) -> Result<Option<&Expr>, Diagnostic> {
         let Some(inner) = zoom_curve(arg)? else { continue };
         let passes_through = match expr.op() {
             Op::Let(names) => index == names.len(),
-            op => matches!(op, Op::Coalesce | Op::Attempt),
+            op => matches!(op, Op::Coalesce | Op::CoalesceImages | Op::Attempt),
         };
         if !passes_through || found.replace(inner).is_some() {
             return Err(misplaced_zoom(inner.span()));

@@ -13,7 +13,7 @@ use isogloss_core::limits::MAX_STYLE_OPERATIONS;
 use isogloss_core::{Diagnostic, Span, Type};
 use rustc_hash::FxHashMap;
 
-use super::Syntax;
+use super::{Constants, Syntax};
 
 /// An expression with the type that its dialect gives it, which may differ from what the IR infers.
 #[derive(Clone, Debug)]
@@ -70,6 +70,9 @@ pub(crate) enum Annotation {
     Omit,
 }
 
+/// The values of configuration options, by name.
+pub(crate) type Config = FxHashMap<String, Expr>;
+
 pub(crate) struct Binding {
     pub(crate) value: Typed,
     pub(crate) is_opaque: bool,
@@ -82,7 +85,7 @@ pub(crate) struct Reader<'r> {
     /// For each name, its bindings from the outermost to the innermost.
     pub(crate) scope: FxHashMap<Arc<str>, Vec<Binding>>,
     /// The value of each configuration option, if the expression stands in a style that declares them.
-    pub(crate) config: Option<FxHashMap<String, Expr>>,
+    pub(crate) config: Option<Config>,
     /// Whether a failure here is caught further out, so that a constant may fail.
     pub(crate) catches_failures: bool,
     /// The place as a conformance case names it. It follows the engines, and so is not always the JSON path.
@@ -174,13 +177,24 @@ impl<'r> Reader<'r> {
         let (errors, opaque_calls) = (self.errors, self.opaque_calls);
         let typed = self.read_unchecked(json, expected).filter(|_| self.errors == errors);
         let fitted = match expected {
-            Some(expected) => typed.and_then(|typed| self.fit(typed, expected, annotation)),
+            Some(expected) => typed.and_then(|typed| {
+                self.opaque_calls += usize::from(self.is_deferred(json, &typed, expected));
+                self.fit(typed, expected, annotation)
+            }),
             None => typed,
         };
         match fitted {
             Some(typed) if self.is_sound(&typed, opaque_calls) => typed,
             _ => Expr::literal("", json.span).then(Op::Fail).into(),
         }
+    }
+
+    /// Whether `json` is a call that the engine evaluates no sooner than the conversion that it puts around it.
+    #[inline]
+    fn is_deferred(&self, json: &Json<'_>, typed: &Typed, expected: &Type) -> bool {
+        self.syntax.constants == Constants::RefusedUnlessConverted
+            && json.head().is_some_and(|name| name != "literal")
+            && (self.syntax.implicit)(self.syntax, expected, &typed.ty).is_some()
     }
 
     fn read_unchecked(&mut self, json: &Json<'_>, expected: Option<&Type>) -> Option<Typed> {
@@ -253,7 +267,7 @@ impl<'r> Reader<'r> {
         }
         let mut error = expr.validate().err();
         if error.is_none()
-            && self.syntax.refuses_failing_constants
+            && self.syntax.constants != Constants::Accepted
             && !self.catches_failures
             && self.opaque_calls == opaque_calls_before
             && expr.reads().is_empty()

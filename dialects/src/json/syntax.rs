@@ -37,6 +37,18 @@ impl OperatorTable {
     }
 }
 
+/// What becomes of a constant part that fails.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Constants {
+    /// It fails when it is evaluated.
+    #[allow(dead_code)]
+    Accepted,
+    /// It is refused while reading, even in a branch that is never taken.
+    Refused,
+    /// It is refused, unless it is a call whose value needs an implicit conversion.
+    RefusedUnlessConverted,
+}
+
 /// A JSON dialect's operators, and the habits that many of them share.
 pub(crate) struct Syntax {
     pub(crate) operators: OperatorTable,
@@ -45,20 +57,16 @@ pub(crate) struct Syntax {
     pub(crate) lerp: Lerp,
     /// What is inserted where a value of the second type stands in place of the first, if that is allowed at all.
     pub(crate) implicit: fn(&Syntax, &Type, &Type) -> Option<Op>,
-    /// Whether a constant part that fails is refused while reading, even in a branch that is never taken.
-    pub(crate) refuses_failing_constants: bool,
+    pub(crate) constants: Constants,
     /// Whether an untyped value is made text, rather than asserted to be, where a property wants free text.
     pub(crate) stringifies_properties: bool,
     /// Whether the outputs of a `case` or the like must all have one type.
     pub(crate) unifies_outputs: bool,
 }
 
-/// Whether `test` holds for the name and arguments of anything in `json` that looks like a call, in whichever dialect.
+/// Whether `test` holds for the name of anything in `json` that looks like a call, in whichever dialect.
 /// Literals and the labels of a `match` are passed over.
-pub(crate) fn any_call<'j>(
-    json: &'j Json<'j>,
-    test: &mut dyn FnMut(&'j str, &'j [Json<'j>]) -> bool,
-) -> bool {
+pub(crate) fn any_call<'j>(json: &'j Json<'j>, test: &mut dyn FnMut(&'j str) -> bool) -> bool {
     let Some(items) = json.as_array() else {
         return json.as_object().unwrap_or_default().iter().any(|member| any_call(&member.value, test));
     };
@@ -67,6 +75,6 @@ pub(crate) fn any_call<'j>(
         Some("match") => index.is_multiple_of(2) && index + 1 < items.len(),
         _ => false,
     };
-    json.head().is_some_and(|name| test(name, &items[1..]))
+    json.head().is_some_and(&mut *test)
         || items.iter().enumerate().any(|(index, item)| !is_data(index) && any_call(item, test))
 }

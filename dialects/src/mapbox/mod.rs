@@ -1,17 +1,30 @@
 //! Mapbox's expressions and styles.
 
 mod config;
+mod detection;
+mod imports;
 mod operators;
 
-use isogloss_core::Diagnostic;
+use std::sync::LazyLock;
+
 use isogloss_core::style::StyleModel;
+use isogloss_core::{Diagnostic, Span};
 
 use self::operators::SYNTAX;
-use crate::gl::{self, Flavor};
-use crate::maplibre::SCHEMA;
+use crate::gl::{self, Flavor, MixedFilter, Schema};
 use crate::{Dialect, Evidence, ReadOptions, Reading, Text};
 
-static FLAVOR: Flavor = Flavor { syntax: &SYNTAX, schema: &SCHEMA, expression_in: gl::bare_expression };
+/// The keys that the reference engine knows, and then those that came later.
+pub(crate) static SCHEMA: LazyLock<Schema> =
+    LazyLock::new(|| Schema::parse(concat!(include_str!("schema.tsv"), include_str!("schema-v3.tsv"))));
+
+pub(crate) static FLAVOR: Flavor = Flavor {
+    syntax: &SYNTAX,
+    schema: &SCHEMA,
+    expression_in: gl::bare_expression,
+    color_spaces: gl::PREMULTIPLIED_SPACES,
+    mixed_filter: MixedFilter::Legacy,
+};
 
 pub(crate) struct Mapbox;
 
@@ -43,11 +56,15 @@ impl Dialect for Mapbox {
         options: &ReadOptions,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Option<StyleModel> {
-        FLAVOR.read_style(text.read_json(diagnostics)?, options, diagnostics)
+        imports::read(text.read_json(diagnostics)?, options, diagnostics)
     }
 
     fn recognize_style(&self, text: &Text<'_>) -> Evidence {
-        gl::recognize_style(text)
+        detection::recognize_style(text)
+    }
+
+    fn contest(&self, style: &StyleModel) -> Option<Span> {
+        gl::contested(style)
     }
 
     fn recognize_expression(&self, text: &Text<'_>) -> Evidence {

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use isogloss_core::Type::{Color, Number, Value};
 use isogloss_core::color::{ColorSpace, ColorSyntax};
 use isogloss_core::geometry::Shape;
-use isogloss_core::ir::{Expr, Haystack, Lerp, NumberFormatOption, Op, TextUnit};
+use isogloss_core::ir::{Expr, Haystack, Lerp, NumberFormatOption, Op, Reads, TextUnit};
 use isogloss_core::json::Json;
 use isogloss_core::{Diagnostic, Input, Type};
 
@@ -13,7 +13,8 @@ use super::config;
 use crate::json::curves::interpolate;
 use crate::json::operators::{BASIC, GL, TYPED, input, shape};
 use crate::json::{
-    Annotation, Call, Operator, OperatorTable, Reader, Syntax, Typed, conversions, labels, sequences,
+    Annotation, Call, Constants, Operator, OperatorTable, Reader, Syntax, Typed, branches, conversions,
+    labels, sequences,
 };
 
 pub(crate) static SYNTAX: LazyLock<Syntax> = LazyLock::new(|| Syntax {
@@ -22,7 +23,7 @@ pub(crate) static SYNTAX: LazyLock<Syntax> = LazyLock::new(|| Syntax {
     text_unit: TextUnit::Utf16,
     lerp: Lerp::Weighted,
     implicit: conversions::assert_or_coerce,
-    refuses_failing_constants: true,
+    constants: Constants::Refused,
     stringifies_properties: true,
     unifies_outputs: true,
 });
@@ -37,12 +38,13 @@ const DIFFERENT: &[(&str, Operator)] = &[
     ("format", |r, c| labels::format_with(r, c, &labels::SECTION_OPTIONS[..3])),
     ("number-format", number_format),
     ("image", image),
+    ("coalesce", coalesce),
     ("within", |r, c| shape(r, c, first_polygon, Op::Within)),
     ("distance", distance),
 ];
 
 /// Operators that MapLibre lacks.
-pub(super) const OWN: &[(&str, Operator)] = &[
+const OWN: &[(&str, Operator)] = &[
     ("config", config::option),
     ("hsl", |r, c| r.call(c, &[Number, Number, Number], Op::Hsla)),
     ("hsla", |r, c| translucent(r, c, Op::Hsla)),
@@ -72,6 +74,16 @@ fn number_format(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     labels::number_format_with(reader, call, |option, json| {
         labels::is_set(json) && !(has_currency && option == NumberFormatOption::Unit)
     })
+}
+
+fn coalesce(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
+    let first = branches::coalesce(reader, call)?;
+    match first.expr.args().last() {
+        Some(last) if last.reads().contains(Reads::IMAGES) && *last.ty() == Value => {
+            call.typed(Op::CoalesceImages, first.expr.args().iter().cloned(), first.ty)
+        }
+        _ => Some(first),
+    }
 }
 
 /// `["image", name, options?, second name?, options?]`

@@ -4,17 +4,23 @@ mod operators;
 
 use std::sync::LazyLock;
 
-use isogloss_core::Diagnostic;
 use isogloss_core::style::StyleModel;
+use isogloss_core::{Diagnostic, Span};
 
 use self::operators::SYNTAX;
-use crate::gl::{self, Flavor, Schema};
+use crate::gl::{self, Flavor, MixedFilter, Schema};
 use crate::{Dialect, Evidence, ReadOptions, Reading, Text};
 
 /// Every key of a MapLibre style, with its type, default and SDK support.
 pub(crate) static SCHEMA: LazyLock<Schema> = LazyLock::new(|| Schema::parse(include_str!("schema.tsv")));
 
-static FLAVOR: Flavor = Flavor { syntax: &SYNTAX, schema: &SCHEMA, expression_in: gl::bare_expression };
+pub(crate) static FLAVOR: Flavor = Flavor {
+    syntax: &SYNTAX,
+    schema: &SCHEMA,
+    expression_in: gl::bare_expression,
+    color_spaces: gl::STRAIGHT_SPACES,
+    mixed_filter: MixedFilter::Expression,
+};
 
 pub(crate) struct MapLibre;
 
@@ -51,6 +57,10 @@ impl Dialect for MapLibre {
 
     fn recognize_style(&self, text: &Text<'_>) -> Evidence {
         gl::recognize_style(text)
+    }
+
+    fn contest(&self, style: &StyleModel) -> Option<Span> {
+        gl::contested(style)
     }
 
     fn recognize_expression(&self, text: &Text<'_>) -> Evidence {

@@ -8,7 +8,9 @@ use isogloss_core::{Diagnostic, Input, Type};
 
 use crate::json::curves::interpolate;
 use crate::json::operators::{BASIC, GL, TYPED, input};
-use crate::json::{Annotation, Call, Operator, OperatorTable, Reader, Syntax, Typed, conversions, sequences};
+use crate::json::{
+    Annotation, Call, Constants, Operator, OperatorTable, Reader, Syntax, Typed, conversions, sequences,
+};
 
 pub(crate) static SYNTAX: LazyLock<Syntax> = LazyLock::new(|| Syntax {
     operators: OperatorTable::new(&[BASIC, TYPED, GL, OWN]),
@@ -16,7 +18,7 @@ pub(crate) static SYNTAX: LazyLock<Syntax> = LazyLock::new(|| Syntax {
     text_unit: TextUnit::CodePoint,
     lerp: Lerp::Offset,
     implicit: conversions::assert_or_coerce,
-    refuses_failing_constants: true,
+    constants: Constants::Refused,
     stringifies_properties: true,
     unifies_outputs: true,
 });
