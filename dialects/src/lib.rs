@@ -4,6 +4,7 @@
 mod curve;
 mod dialect;
 mod gl;
+mod harp;
 mod json;
 mod mapbox;
 mod maplibre;

@@ -9,6 +9,7 @@ use isogloss_core::{Diagnostic, Diagnostics, Source, Span};
 
 use crate::curve::CurveDraft;
 use crate::dialect::{Dialect, Evidence, Reading, Text};
+use crate::harp::Harp;
 use crate::mapbox::Mapbox;
 use crate::maplibre::MapLibre;
 use crate::options::ReadOptions;
@@ -61,7 +62,7 @@ impl<T> Report<T> {
 
 impl Default for Registry {
     fn default() -> Registry {
-        Registry::empty().with(MapLibre).with(Mapbox).with(CurveDraft)
+        Registry::empty().with(MapLibre).with(Mapbox).with(Harp).with(CurveDraft)
     }
 }
 
@@ -189,7 +190,7 @@ fn ambiguity(
 fn strangeness(dialect: &dyn Dialect, text: &Text<'_>) -> usize {
     let (known, mut names) = (dialect.operators(), Vec::new());
     if let Some(json) = text.as_json() {
-        crate::json::any_call(json, &mut |name| {
+        crate::json::any_call(json, &mut |name, _| {
             names.push(name);
             names.len() == 200
         });

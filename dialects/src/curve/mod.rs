@@ -32,7 +32,7 @@ fn wrapped_expression<'j>(reader: &Reader<'_>, json: &'j Json<'j>) -> Option<&'j
 
 fn is_of_the_draft(value: &Json<'_>) -> bool {
     value.get("expression").is_some()
-        || (value.head().is_some() && any_call(value, &mut |name| matches!(name, "curve" | "&&" | "||")))
+        || (value.head().is_some() && any_call(value, &mut |name, _| matches!(name, "curve" | "&&" | "||")))
 }
 
 pub(crate) struct CurveDraft;

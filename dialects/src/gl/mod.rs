@@ -28,6 +28,7 @@ use isogloss_core::style::StyleModel;
 pub(crate) use self::contested::contested;
 pub(crate) use self::filter::MixedFilter;
 use self::reader::StyleReader;
+pub(crate) use self::reader::{expected, missing, name_subject, subject, unknown_word};
 pub(crate) use self::schema::{Schema, Section};
 pub(crate) use self::stop_function::{PREMULTIPLIED_SPACES, STRAIGHT_SPACES};
 use crate::json::{Config, Reader, Syntax, property};

@@ -61,9 +61,7 @@ impl<'r> StyleReader<'r> {
     pub(super) fn about<T>(&mut self, subject: impl Fn() -> String, read: impl FnOnce(&mut Self) -> T) -> T {
         let first = self.expressions.diagnostics.len();
         let result = read(self);
-        for diagnostic in self.expressions.diagnostics[first..].iter_mut().filter(|d| d.subject().is_none()) {
-            *diagnostic = diagnostic.clone().about(subject());
-        }
+        name_subject(&mut self.expressions.diagnostics[first..], subject);
         result
     }
 
@@ -96,13 +94,21 @@ impl<'r> StyleReader<'r> {
 }
 
 /// How messages name a layer or source. The name is cut short, since every diagnostic about it has a copy.
-pub(super) fn subject(kind: &str, name: &str) -> String {
+pub(crate) fn subject(kind: &str, name: &str) -> String {
     let shown = &name[..name.floor_char_boundary(200)];
     format!("{kind} `{shown}{}`", if shown.len() < name.len() { "…" } else { "" })
 }
 
+/// Gives a subject to those of `diagnostics` that have none.
+#[inline]
+pub(crate) fn name_subject(diagnostics: &mut [Diagnostic], subject: impl Fn() -> String) {
+    for diagnostic in diagnostics.iter_mut().filter(|diagnostic| diagnostic.subject().is_none()) {
+        *diagnostic = diagnostic.clone().about(subject());
+    }
+}
+
 /// `found` is of the wrong kind.
-pub(super) fn expected(wanted: &str, found: &Json<'_>) -> Diagnostic {
+pub(crate) fn expected(wanted: &str, found: &Json<'_>) -> Diagnostic {
     let error = Diagnostic::error(found.span, format!("expected {wanted}, but this is {}", found.describe()));
     let unquoted = found.as_str().and_then(|text| serde_json::from_str(text).ok());
     match (wanted, unquoted) {
@@ -121,7 +127,7 @@ pub(super) fn too_large(what_expands: &str, span: Span) -> Diagnostic {
 }
 
 /// `object` lacks a key.
-pub(super) fn missing(key: &str, object: &Json<'_>) -> Diagnostic {
+pub(crate) fn missing(key: &str, object: &Json<'_>) -> Diagnostic {
     let error = Diagnostic::error(object.span, format!("`{key}` is missing"));
     let keys = object.as_object().unwrap_or_default().iter().map(|member| &*member.key);
     match isogloss_core::nearest(key, keys) {
@@ -131,7 +137,7 @@ pub(super) fn missing(key: &str, object: &Json<'_>) -> Diagnostic {
 }
 
 /// `found` is none of the `words` that may stand in its place.
-pub(super) fn unknown_word<'w>(found: &Json<'_>, words: impl IntoIterator<Item = &'w str>) -> Diagnostic {
+pub(crate) fn unknown_word<'w>(found: &Json<'_>, words: impl IntoIterator<Item = &'w str>) -> Diagnostic {
     let words: Vec<_> = words.into_iter().collect();
     let wanted = format!("one of `{}`", words.join("`, `"));
     match found.as_str() {

@@ -11,5 +11,5 @@ mod reader;
 pub(crate) mod sequences;
 mod syntax;
 
-pub(crate) use self::reader::{Annotation, Call, Config, Reader, Typed};
+pub(crate) use self::reader::{Annotation, Binding, Call, Config, Reader, Typed};
 pub(crate) use self::syntax::{Constants, Operator, OperatorTable, Syntax, any_call};

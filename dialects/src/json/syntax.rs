@@ -41,7 +41,6 @@ impl OperatorTable {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Constants {
     /// It fails when it is evaluated.
-    #[allow(dead_code)]
     Accepted,
     /// It is refused while reading, even in a branch that is never taken.
     Refused,
@@ -64,9 +63,12 @@ pub(crate) struct Syntax {
     pub(crate) unifies_outputs: bool,
 }
 
-/// Whether `test` holds for the name of anything in `json` that looks like a call, in whichever dialect.
+/// Whether `test` holds for the name and arguments of anything in `json` that looks like a call, in whichever dialect.
 /// Literals and the labels of a `match` are passed over.
-pub(crate) fn any_call<'j>(json: &'j Json<'j>, test: &mut dyn FnMut(&'j str) -> bool) -> bool {
+pub(crate) fn any_call<'j>(
+    json: &'j Json<'j>,
+    test: &mut dyn FnMut(&'j str, &'j [Json<'j>]) -> bool,
+) -> bool {
     let Some(items) = json.as_array() else {
         return json.as_object().unwrap_or_default().iter().any(|member| any_call(&member.value, test));
     };
@@ -75,6 +77,6 @@ pub(crate) fn any_call<'j>(json: &'j Json<'j>, test: &mut dyn FnMut(&'j str) -> 
         Some("match") => index.is_multiple_of(2) && index + 1 < items.len(),
         _ => false,
     };
-    json.head().is_some_and(&mut *test)
+    json.head().is_some_and(|name| test(name, &items[1..]))
         || items.iter().enumerate().any(|(index, item)| !is_data(index) && any_call(item, test))
 }

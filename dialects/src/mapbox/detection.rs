@@ -47,7 +47,7 @@ fn leaning(style: &Json<'_>) -> isize {
             }
         }
         for value in gl::values_of(layer).filter(|value| value.head().is_some()) {
-            any_call(value, &mut |name| {
+            any_call(value, &mut |name, _| {
                 sum += vote(&|flavor| flavor.syntax.operators.get(name).is_some());
                 false
             });

@@ -1,0 +1,86 @@
+//! Colours. The engine packs them into integers; here they are colours, and keep their alpha.
+
+use isogloss_core::color::{ColorSpace, ColorSyntax};
+use isogloss_core::ir::{Blend, Curve, Easing, Expr, Op, Relation};
+use isogloss_core::{Color, Type, Value};
+
+use crate::json::{Call, Reader, Typed};
+
+const NUMBERS: [Type; 4] = [const { Type::Number }; 4];
+
+pub(super) fn rgba(reader: &mut Reader<'_>, call: &Call<'_>, count: usize) -> Option<Typed> {
+    let channels = reader.optional_args(call, &NUMBERS[..count], count)?.into_iter().enumerate();
+    Some(
+        call.build(
+            Op::Rgba,
+            channels.map(|(i, channel)| if i < 3 { at_most(channel, 255.0) } else { channel }),
+        )
+        .into(),
+    )
+}
+
+pub(super) fn hsl(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
+    let [hue, saturation, lightness] = reader.optional_args(call, &NUMBERS[..3], 3)?.try_into().ok()?;
+    // A hue past a full turn goes round; a negative one fails, even if it is a whole turn.
+    let turn = hue.sibling(360);
+    let is_past = hue.clone().then_with(Op::Compare(Relation::Greater), [turn.clone()]);
+    let wrapped = is_past.then_with(Op::Case, [hue.clone().then_with(Op::Remainder, [turn]), hue.clone()]);
+    let hue = if hue.as_literal().is_some() { wrapped.fold() } else { wrapped };
+    Some(call.build(Op::Hsla, [hue, at_most(saturation, 100.0), at_most(lightness, 100.0)]).into())
+}
+
+fn at_most(channel: Expr, limit: f64) -> Expr {
+    match channel.as_number() {
+        Some(number) => channel.sibling(number.min(limit)),
+        None => channel.clone().then_with(Op::Min, [channel.sibling(limit)]),
+    }
+}
+
+/// What is no colour counts as opaque.
+pub(super) fn alpha(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
+    let value = reader.optional_args(call, &[Type::Value], 1)?.pop()?;
+    let color = match value.ty() {
+        Type::Color => value,
+        _ => value.then_with(Op::ToColor(ColorSyntax::Integral), [Expr::literal("black", call.span)]),
+    };
+    Some(call.build(Op::At, [color.sibling(3), color.then(Op::ToRgba)]).into())
+}
+
+/// `expr` in a place that wants a colour.
+pub(super) fn as_color(expr: &Expr) -> Expr {
+    with_spelt_colors(expr).unwrap_or_else(|| expr.clone().then(Op::ToColor(ColorSyntax::Integral)))
+}
+
+/// `expr` with each of its results as a colour, if they are all written out.
+fn with_spelt_colors(expr: &Expr) -> Option<Expr> {
+    let args = expr.args();
+    let with_outputs = |op: Op, is_output: &dyn Fn(usize) -> bool| {
+        let arg =
+            |(i, arg): (usize, &Expr)| if is_output(i) { with_spelt_colors(arg) } else { Some(arg.clone()) };
+        Some(Expr::new(op, args.iter().enumerate().map(arg).collect::<Option<Vec<_>>>()?, expr.span()))
+    };
+    match expr.op() {
+        _ if *expr.ty() == Type::Color => Some(expr.clone()),
+        Op::Literal(Value::String(text)) => {
+            Color::parse(text, ColorSyntax::Integral).map(|c| expr.sibling(c))
+        }
+        Op::Var(_) => with_outputs(expr.op().clone(), &|_| true),
+        Op::Case => with_outputs(Op::Case, &|i| i % 2 == 1 || i + 1 == args.len()),
+        Op::Match(_) | Op::Step(_) => with_outputs(expr.op().clone(), &|i| i > 0),
+        Op::Interpolate(curve) => {
+            let is_plain = args.len() > 2 && args[1..].iter().all(|output| !output.can_fail());
+            let op = match curve.easing {
+                Easing::Hold => Op::Step(curve.stops.iter().skip(1).collect()),
+                Easing::Linear | Easing::Exponential(_)
+                    if is_plain && curve.stops.iter().is_sorted_by(|a, b| a < b) =>
+                {
+                    let blend = Blend::Typed(ColorSpace::Rgb);
+                    Op::Interpolate(Curve::new(curve.stops.clone(), curve.easing, blend, curve.lerp).into())
+                }
+                _ => expr.op().clone(),
+            };
+            with_outputs(op, &|i| i > 0)
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,85 @@
+//! harp.gl's expressions, text conditions and themes.
+//!
+//! The language has no static types: a value of the wrong type is converted as JavaScript would, or fails when it is
+//! evaluated.
+
+mod branches;
+mod color;
+mod condition;
+mod curves;
+mod definitions;
+mod feature;
+mod operators;
+mod reader;
+mod recognize;
+mod theme;
+
+use isogloss_core::json::Json;
+use isogloss_core::style::StyleModel;
+use isogloss_core::{Diagnostic, Type};
+
+use self::definitions::Definitions;
+use self::operators::SYNTAX;
+use self::reader::HarpReader;
+use crate::{Dialect, Evidence, ReadOptions, Reading, Role, Text};
+
+pub(crate) struct Harp;
+
+impl Dialect for Harp {
+    fn name(&self) -> &'static str {
+        "harp"
+    }
+
+    fn operators(&self) -> Vec<&'static str> {
+        SYNTAX.operators.names().collect()
+    }
+
+    fn is_json(&self) -> bool {
+        true
+    }
+
+    fn read_expression(
+        &self,
+        text: &Text<'_>,
+        options: &ReadOptions,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Option<Reading> {
+        let source = text.source();
+        let given = options.definitions.as_ref().map(|given| source.include(given.name(), given.text()));
+        let given = given.as_ref().map(|given| Json::parse(given, diagnostics)).transpose();
+        let given = given.map_err(|error| diagnostics.push(error)).ok()?;
+        let definitions = Definitions::new(given.iter().filter_map(Json::as_object).flatten());
+        let json = if text.opens_as_json() { Some(text.read_json(diagnostics)?) } else { None };
+        let mut reader = HarpReader::new(source, definitions, options, diagnostics);
+        let expr = match json {
+            Some(json) if options.role == Role::Filter => reader.filter(json),
+            Some(json) => reader.value(json),
+            None => reader.bare_condition(),
+        }?;
+        Some(Reading::from(match &options.spec.ty {
+            _ if options.role == Role::Filter => operators::truthy(expr),
+            Type::Color => color::as_color(&expr),
+            Type::Boolean | Type::Number | Type::String | Type::Array(_) => {
+                expr.asserted(options.spec.ty.clone())
+            }
+            _ => expr,
+        }))
+    }
+
+    fn read_style(
+        &self,
+        text: &Text<'_>,
+        options: &ReadOptions,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Option<StyleModel> {
+        theme::read(text.source(), text.read_json(diagnostics)?, options, diagnostics)
+    }
+
+    fn recognize_expression(&self, text: &Text<'_>) -> Evidence {
+        recognize::expression(text)
+    }
+
+    fn recognize_style(&self, text: &Text<'_>) -> Evidence {
+        recognize::theme(text)
+    }
+}
