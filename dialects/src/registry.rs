@@ -208,7 +208,11 @@ fn undetected<T>(text: &Text<'_>, wanted: &str) -> Report<T> {
     if !text.opens_as_json() || text.read_json(&mut diagnostics).is_some() {
         let error =
             Diagnostic::error(text.source().span(), format!("this is not {wanted} in any known dialect"));
-        diagnostics.push(error.with_help("name the dialect to see what it lacks"));
+        diagnostics.push(error.with_help(match text.source().text().trim_start() {
+            "" => "the text is empty",
+            fenced if fenced.starts_with("```") => "remove the Markdown fence (```) around it",
+            _ => "name the dialect to see what it lacks",
+        }));
     }
     Report::new(None, None, diagnostics, text.source())
 }

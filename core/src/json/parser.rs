@@ -296,6 +296,9 @@ impl<'a> Parser<'a, '_> {
             _ if wanted.starts_with("`,`") && !matches!(found, ']' | '}') => {
                 error.with_help("is a comma missing?")
             }
+            _ if ["NaN", "Infinity"].iter().any(|word| self.text[self.at..].starts_with(word)) => {
+                error.with_help("JSON has no NaN or Infinity; write `null` for a missing number")
+            }
             _ if found.is_alphabetic() => error.with_help("put text in double quotes"),
             _ => error,
         }
@@ -359,6 +362,7 @@ mod tests {
             ("[1 2]", "comma missing"),
             ("[“a”]", "curly quote"),
             ("[[1]", "t:1:1: the text ends"),
+            ("[NaN]", "no NaN or Infinity"),
             ("[01]", "not a JSON number"),
             ("\"a\\", "never closed"),
             ("\"\\é\"", "invalid escape"),

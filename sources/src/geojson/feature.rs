@@ -193,7 +193,9 @@ fn not_geojson(json: &Json<'_>) -> Diagnostic {
         _ if json.get("tilejson").is_some() => {
             error("this is TileJSON").with_help("give the tiles that it lists")
         }
-        Some(name) => error(&format!("`{name}` is not a type of geometry")).suggesting(name, TYPES),
+        Some(name) => {
+            error(&format!("`{name}` is not a GeoJSON type that can stand here")).suggesting(name, TYPES)
+        }
         None if json.get("layers").is_some() => error("this looks like a style, not GeoJSON"),
         None if json.get("attributes").is_some() => error("this is Esri JSON, not GeoJSON"),
         None => error("expected a feature or a geometry: an object with a `type`"),
