@@ -40,6 +40,26 @@ pub mod input {
     };
 }
 
+/// Converting between dialects, with [`Registry::convert_expression`] and [`Registry::convert_style`].
+///
+/// ```
+/// use isogloss::convert::{ConvertOptions, Fidelity};
+/// use isogloss::{ReadOptions, Registry, Source};
+///
+/// let source = Source::new("filter", r#"["in", "class", "path", "track"]"#);
+/// let options = ConvertOptions::to("maplibre").reading(ReadOptions::new().role(isogloss::Role::Filter));
+/// let conversion = Registry::default().convert_expression(&source, &options)?;
+/// assert_eq!(conversion.fidelity(), Fidelity::Exact);
+/// assert_eq!(
+///     conversion.accepted().map(ToString::to_string).as_deref(),
+///     Some(r#"["match", ["get", "class"], ["path", "track"], true, false]"#),
+/// );
+/// # Ok::<(), isogloss::Diagnostics>(())
+/// ```
+pub mod convert {
+    pub use isogloss_dialects::{Conversion, ConvertOptions, Fidelity, Note, Output, Strictness};
+}
+
 /// The intermediate representation, and the style model built on it.
 pub mod ir {
     pub use isogloss_core::color::{ColorSpace, ColorSyntax};
@@ -51,5 +71,5 @@ pub mod ir {
 /// What it takes to add a dialect: implement [`Dialect`](dialect::Dialect) and put it in a [`Registry`].
 pub mod dialect {
     pub use isogloss_core::json::{Json, JsonKind, Member};
-    pub use isogloss_dialects::{Dialect, Evidence, Reading, Report, Text};
+    pub use isogloss_dialects::{Dialect, Evidence, Notes, Reading, Report, Text};
 }

@@ -5,7 +5,9 @@ mod apply;
 mod arguments;
 mod check;
 mod conformance;
+mod convert;
 mod eval;
+mod files;
 mod outcome;
 mod terminal;
 
@@ -38,6 +40,7 @@ enum Command {
     Eval(eval::Eval),
     Check(check::Check),
     Apply(apply::Apply),
+    Convert(convert::Convert),
     Conformance(conformance::Conformance),
 }
 
@@ -46,6 +49,7 @@ fn main() -> ExitCode {
         Command::Eval(command) => command.run(),
         Command::Check(command) => command.run(),
         Command::Apply(command) => command.run(),
+        Command::Convert(command) => command.run(),
         Command::Conformance(command) => command.run(),
     })
 }

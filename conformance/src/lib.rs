@@ -35,6 +35,7 @@ mod operators;
 mod outside;
 mod report;
 mod run;
+mod translate;
 
 pub use agreement::{Difference, Tolerance};
 pub use answer::Answer;
@@ -46,3 +47,4 @@ pub use files::{read_cases, read_known_failures};
 pub use outside::OutsideEngine;
 pub use report::{Counts, EngineReport, Junit, Report};
 pub use run::{Judged, Run, Verdict};
+pub use translate::{Translation, translate};

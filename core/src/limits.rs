@@ -12,6 +12,9 @@ pub const MAX_OPERATIONS: usize = 2_000_000;
 /// How many operations all expressions of a style may have together, counted in the same way.
 pub const MAX_STYLE_OPERATIONS: usize = 20_000_000;
 
+/// How many operations a converted expression may have, counting what a variable stands for once.
+pub const MAX_WRITTEN_OPERATIONS: usize = 500_000;
+
 /// How many bytes of text and arrays one evaluation may build.
 pub const MAX_BUILT_BYTES: usize = 64 << 20;
 

@@ -1,4 +1,4 @@
-//! What a language implements to be read.
+//! What a language implements to be read and written.
 
 use std::cell::OnceCell;
 
@@ -7,6 +7,7 @@ use isogloss_core::json::Json;
 use isogloss_core::style::StyleModel;
 use isogloss_core::{Diagnostic, Source, Span, Type};
 
+use crate::convert::{Notes, Output};
 use crate::options::ReadOptions;
 
 /// A language of map styles. Put one in a [`Registry`](crate::Registry) and it works like the built-in ones.
@@ -42,6 +43,25 @@ pub trait Dialect: Send + Sync {
     ) -> Option<StyleModel> {
         diagnostics
             .push(Diagnostic::error(Span::default(), format!("`{}` has only lone expressions", self.name())));
+        None
+    }
+
+    /// Writes a lone expression, to be read with the role and type of `place`, and says in `notes` what changed.
+    fn write_expression(&self, expr: &Expr, _place: &ReadOptions, notes: &mut Notes) -> Option<Output> {
+        notes.unsupported(expr.span(), format!("`{}` can be read but not written", self.name()));
+        None
+    }
+
+    /// Restates a document of this dialect, read from `source`, with the layer types, properties and root keys of a
+    /// version 8 style. That is the form in which every other dialect is given it to write.
+    fn to_common_style(&self, style: StyleModel, _source: &Source, _notes: &mut Notes) -> StyleModel {
+        style
+    }
+
+    /// Writes a whole document that was read from `source`. It is in the common form, unless it was read in this
+    /// dialect: see [`Notes::is_tidying`].
+    fn write_style(&self, _style: &StyleModel, _source: &Source, notes: &mut Notes) -> Option<Output> {
+        notes.unsupported(Span::default(), format!("only lone expressions can be written in `{}`", self.name()));
         None
     }
 

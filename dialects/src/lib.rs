@@ -2,6 +2,7 @@
 #![forbid(unsafe_code)]
 
 mod curve;
+mod convert;
 mod dialect;
 mod gl;
 mod harp;
@@ -12,6 +13,7 @@ mod options;
 mod registry;
 mod spec;
 
+pub use self::convert::{Conversion, ConvertOptions, Fidelity, Note, Notes, Output, Strictness};
 pub use self::dialect::{Dialect, Evidence, Reading, Text};
 pub use self::options::{ReadOptions, Role};
 pub use self::registry::{Registry, Report};

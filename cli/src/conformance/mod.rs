@@ -1,10 +1,10 @@
 //! `isogloss conformance`
 
+mod convert;
 mod engines;
 mod fuzz;
 mod run;
 
-use std::fs;
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -30,6 +30,7 @@ enum Command {
     Run(run::Run),
     Fuzz(fuzz::Fuzz),
     Generate(fuzz::Generate),
+    Convert(convert::Convert),
     /// Answers each case on standard input with a line, as the built-in engine
     #[command(after_help = "\
 Examples:
@@ -47,6 +48,7 @@ impl Conformance {
         match self.command {
             Command::Run(command) => command.run(),
             Command::Fuzz(command) => command.run(),
+            Command::Convert(command) => command.run(),
             Command::Generate(command) => command.run(),
             Command::Engine => {
                 Ok(serve(&mut BuiltinEngine::default(), io::stdin().lock(), io::stdout().lock())?)
@@ -71,9 +73,7 @@ fn progress(length: Option<u64>, template: &str) -> ProgressBar {
 
 /// Writes a file if the user asked for it.
 fn save(path: Option<&Path>, text: impl FnOnce() -> String) -> Outcome {
-    let Some(path) = path else { return Ok(()) };
-    fs::write(path, text())
-        .map_err(|error| Failure::Unusable(format!("cannot write {}: {error}", path.display())))
+    path.map_or(Ok(()), |path| crate::files::replace(path, &text()))
 }
 
 /// Prints the results of a long run even if a file could not be saved, and keeps its verdict even if

@@ -3,17 +3,20 @@
 mod conversions;
 mod curves;
 mod operators;
+mod write;
 
 use std::sync::LazyLock;
 
-use isogloss_core::Diagnostic;
+use isogloss_core::{Diagnostic, Source};
+use isogloss_core::ir::Expr;
 use isogloss_core::json::Json;
 use isogloss_core::style::StyleModel;
 
 use self::operators::SYNTAX;
 use crate::gl::{self, Flavor, MixedFilter, Schema};
 use crate::json::{Reader, any_call};
-use crate::{Dialect, Evidence, ReadOptions, Reading, Role, Text};
+use crate::json::write::{Place, write};
+use crate::{Dialect, Evidence, Notes, Output, ReadOptions, Reading, Role, Text};
 
 static SCHEMA: LazyLock<Schema> = LazyLock::new(|| Schema::parse(include_str!("schema.tsv")));
 
@@ -84,6 +87,14 @@ impl Dialect for CurveDraft {
             }
         }
         Some(style)
+    }
+
+    fn write_expression(&self, expr: &Expr, place: &ReadOptions, notes: &mut Notes) -> Option<Output> {
+        write(expr, &write::VOCABULARY, &Place::of(place), notes).map(|json| Output::Json(write::wrap(json)))
+    }
+
+    fn write_style(&self, style: &StyleModel, source: &Source, notes: &mut Notes) -> Option<Output> {
+        Some(Output::Json(write::STYLE_WRITER.write(style, source, notes)))
     }
 
     fn recognize_style(&self, text: &Text<'_>) -> Evidence {

@@ -17,6 +17,7 @@ mod tests;
 mod tokens;
 mod validation;
 mod value;
+mod write;
 
 use std::sync::LazyLock;
 
@@ -31,6 +32,7 @@ use self::reader::StyleReader;
 pub(crate) use self::reader::{expected, missing, name_subject, subject, unknown_word};
 pub(crate) use self::schema::{Schema, Section};
 pub(crate) use self::stop_function::{PREMULTIPLIED_SPACES, STRAIGHT_SPACES};
+pub(crate) use self::write::StyleWriter;
 use crate::json::{Config, Reader, Syntax, property};
 use crate::{Evidence, ReadOptions, Reading, Role, Text};
 

@@ -10,6 +10,7 @@ pub(crate) mod property;
 mod reader;
 pub(crate) mod sequences;
 mod syntax;
+pub(crate) mod write;
 
 pub(crate) use self::reader::{Annotation, Binding, Call, Config, Reader, Typed};
 pub(crate) use self::syntax::{Constants, Operator, OperatorTable, Syntax, any_call};

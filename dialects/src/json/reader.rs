@@ -185,7 +185,10 @@ impl<'r> Reader<'r> {
         };
         match fitted {
             Some(typed) if self.is_sound(&typed, opaque_calls) => typed,
-            _ => Expr::literal("", json.span).then(Op::Fail).into(),
+            _ => {
+                self.opaque_calls += 1;
+                Expr::literal("", json.span).then(Op::Fail).into()
+            }
         }
     }
 

@@ -4,6 +4,7 @@ mod config;
 mod detection;
 mod imports;
 mod operators;
+mod write;
 
 use std::sync::LazyLock;
 
@@ -12,7 +13,8 @@ use isogloss_core::{Diagnostic, Span};
 
 use self::operators::SYNTAX;
 use crate::gl::{self, Flavor, MixedFilter, Schema};
-use crate::{Dialect, Evidence, ReadOptions, Reading, Text};
+use crate::json::write::{Place, write};
+use crate::{Dialect, Evidence, Notes, Output, ReadOptions, Reading, Text};
 
 /// The keys that the reference engine knows, and then those that came later.
 pub(crate) static SCHEMA: LazyLock<Schema> =
@@ -57,6 +59,14 @@ impl Dialect for Mapbox {
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Option<StyleModel> {
         imports::read(text.read_json(diagnostics)?, options, diagnostics)
+    }
+
+    fn write_expression(&self, expr: &Expr, place: &ReadOptions, notes: &mut Notes) -> Option<Output> {
+        write(expr, &write::VOCABULARY, &Place::of(place), notes).map(Output::Json)
+    }
+
+    fn write_style(&self, style: &StyleModel, source: &Source, notes: &mut Notes) -> Option<Output> {
+        Some(Output::Json(write::STYLE_WRITER.write(style, source, notes)))
     }
 
     fn recognize_style(&self, text: &Text<'_>) -> Evidence {

@@ -1,15 +1,20 @@
 //! MapLibre's expressions and styles.
 
 mod operators;
+mod write;
 
 use std::sync::LazyLock;
 
+use isogloss_core::Source;
+use isogloss_core::ir::Expr;
 use isogloss_core::style::StyleModel;
 use isogloss_core::{Diagnostic, Span};
 
 use self::operators::SYNTAX;
+pub(crate) use self::write::VOCABULARY;
 use crate::gl::{self, Flavor, MixedFilter, Schema};
-use crate::{Dialect, Evidence, ReadOptions, Reading, Text};
+use crate::json::write::{Place, write};
+use crate::{Dialect, Evidence, Notes, Output, ReadOptions, Reading, Text};
 
 /// Every key of a MapLibre style, with its type, default and SDK support.
 pub(crate) static SCHEMA: LazyLock<Schema> = LazyLock::new(|| Schema::parse(include_str!("schema.tsv")));
@@ -53,6 +58,14 @@ impl Dialect for MapLibre {
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Option<StyleModel> {
         FLAVOR.read_style(text.read_json(diagnostics)?, options, diagnostics)
+    }
+
+    fn write_expression(&self, expr: &Expr, place: &ReadOptions, notes: &mut Notes) -> Option<Output> {
+        write(expr, &VOCABULARY, &Place::of(place), notes).map(Output::Json)
+    }
+
+    fn write_style(&self, style: &StyleModel, source: &Source, notes: &mut Notes) -> Option<Output> {
+        Some(Output::Json(write::STYLE_WRITER.write(style, source, notes)))
     }
 
     fn recognize_style(&self, text: &Text<'_>) -> Evidence {

@@ -1,0 +1,67 @@
+//! Turns the conditions of notes into MapLibre expressions.
+
+use std::collections::HashSet;
+
+use isogloss_core::Type;
+use isogloss_core::ir::Expr;
+
+use super::Strictness;
+use super::build::{any, not};
+use super::lowering::lower_condition;
+use super::notes::{Condition, Fidelity, Note, Notes, worst};
+use crate::json::write::{self, Place};
+use crate::maplibre::VOCABULARY;
+
+/// How many more conditions the spelling of one may bring with it.
+const MAX_DEPENDENT: usize = 64;
+
+/// Gives each conditional note its `holds`, and drops notes that repeat another.
+///
+/// A test is made of parts of the source, and writing those in MapLibre's terms may need conditions in turn.
+/// They become notes of their own, since all conditions are to hold together.
+pub(super) fn spell_out(notes: Vec<Note>, is_document: bool) -> Vec<Note> {
+    let mut seen = HashSet::new();
+    let mut is_new = |note: &Note| {
+        let place = note.condition.is_none().then(|| (note.diagnostic.span(), note.message().to_owned()));
+        seen.insert((note.diagnostic.subject().map(str::to_owned), note.condition.clone(), place))
+    };
+    let given: Vec<_> = notes.into_iter().filter(&mut is_new).collect();
+    let mut done = Vec::with_capacity(given.len());
+    for note in given {
+        let (mut pending, first) = (vec![note], done.len());
+        while let Some(mut note) = pending.pop() {
+            if let Some(condition) = &note.condition {
+                let mut needs = Notes::new(Strictness::Faithful);
+                needs.is_document = is_document;
+                note.holds = spell(condition, &mut needs);
+                if worst(&needs.list) > Fidelity::Conditional || done.len() - first > MAX_DEPENDENT {
+                    (note.level, note.holds) = (Fidelity::Approximate, None);
+                } else {
+                    let conditions = needs.list.into_iter().filter(|need| need.condition.is_some());
+                    pending.extend(conditions.map(|need| inheriting(need, &note)).filter(&mut is_new));
+                }
+            }
+            done.push(note);
+        }
+    }
+    done
+}
+
+fn inheriting(mut need: Note, from: &Note) -> Note {
+    need.layer.clone_from(&from.layer);
+    if let Some(subject) = from.diagnostic.subject() {
+        need.diagnostic = need.diagnostic.about(subject);
+    }
+    need
+}
+
+fn spell(condition: &Condition, needs: &mut Notes) -> Option<serde_json::Value> {
+    let Condition { guards, test } = condition;
+    let target = &VOCABULARY.target;
+    let mut terms: Vec<Expr> = Vec::new();
+    for (index, guard) in guards.iter().enumerate() {
+        terms.push(lower_condition(&not(guard.clone()), &guards[..index], target, needs));
+    }
+    terms.push(lower_condition(test, guards, target, needs));
+    write::print(&any(terms), &VOCABULARY, &Place::typed(Type::Boolean), needs)
+}

@@ -1,0 +1,138 @@
+//! Writing the draft. Only what both its text and its engine have is used, so that the result runs in either.
+
+use isogloss_core::color::ColorSyntax;
+use isogloss_core::ir::{Expr, Lerp, Math, Op, TextRule, TextUnit};
+use isogloss_core::Type;
+use serde_json::{Value as Json, json};
+
+use super::FLAVOR;
+use super::operators::SYNTAX;
+use crate::convert::build::{choose, is, node, shared};
+use crate::convert::facts::{Kinds, kinds};
+use crate::convert::rewrites::{self, choices, collections, colors, curves, inputs, numbers, strings, types};
+use crate::convert::{Lowering, Rewrite, Target};
+use crate::gl::StyleWriter;
+use crate::json::write::{Printer, Vocabulary, call, easing_json, stop_pairs};
+
+/// What must come before the shared rewrites.
+const FIRST: &[Rewrite] = &[
+    keep_exact_logarithms,
+    types::null_test_by_precise_name,
+    strings::constant_haystacks_as_equalities,
+    numbers::rounding_by_remainder,
+    curves::blend_only_opaque_colors,
+];
+
+const OWN: &[Rewrite] = &[
+    inputs::config_as_its_default,
+    inputs::assume_scripts_are_supported,
+    spell_null_for_conversions,
+    numbers::sqrt_as_power,
+    types::comparisons_by_type,
+    types::length_by_type,
+    collections::container_assertions_as_tests,
+    collections::interpolated_at_as_arithmetic,
+    choices::coalesce_as_case,
+    choices::guard_match_inputs,
+    colors::hsla_as_text,
+    strings::labels_as_plain_text,
+];
+
+pub(super) static VOCABULARY: Vocabulary = Vocabulary {
+    target: Target {
+        name: "curve",
+        rewrites: &[rewrites::tidy::ALL, FIRST, rewrites::FOR_TYPED_JSON, OWN],
+        colors: ColorSyntax::Css3,
+        text_unit: TextUnit::Utf16,
+        lerp: Lerp::Weighted,
+    },
+    syntax: &SYNTAX,
+    own: spell,
+    has_transparent_let: false,
+    ignores_zero_options: false,
+};
+
+pub(super) static STYLE_WRITER: StyleWriter<'_> =
+    StyleWriter { flavor: &FLAVOR, vocabulary: &VOCABULARY, wrap, foreign_urls: None };
+
+pub(super) fn wrap(expression: Json) -> Json {
+    json!({"expression": expression})
+}
+
+fn keep_exact_logarithms(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
+    matches!(expr.op(), Op::Math(Math::Log2 | Math::Log10)).then(|| lowering.settle(expr.clone()))?
+}
+
+/// The draft's conversions take null for the word `null`.
+fn spell_null_for_conversions(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
+    let spelt = |value: &Expr| match (value.op(), value.args()) {
+        (Op::Coalesce, [inner, word]) if word.as_str() == Some("null") => Some(inner.clone()),
+        _ => (!kinds(value).contains(Kinds::NULL)).then(|| value.clone()),
+    };
+    match (expr.op(), expr.args()) {
+        (Op::ToNumber, values) => {
+            let values = values.iter().map(|value| spelt(value).unwrap_or_else(|| node!(Op::Coalesce, value, 0.0)));
+            lowering.settle(expr.with_args(values.collect::<Vec<_>>()))
+        }
+        (Op::ToString(TextRule::Label), [value]) => match spelt(value) {
+            Some(value) => {
+                if *value.ty() == Type::Color {
+                    lowering.approximate(expr, "curve writes a colour with spaces, and does not round its channels");
+                }
+                lowering.settle(expr.with_args([value]))
+            }
+            None => {
+                let value = shared(value);
+                Some(choose(is(&value, Type::Null), "", expr.with_args([node!(Op::Coalesce, &value, "null")])))
+            }
+        },
+        _ => None,
+    }
+}
+
+fn spell(printer: &mut Printer<'_>, expr: &Expr, expected: Option<&Type>) -> Option<Json> {
+    // An operator with several signatures picks one by its arguments' types, and so asserts none of them.
+    let mut overloaded = |name: &str, args: &[Expr], types: &[Type]| {
+        let types = types.iter().chain(types.last().into_iter().cycle());
+        let print = |(arg, ty): (&Expr, &Type)| match ty.accepts(&printer.type_of(arg)) && *arg.ty() != Type::Never {
+            true => printer.any(arg),
+            false => printer.any(&arg.clone().then(Op::Assert(ty.clone()))),
+        };
+        Some(call(name, args.iter().zip(types).map(print)))
+    };
+    let args = expr.args();
+    match (expr.op(), args) {
+        (Op::Property | Op::Member, _) => overloaded("get", args, &[Type::String, Type::Object]),
+        (Op::HasProperty | Op::HasMember, _) => overloaded("has", args, &[Type::String, Type::Object]),
+        (Op::Subtract | Op::Math(Math::Negate), _) => overloaded("-", args, &[Type::Number]),
+        (Op::All | Op::Any, _) => overloaded(expr.op().signature().name, args, &[Type::Boolean]),
+        (Op::Equal, [a, _]) => overloaded("==", args, &[a.ty().clone()]),
+        (Op::Not, [test]) if *test.op() == Op::Equal && test.args().len() == 2 => {
+            overloaded("!=", test.args(), &[test.args()[0].ty().clone()])
+        }
+        (Op::Compare(relation), [a, _]) => overloaded(relation.symbol(), args, &[a.ty().clone()]),
+        (Op::Divide, _) => Some(printer.plain("/", expr)),
+        (Op::Math(Math::Log2), _) => Some(printer.plain("log2", expr)),
+        (Op::Math(Math::Log10), _) => Some(printer.plain("log10", expr)),
+        (Op::Concat, _) => Some(printer.plain("concat", expr)),
+        (Op::ToRgba, _) => Some(printer.unsupported(expr, "channels from 0 to 255")),
+        (Op::ToColor(_), [_, _, ..]) => {
+            let mut print = |value: &Expr| match (value.op(), value.args()) {
+                (Op::ToColor(_), [text]) => printer.any(text),
+                _ if *value.ty() == Type::Color => printer.unsupported(value, "colour as a fallback of `to-color`"),
+                _ => printer.any(value),
+            };
+            Some(call("to-color", args.iter().map(&mut print)))
+        }
+        (Op::Step(stops), [input, ..]) => {
+            let mut outputs = printer.outputs(expr, expected).into_iter();
+            let start = [json!(["step"]), printer.typed(input, &Type::Number), outputs.next()?];
+            Some(call("curve", start.into_iter().chain(stop_pairs(stops.iter(), outputs))))
+        }
+        (Op::Interpolate(curve), [input, ..]) => {
+            let start = [easing_json(curve.easing)?, printer.typed(input, &Type::Number)];
+            Some(call("curve", start.into_iter().chain(stop_pairs(curve.stops.iter(), printer.outputs(expr, expected)))))
+        }
+        _ => None,
+    }
+}

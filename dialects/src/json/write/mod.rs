@@ -1,0 +1,105 @@
+//! The writer that the statically typed JSON dialects share. A dialect supplies a [`Vocabulary`].
+
+mod layout;
+mod printer;
+mod spelling;
+mod types;
+mod variables;
+
+use std::sync::LazyLock;
+
+use isogloss_core::Type;
+use isogloss_core::ir::{Expr, Op, Reads};
+use serde_json::Value as Json;
+
+pub(crate) use self::layout::lay_out;
+pub(crate) use self::printer::Printer;
+pub(crate) use self::spelling::{branches, call, easing_json, label_lists, math_name, plain_json, stop_pairs};
+use super::Syntax;
+use super::property::find_read;
+use crate::convert::zoom::hoist_zoom;
+use crate::convert::{Notes, Target, lower};
+use crate::{PropertySpec, ReadOptions, Role};
+
+/// How a dialect spells the IR.
+pub(crate) struct Vocabulary {
+    pub(crate) target: Target,
+    pub(crate) syntax: &'static LazyLock<Syntax>,
+    /// Prints what only this dialect has, or spells in its own way. It is asked first.
+    pub(crate) own: fn(&mut Printer<'_>, &Expr, Option<&Type>) -> Option<Json>,
+    /// Whether the body of a `let` stands in the `let`'s own place: it gets its type, and may be the zoom curve.
+    pub(crate) has_transparent_let: bool,
+    /// Whether a bare 0 counts as no value for every option.
+    pub(crate) ignores_zero_options: bool,
+}
+
+/// Where an expression will stand.
+pub(crate) struct Place<'p> {
+    /// The type that the reader will expect.
+    pub(crate) ty: Option<Type>,
+    /// Whether the reader makes text of an untyped value here, instead of asserting that it is text.
+    pub(crate) stringifies: bool,
+    /// The limits on what it may read, if it is a property.
+    pub(crate) spec: Option<&'p PropertySpec>,
+}
+
+impl<'p> Place<'p> {
+    pub(crate) fn typed(ty: Type) -> Place<'p> {
+        Place { ty: Some(ty).filter(|ty| *ty != Type::Value), stringifies: false, spec: None }
+    }
+
+    pub(crate) fn property(spec: &'p PropertySpec) -> Place<'p> {
+        let stringifies = spec.ty == Type::String && spec.words.is_none();
+        Place { stringifies, spec: Some(spec), ..Place::typed(spec.ty.clone()) }
+    }
+
+    pub(crate) fn of(options: &'p ReadOptions) -> Place<'p> {
+        match options.role {
+            Role::Filter => Place::typed(Type::Boolean),
+            Role::Property => Place::property(&options.spec),
+            _ => Place { spec: None, ..Place::property(&options.spec) },
+        }
+    }
+}
+
+/// Lowers and prints `expr`. The notes say if the result is of no use.
+pub(crate) fn write(expr: &Expr, vocabulary: &Vocabulary, place: &Place<'_>, notes: &mut Notes) -> Option<Json> {
+    let target = &vocabulary.target;
+    let mut lowered = lower(expr, target, notes);
+    if let Some(spec) = place.spec {
+        let limits = [(spec.reads_feature, Reads::FEATURE, "the feature"), (spec.reads_zoom, Reads::ZOOM, "the zoom")];
+        for (is_allowed, reads, what) in limits {
+            if let Some(span) = find_read(&lowered, reads).filter(|_| !is_allowed) {
+                notes.unsupported(span, format!("in {} this property cannot depend on {what}", target.name));
+                return None;
+            }
+        }
+        if !has_zoom_in_place(&lowered, spec) {
+            lowered = lower(&hoist_zoom(&lowered, spec.interpolated, target, notes), target, notes);
+        }
+    }
+    print(&lowered, vocabulary, place, notes)
+}
+
+/// The engines accept a zoom inside the outer curve's outputs, but their renderers do not follow it.
+fn has_zoom_in_place(expr: &Expr, spec: &PropertySpec) -> bool {
+    // The printer leaves out a conversion around a step, so it does not count.
+    let expr = match (expr.op(), expr.args()) {
+        (Op::Coerce(_) | Op::Assert(_), [step]) if matches!(step.op(), Op::Step(_)) => step,
+        _ => expr,
+    };
+    let reads_zoom = |expr: &Expr| expr.reads().contains(Reads::ZOOM);
+    match (expr.op(), expr.args()) {
+        _ if !reads_zoom(expr) => true,
+        (Op::Interpolate(_), _) if !spec.interpolated => false,
+        (Op::Step(_) | Op::Interpolate(_), [input, outputs @ ..]) => {
+            *input.op() == Op::Zoom && !outputs.iter().any(reads_zoom)
+        }
+        _ => false,
+    }
+}
+
+/// Prints an expression that has been lowered.
+pub(crate) fn print(expr: &Expr, vocabulary: &Vocabulary, place: &Place<'_>, notes: &mut Notes) -> Option<Json> {
+    Printer::new(vocabulary, notes).whole(expr, place)
+}

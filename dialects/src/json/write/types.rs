@@ -1,0 +1,50 @@
+//! The type that the target's reader will give a printed expression, which is not always the IR's.
+
+use isogloss_core::Type;
+use isogloss_core::ir::{Expr, Op};
+use rustc_hash::FxHashMap;
+
+use crate::convert::build::{is_selection, outputs};
+
+/// Types already worked out, by identity. Each key is kept alive, so that no other takes its place.
+#[derive(Default)]
+pub(super) struct ReaderTypes(FxHashMap<usize, (Expr, Type)>);
+
+impl ReaderTypes {
+    /// The type of `expr` when it is printed where none is expected.
+    pub(super) fn of(&mut self, expr: &Expr) -> Type {
+        match (expr.op(), expr.args()) {
+            (Op::Image, _) => Type::Image,
+            (Op::Coerce(ty), _) => ty.clone(),
+            (Op::Var(_) | Op::Slice(_), [input, ..]) => self.remembered(input),
+            (Op::At | Op::AtInterpolated, [_, array]) => self.of(array).as_array().map_or(Type::Value, |a| a.item.clone()),
+            (Op::MakeArray, [only]) => Type::array(self.of(only), Some(1)),
+            (Op::MakeArray, items) => {
+                let types: Vec<_> = items.iter().map(|item| self.of(item)).collect();
+                let common = types.first().filter(|ty| ty.as_array().is_none() && types.iter().all(|other| other == *ty));
+                Type::array(common.cloned().unwrap_or_default(), Some(items.len()))
+            }
+            (Op::Coalesce | Op::Case | Op::Match(_) | Op::Step(_) | Op::Interpolate(_), _) => self.remembered(expr),
+            _ => expr.ty().clone(),
+        }
+    }
+
+    fn remembered(&mut self, expr: &Expr) -> Type {
+        if let Some((_, ty)) = self.0.get(&expr.identity()) {
+            return ty.clone();
+        }
+        let ty = match expr.op() {
+            Op::Coalesce => self.common(expr.args().iter()),
+            _ if is_selection(expr) || matches!(expr.op(), Op::Interpolate(_)) => self.common(outputs(expr)),
+            _ => self.of(expr),
+        };
+        self.0.insert(expr.identity(), (expr.clone(), ty.clone()));
+        ty
+    }
+
+    /// A reader holds all outputs to the type of the first. If they do not all fit that, the printer widens the first.
+    fn common<'e>(&mut self, mut outputs: impl Iterator<Item = &'e Expr>) -> Type {
+        let first = outputs.next().map(|first| self.of(first)).unwrap_or_default();
+        if first != Type::Never && outputs.all(|output| first.accepts(&self.of(output))) { first } else { Type::Value }
+    }
+}

@@ -1,0 +1,93 @@
+//! Writing Mapbox.
+
+use isogloss_core::color::ColorSyntax;
+use isogloss_core::ir::{Expr, Lerp, NumberFormatOption, Op, SectionOption, TextUnit};
+use isogloss_core::{Input, Type, Value};
+use serde_json::{Map, Value as Json, json};
+
+use super::FLAVOR;
+use super::operators::SYNTAX;
+use crate::convert::rewrites::{self, colors, curves, strings};
+use crate::convert::{Lowering, Rewrite, Target};
+use crate::gl::StyleWriter;
+use crate::json::write::{Printer, Vocabulary, call};
+
+const OWN: &[Rewrite] = &[
+    note_unconfirmed,
+    drop_vertical_alignment,
+    colors::require_visible_channels,
+    strings::contains_with_null_as_empty,
+    curves::blend_premultiplied_colors,
+    colors::hsla_unless_tidying,
+    rewrites::inputs::config_unless_tidying,
+];
+
+pub(super) static VOCABULARY: Vocabulary = Vocabulary {
+    target: Target {
+        name: "mapbox",
+        rewrites: &[rewrites::tidy::ALL, rewrites::FOR_TYPED_JSON, OWN],
+        colors: ColorSyntax::Css3,
+        text_unit: TextUnit::Utf16,
+        lerp: Lerp::Weighted,
+    },
+    syntax: &SYNTAX,
+    own: spell,
+    has_transparent_let: true,
+    ignores_zero_options: true,
+};
+
+pub(super) static STYLE_WRITER: StyleWriter<'_> =
+    StyleWriter { flavor: &FLAVOR, vocabulary: &VOCABULARY, wrap: |json| json, foreign_urls: None };
+
+/// What came after the last open release is known only from its documentation.
+fn note_unconfirmed(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
+    let message = match expr.op() {
+        _ if lowering.is_tidying() => return None,
+        Op::Within(shape) if shape.geojson()["features"].as_array().is_some_and(|all| all.len() > 1) => {
+            "mapbox tests only the first polygon of a collection"
+        }
+        Op::NumberFormat(options) if options.contains(&NumberFormatOption::Unit) => {
+            "mapbox has units only in later releases, whose results are unconfirmed"
+        }
+        Op::Split | Op::Distance(_) | Op::Random | Op::Input(Input::Pitch) => {
+            "mapbox has this only in later releases, whose results are unconfirmed"
+        }
+        _ => return None,
+    };
+    lowering.approximate(expr, message);
+    lowering.settle(expr.clone())
+}
+
+fn drop_vertical_alignment(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
+    let Op::Format(sections) = expr.op() else { return None };
+    let is_kept = |option: &SectionOption| *option != SectionOption::VerticalAlign;
+    if sections.iter().flatten().all(is_kept) {
+        return None;
+    }
+    lowering.approximate(expr, "mapbox has no `vertical-align`, so all sections stand on the baseline");
+    let keeps = sections.iter().flat_map(|options| std::iter::once(true).chain(options.iter().map(is_kept)));
+    let args = expr.args().iter().zip(keeps).filter(|(_, keep)| *keep).map(|(arg, _)| arg.clone());
+    let sections = sections.iter().map(|options| options.iter().copied().filter(is_kept).collect());
+    Some(Expr::new(Op::Format(sections.collect()), args, expr.span()))
+}
+
+fn spell(printer: &mut Printer<'_>, expr: &Expr, _: Option<&Type>) -> Option<Json> {
+    Some(match (expr.op(), expr.args()) {
+        (Op::Config(name), [default]) if default.as_literal() == Some(&Value::Null) => json!(["config", &**name]),
+        (Op::Config(name), [default]) => json!(["coalesce", ["config", &**name], printer.any(default)]),
+        (Op::Input(Input::Brightness), _) => json!(["measure-light", "brightness"]),
+        (Op::DistanceTo, _) => printer.plain("distance", expr),
+        (Op::ImageVariant, [image, rest @ ..]) => {
+            let names = image.args().first().into_iter().chain(rest.get(1));
+            let mut args = Vec::new();
+            for (name, colors) in names.zip(rest.iter().step_by(2)) {
+                args.push(printer.typed(name, &Type::String));
+                let Op::MakeObject(keys) = colors.op() else { continue };
+                let params = keys.iter().cloned().zip(colors.args().iter().map(|color| printer.typed(color, &Type::Color)));
+                args.extend((!keys.is_empty()).then(|| json!({"params": params.collect::<Map<_, _>>()})));
+            }
+            call("image", args)
+        }
+        _ => return None,
+    })
+}
