@@ -10,9 +10,9 @@ use isogloss::{ReadOptions, Registry, Source, Value};
 use serde_json::json;
 
 use crate::arguments::{Format, PlaceFlags, dialect_names, expression_source, parse_pair};
+use crate::files;
 use crate::outcome::{Failure, Outcome};
 use crate::terminal::{self, counted};
-use crate::files;
 
 /// Converts a style or an expression to another dialect, and says what changed
 #[derive(Args)]
@@ -62,14 +62,17 @@ impl Convert {
         let (registry, options) = (Registry::default(), self.options());
         let conversion = match (&self.file, &self.expr) {
             (Some(path), _) => registry.convert_style(&Source::read(path)?, &options),
-            (None, text) => registry.convert_expression(&expression_source(text.as_deref().unwrap_or_default())?, &options),
+            (None, text) => registry
+                .convert_expression(&expression_source(text.as_deref().unwrap_or_default())?, &options),
         };
         let conversion = conversion.or_else(|diagnostics| {
             if self.format == Format::Json {
                 let notes = diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).map(|error| {
                     json!({"level": "unsupported", "path": error.location().path, "message": error.message()})
                 });
-                print_json(&json!({"output": null, "fidelity": "unsupported", "notes": notes.collect::<Vec<_>>()}))?;
+                print_json(
+                    &json!({"output": null, "fidelity": "unsupported", "notes": notes.collect::<Vec<_>>()}),
+                )?;
             }
             Err(Failure::Invalid(diagnostics))
         })?;
@@ -83,7 +86,10 @@ impl Convert {
         } else {
             show_notes(&conversion.notes);
             self.conclude(&conversion);
-            conversion.accepted().filter(|_| file.is_none()).map_or(Ok(()), |output| writeln!(io::stdout(), "{output}"))?;
+            conversion
+                .accepted()
+                .filter(|_| file.is_none())
+                .map_or(Ok(()), |output| writeln!(io::stdout(), "{output}"))?;
         }
         conversion.accepted().map(drop).ok_or(Failure::Finding)
     }
@@ -91,18 +97,20 @@ impl Convert {
     fn options(&self) -> ConvertOptions {
         let mut read = self.place.apply(ReadOptions::new());
         read.dialect.clone_from(&self.from);
-        let mut options = ConvertOptions::to(&self.to).reading(read).strictness(match (self.exact, self.lossy) {
-            (true, _) => Strictness::Exact,
-            (_, true) => Strictness::Lossy,
-            _ => Strictness::Faithful,
-        });
+        let mut options =
+            ConvertOptions::to(&self.to).reading(read).strictness(match (self.exact, self.lossy) {
+                (true, _) => Strictness::Exact,
+                (_, true) => Strictness::Lossy,
+                _ => Strictness::Faithful,
+            });
         options.config.extend(self.config.iter().cloned());
         options
     }
 
     fn conclude(&self, conversion: &Conversion) {
         let (from, fidelity) = (conversion.from, conversion.fidelity());
-        let summary = format!("{from} to {}: {fidelity}, with {}", self.to, counted(conversion.notes.len(), "note"));
+        let summary =
+            format!("{from} to {}: {fidelity}, with {}", self.to, counted(conversion.notes.len(), "note"));
         match (conversion.accepted(), &conversion.output) {
             (Some(_), _) if conversion.notes.is_empty() && self.from.is_some() => {}
             (Some(_), _) => terminal::say(&summary),
@@ -141,10 +149,13 @@ fn show_notes(notes: &[Note]) {
 fn to_json(conversion: &Conversion) -> serde_json::Value {
     let note = |note: &Note| {
         let place = note.location();
-        let mut json = json!({"level": note.level().to_string(), "path": place.path, "message": note.message()});
+        let mut json =
+            json!({"level": note.level().to_string(), "path": place.path, "message": note.message()});
         let details = [("holds", note.holds().cloned()), ("layer", note.layer().map(Into::into))];
-        let position = [("file", place.file.into()), ("line", place.line.into()), ("column", place.column.into())];
-        for (key, value) in details.into_iter().filter_map(|(key, value)| Some((key, value?))).chain(position) {
+        let position =
+            [("file", place.file.into()), ("line", place.line.into()), ("column", place.column.into())];
+        for (key, value) in details.into_iter().filter_map(|(key, value)| Some((key, value?))).chain(position)
+        {
             json[key] = value;
         }
         json
@@ -161,5 +172,9 @@ fn to_json(conversion: &Conversion) -> serde_json::Value {
 fn print_json(json: &serde_json::Value) -> io::Result<()> {
     let escape = |c: char| if c.is_control() { format!("\\u{:04x}", u32::from(c)) } else { c.into() };
     let text = json.to_string();
-    writeln!(io::stdout(), "{}", if text.contains(char::is_control) { text.chars().map(escape).collect() } else { text })
+    writeln!(
+        io::stdout(),
+        "{}",
+        if text.contains(char::is_control) { text.chars().map(escape).collect() } else { text }
+    )
 }

@@ -8,7 +8,8 @@ use crate::outcome::{Failure, Outcome};
 
 /// Gives `path` this text, or leaves it as it was. A link is followed, and an existing file keeps its permissions.
 pub(crate) fn replace(path: &Path, text: &str) -> Outcome {
-    try_replace(path, text).map_err(|error| Failure::Unusable(format!("cannot write {}: {error}", path.display())))
+    try_replace(path, text)
+        .map_err(|error| Failure::Unusable(format!("cannot write {}: {error}", path.display())))
 }
 
 fn try_replace(path: &Path, text: &str) -> io::Result<()> {
@@ -20,7 +21,8 @@ fn try_replace(path: &Path, text: &str) -> io::Result<()> {
     }
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     // Unlike the default, this leaves a new file the permissions that any other would get.
-    let mut file = tempfile::Builder::new().prefix(".isogloss-").make_in(folder, |path| fs::File::create_new(path))?;
+    let mut file =
+        tempfile::Builder::new().prefix(".isogloss-").make_in(folder, |path| fs::File::create_new(path))?;
     if let Some(existing) = existing {
         file.as_file().set_permissions(existing.permissions())?;
     }

@@ -25,9 +25,12 @@ pub fn translate(case: &Case, registry: &Registry, options: &ConvertOptions) -> 
     let conversion = source_of(case, registry)
         .filter(|_| case.expected().is_none_or(Answer::is_success))
         .and_then(|(source, read)| registry.convert_expression(&source, &options.clone().reading(read)).ok());
-    let Some(conversion) = conversion else { return Translation { case: None, fidelity: None, reason: None } };
+    let Some(conversion) = conversion else {
+        return Translation { case: None, fidelity: None, reason: None };
+    };
     let fidelity = conversion.fidelity();
-    let reason = conversion.notes.iter().find(|note| note.level() == fidelity).map(|note| note.message().to_owned());
+    let reason =
+        conversion.notes.iter().find(|note| note.level() == fidelity).map(|note| note.message().to_owned());
     let output = conversion.accepted().filter(|_| fidelity <= Fidelity::Conditional);
     let case = output.and_then(|output| {
         let kept = promised_inputs(case, &conversion.notes);
@@ -42,9 +45,9 @@ pub fn translate(case: &Case, registry: &Registry, options: &ConvertOptions) -> 
         }
         let translated = Case::from_json(json).ok().filter(|_| !kept.is_empty())?;
         Some(match case.expected().and_then(Answer::outputs) {
-            Some(outputs) => {
-                translated.with_expected(Answer::success(kept.iter().filter_map(|&i| outputs.get(i).cloned()).collect()))
-            }
+            Some(outputs) => translated.with_expected(Answer::success(
+                kept.iter().filter_map(|&i| outputs.get(i).cloned()).collect(),
+            )),
             None => translated,
         })
     });
@@ -54,11 +57,14 @@ pub fn translate(case: &Case, registry: &Registry, options: &ConvertOptions) -> 
 /// The positions of the inputs of which every condition is true.
 fn promised_inputs(case: &Case, notes: &[Note]) -> Vec<usize> {
     let (registry, options) = (Registry::default(), ReadOptions::new().dialect("maplibre"));
-    let read = |holds: &Json| registry.read_expression(&Source::new("holds", holds.to_string()), &options).value;
+    let read =
+        |holds: &Json| registry.read_expression(&Source::new("holds", holds.to_string()), &options).value;
     let conditions: Vec<_> = notes.iter().filter_map(Note::holds).map(read).collect();
     let is_promised = |(globals, feature): &(&Json, &Json)| {
         let (context, feature) = (context_of(case, globals), OwnedFeature::from_json(feature));
-        conditions.iter().all(|holds| holds.as_ref().is_some_and(|holds| holds.expr.test(&context, &feature) == Ok(true)))
+        conditions
+            .iter()
+            .all(|holds| holds.as_ref().is_some_and(|holds| holds.expr.test(&context, &feature) == Ok(true)))
     };
     case.inputs().enumerate().filter(|(_, input)| is_promised(input)).map(|(index, _)| index).collect()
 }

@@ -61,7 +61,10 @@ pub trait Dialect: Send + Sync {
     /// Writes a whole document that was read from `source`. It is in the common form, unless it was read in this
     /// dialect: see [`Notes::is_tidying`].
     fn write_style(&self, _style: &StyleModel, _source: &Source, notes: &mut Notes) -> Option<Output> {
-        notes.unsupported(Span::default(), format!("only lone expressions can be written in `{}`", self.name()));
+        notes.unsupported(
+            Span::default(),
+            format!("only lone expressions can be written in `{}`", self.name()),
+        );
         None
     }
 

@@ -1,8 +1,8 @@
 //! The dialects of isogloss: the trait that a language implements, the registry, and the built-in languages.
 #![forbid(unsafe_code)]
 
-mod curve;
 mod convert;
+mod curve;
 mod dialect;
 mod gl;
 mod harp;

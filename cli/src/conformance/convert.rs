@@ -38,7 +38,8 @@ impl Convert {
         let strictness = if self.exact { Strictness::Exact } else { Strictness::Faithful };
         let (registry, options) = (Registry::default(), ConvertOptions::to(self.to).strictness(strictness));
         let mut out = BufWriter::new(io::stdout().lock());
-        let (mut grades, mut reasons) = (BTreeMap::<Fidelity, usize>::new(), BTreeMap::<String, usize>::new());
+        let (mut grades, mut reasons) =
+            (BTreeMap::<Fidelity, usize>::new(), BTreeMap::<String, usize>::new());
         let (mut inputs, mut kept) = (0, 0);
         for case in self.paths.iter().flat_map(|path| read_cases(path)) {
             let case = case?;
@@ -47,15 +48,20 @@ impl Convert {
             let promised = translation.case.as_ref().map_or(0, |case| case.inputs().len());
             *grades.entry(fidelity).or_default() += 1;
             (inputs, kept) = (inputs + case.inputs().len(), kept + promised);
-            if let Some(reason) = translation.reason.filter(|_| self.reasons && promised < case.inputs().len()) {
-                *reasons.entry(format!("{fidelity}: {reason}")).or_default() += case.inputs().len() - promised;
+            if let Some(reason) =
+                translation.reason.filter(|_| self.reasons && promised < case.inputs().len())
+            {
+                *reasons.entry(format!("{fidelity}: {reason}")).or_default() +=
+                    case.inputs().len() - promised;
             }
             translation.case.iter().try_for_each(|case| writeln!(out, "{case}"))?;
         }
         out.flush()?;
         let grades: Vec<_> = grades.iter().map(|(grade, count)| format!("{count} {grade}")).collect();
         terminal::say(&format!("{kept} of {inputs} inputs kept; cases: {}", grades.join(", ")));
-        reasons.iter().for_each(|(reason, count)| terminal::say(&format!("{count:>7}  {}", printable(reason))));
+        reasons
+            .iter()
+            .for_each(|(reason, count)| terminal::say(&format!("{count:>7}  {}", printable(reason))));
         Ok(())
     }
 }

@@ -104,7 +104,9 @@ pub(crate) fn choose(condition: Expr, then: impl Operand, otherwise: impl Operan
     match condition.as_literal().and_then(Value::as_bool) {
         Some(true) => then,
         Some(false) => otherwise,
-        None if *otherwise.op() == Op::Case => apply(Op::Case, [condition, then].iter().chain(otherwise.args()).cloned()),
+        None if *otherwise.op() == Op::Case => {
+            apply(Op::Case, [condition, then].iter().chain(otherwise.args()).cloned())
+        }
         None => node!(Op::Case, condition, then, otherwise),
     }
 }
@@ -124,7 +126,10 @@ pub(crate) fn is_one_of(value: impl Operand, labels: impl IntoIterator<Item = La
 
 /// Whether the type of `value` has one of `names`, none of which is an array's.
 pub(crate) fn is_named(value: &Expr, names: &[&str]) -> Expr {
-    is_one_of(node!(Op::TypeName(TypeRule::Precise), value), names.iter().map(|name| Label::String((*name).into())))
+    is_one_of(
+        node!(Op::TypeName(TypeRule::Precise), value),
+        names.iter().map(|name| Label::String((*name).into())),
+    )
 }
 
 pub(crate) fn text(value: impl Operand) -> Expr {
@@ -138,7 +143,11 @@ pub(crate) fn failure(message: &str, span: Span) -> Expr {
 
 /// `value`, ready to be used several times: a writer that has variables prints it once.
 pub(crate) fn shared(value: &Expr) -> Expr {
-    if value.size() <= 3 || matches!(value.op(), Op::Var(_)) { value.clone() } else { value.clone().then(Op::Var("".into())) }
+    if value.size() <= 3 || matches!(value.op(), Op::Var(_)) {
+        value.clone()
+    } else {
+        value.clone().then(Op::Var("".into()))
+    }
 }
 
 /// The positions of the arguments of which a `Case`, `Match` or `Step` gives one.

@@ -94,7 +94,8 @@ impl Range {
     }
 
     fn union(self, other: Range) -> Range {
-        Range::between(self.min.min(other.min), self.max.max(other.max)).or_nan(self.may_be_nan || other.may_be_nan)
+        Range::between(self.min.min(other.min), self.max.max(other.max))
+            .or_nan(self.may_be_nan || other.may_be_nan)
     }
 
     fn or_nan(self, may_be_nan: bool) -> Range {
@@ -114,7 +115,8 @@ impl Range {
 
     fn times(self, other: Range) -> Range {
         let zero_by_infinity = |a: Range, b: Range| a.contains(0.0) && !b.is_finite();
-        self.combine(other, |a, b| a * b).or_nan(zero_by_infinity(self, other) || zero_by_infinity(other, self))
+        self.combine(other, |a, b| a * b)
+            .or_nan(zero_by_infinity(self, other) || zero_by_infinity(other, self))
     }
 
     fn magnitude(self) -> f64 {
@@ -150,7 +152,10 @@ impl Range {
             return Range::ANY;
         }
         let sizes = self.after(Math::Abs).combine(exponent, f64::powf).union(Range::between(1.0, 1.0));
-        Range { min: if self.min < 0.0 || exponent.min < 0.0 && self.min == 0.0 { -sizes.max } else { 0.0 }, ..sizes }
+        Range {
+            min: if self.min < 0.0 || exponent.min < 0.0 && self.min == 0.0 { -sizes.max } else { 0.0 },
+            ..sizes
+        }
     }
 }
 
@@ -159,9 +164,13 @@ pub(crate) fn is_whole(expr: &Expr) -> bool {
     match expr.op() {
         Op::Literal(value) => value.as_number().is_none_or(|number| number.fract() == 0.0),
         Op::Length(_) | Op::IndexOf(_) => true,
-        Op::Math(function) => matches!(function, Math::Floor | Math::Ceil | Math::RoundHalfUp | Math::RoundHalfAway),
+        Op::Math(function) => {
+            matches!(function, Math::Floor | Math::Ceil | Math::RoundHalfUp | Math::RoundHalfAway)
+        }
         _ if expr.size() > EFFORT => false,
-        Op::Add | Op::Subtract | Op::Multiply | Op::Min | Op::Max | Op::Var(_) => expr.args().iter().all(is_whole),
+        Op::Add | Op::Subtract | Op::Multiply | Op::Min | Op::Max | Op::Var(_) => {
+            expr.args().iter().all(is_whole)
+        }
         _ => is_selection(expr) && outputs(expr).all(is_whole),
     }
 }
@@ -189,7 +198,8 @@ impl Inquiry {
             (Op::At | Op::Element | Op::Member, [_, container]) => self.kinds_inside(container) | Kinds::NULL,
             (Op::ReplaceNan, args) => args.iter().map(|arg| self.kinds(arg)).collect(),
             (Op::Coalesce, [others @ .., last]) => {
-                let kinds = self.kinds(last) | others.iter().map(|arg| self.kinds(arg) - Kinds::NULL).collect();
+                let kinds =
+                    self.kinds(last) | others.iter().map(|arg| self.kinds(arg) - Kinds::NULL).collect();
                 if kinds.contains(Kinds::OTHER) { kinds | Kinds::STRING } else { kinds }
             }
             (Op::Interpolate(curve), _) if curve.blend != Blend::NumbersOrNearest => {
@@ -234,16 +244,21 @@ impl Inquiry {
                 };
                 if range.is_finite() && stays_between { range } else { Range::ANY }
             }
-            (Op::ReplaceNan, [value, replacement]) => self.range(value).without_nan().union(self.range(replacement)),
+            (Op::ReplaceNan, [value, replacement]) => {
+                self.range(value).without_nan().union(self.range(replacement))
+            }
             (Op::FiniteOrZero, [value]) => match self.range(value) {
                 range if range.is_finite() => range,
                 range => Range::between(range.min.clamp(f64::MIN, 0.0), range.max.clamp(0.0, f64::MAX)),
             },
             (Op::Numeric(rule), [value]) => self.converted(value, *rule),
-            (Op::ToNumber, args) => {
-                args.iter().fold(Range::EMPTY, |all, arg| all.union(self.converted(arg, NumberRule::Whole))).without_nan()
-            }
-            (Op::At | Op::Element, [_, array]) if let Some(items) = array.as_literal().and_then(Value::as_array) => {
+            (Op::ToNumber, args) => args
+                .iter()
+                .fold(Range::EMPTY, |all, arg| all.union(self.converted(arg, NumberRule::Whole)))
+                .without_nan(),
+            (Op::At | Op::Element, [_, array])
+                if let Some(items) = array.as_literal().and_then(Value::as_array) =>
+            {
                 Range::around(items.iter().filter_map(Value::as_number))
             }
             _ if holds_json(expr) => Range::FINITE,
@@ -257,7 +272,11 @@ impl Inquiry {
 
     fn converted(&mut self, value: &Expr, rule: NumberRule) -> Range {
         let (kinds, numbers) = (self.kinds(value), self.range(value));
-        let numbers = if kinds == Kinds::NUMBER && !numbers.may_be_nan { numbers } else { numbers.union(Range::between(0.0, 1.0)) };
+        let numbers = if kinds == Kinds::NUMBER && !numbers.may_be_nan {
+            numbers
+        } else {
+            numbers.union(Range::between(0.0, 1.0))
+        };
         match (rule, (Kinds::SCALAR - Kinds::STRING).contains(kinds)) {
             (NumberRule::Leading, true) => numbers.without_nan(),
             // The text "Infinity" is left out by the condition under which other dialects read a leading number.
@@ -269,7 +288,8 @@ impl Inquiry {
 
     fn arithmetic(&mut self, expr: &Expr) -> Range {
         let args: Vec<_> = expr.args().iter().map(|arg| self.range(arg)).collect();
-        let reduce = |combine: fn(Range, Range) -> Range| args.iter().copied().reduce(combine).unwrap_or(Range::ANY);
+        let reduce =
+            |combine: fn(Range, Range) -> Range| args.iter().copied().reduce(combine).unwrap_or(Range::ANY);
         match (expr.op(), &args[..]) {
             (Op::Add, _) => reduce(|a, b| a.combine(b, |a, b| a + b)),
             (Op::Subtract, _) => reduce(|a, b| a.combine(b, |a, b| a - b)),
@@ -277,8 +297,10 @@ impl Inquiry {
             (Op::Min, _) => reduce(|a, b| a.combine(b, f64::min)),
             (Op::Max, _) => reduce(|a, b| a.combine(b, f64::max)),
             (Op::Divide, [a, b]) if !b.contains(0.0) => a.combine(*b, |a, b| a / b),
-            (Op::Remainder, [a, b]) => Range::between(if a.min < 0.0 { -b.magnitude() } else { 0.0 }, b.magnitude())
-                .or_nan(!a.is_finite() || b.may_be_nan || b.contains(0.0)),
+            (Op::Remainder, [a, b]) => {
+                Range::between(if a.min < 0.0 { -b.magnitude() } else { 0.0 }, b.magnitude())
+                    .or_nan(!a.is_finite() || b.may_be_nan || b.contains(0.0))
+            }
             (Op::Power, [base, exponent]) => base.to_power(*exponent),
             (Op::Atan2, [y, x]) => Range::between(-4.0, 4.0).or_nan(y.may_be_nan || x.may_be_nan),
             (Op::Math(function), [x]) => x.after(*function),
@@ -291,7 +313,9 @@ impl Inquiry {
 fn holds_json(mut expr: &Expr) -> bool {
     loop {
         expr = match (expr.op(), expr.args()) {
-            (Op::Property | Op::Properties | Op::Id | Op::FeatureState | Op::GlobalState(_), _) => return true,
+            (Op::Property | Op::Properties | Op::Id | Op::FeatureState | Op::GlobalState(_), _) => {
+                return true;
+            }
             (Op::Lookup(_) | Op::Input(_), _) => return true,
             (Op::At | Op::Element | Op::Member, [_, inner]) | (Op::Var(_) | Op::Assert(_), [inner]) => inner,
             _ => return false,

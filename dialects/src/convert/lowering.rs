@@ -53,14 +53,25 @@ pub(crate) fn lower(expr: &Expr, target: &Target, notes: &mut Notes) -> Expr {
 
 /// Lowers the test of a condition, which is itself subject to `guards`.
 pub(super) fn lower_condition(test: &Expr, guards: &[Expr], target: &Target, notes: &mut Notes) -> Expr {
-    Lowering { assumed: guards.to_vec(), ignores_last_bits: true, ..Lowering::new(target, notes) }.lower_root(test)
+    Lowering { assumed: guards.to_vec(), ignores_last_bits: true, ..Lowering::new(target, notes) }
+        .lower_root(test)
 }
 
 impl<'n> Lowering<'n> {
     fn new(target: &'n Target, notes: &'n mut Notes) -> Self {
         let (path, assumed, variables) = Default::default();
         let (last_bits_matter, ignores_last_bits, is_settled) = (false, false, false);
-        Lowering { target, notes, path, assumed, last_bits_matter, ignores_last_bits, is_settled, variables, visited: 0 }
+        Lowering {
+            target,
+            notes,
+            path,
+            assumed,
+            last_bits_matter,
+            ignores_last_bits,
+            is_settled,
+            variables,
+            visited: 0,
+        }
     }
 
     fn lower_root(mut self, expr: &Expr) -> Expr {
@@ -75,7 +86,10 @@ impl<'n> Lowering<'n> {
     fn lower(&mut self, expr: &Expr) -> Expr {
         self.visited += 1;
         let is_plain = matches!(expr.as_literal(), Some(Value::String(_) | Value::Bool(_) | Value::Null));
-        if is_plain || self.visited > MAX_WRITTEN_OPERATIONS || self.path.len() > isogloss_core::limits::MAX_DEPTH {
+        if is_plain
+            || self.visited > MAX_WRITTEN_OPERATIONS
+            || self.path.len() > isogloss_core::limits::MAX_DEPTH
+        {
             return expr.clone();
         }
         let expr = self.rewritten(expr);
@@ -118,7 +132,9 @@ impl<'n> Lowering<'n> {
             // A constant that the target cannot spell as it stands is best written as its value.
             let is_lossy = self.notes.list.len() > first_note;
             let is_longer = next.size() > expr.size() && *expr.ty() != Type::Color;
-            if (is_lossy || is_longer) && let Some(value) = value_of(&expr) {
+            if (is_lossy || is_longer)
+                && let Some(value) = value_of(&expr)
+            {
                 self.notes.list.truncate(first_note);
                 expr = value;
                 continue;
@@ -192,7 +208,10 @@ impl<'n> Lowering<'n> {
     pub(crate) fn rounds_differently(&mut self, at: &Expr) {
         if self.last_bits_matter() {
             let name = self.target.name;
-            self.approximate(at, format!("{name} may round this differently in the last digit, which matters here"));
+            self.approximate(
+                at,
+                format!("{name} may round this differently in the last digit, which matters here"),
+            );
         }
     }
 
@@ -205,7 +224,8 @@ impl<'n> Lowering<'n> {
     /// What is true whenever the current node is evaluated, as far as it is cheap to say.
     fn guards(&self) -> Vec<Expr> {
         let mut guards = self.assumed.clone();
-        let in_reach = self.path.rsplit(|(parent, _)| matches!(parent.op(), Op::Var(_))).next().unwrap_or_default();
+        let in_reach =
+            self.path.rsplit(|(parent, _)| matches!(parent.op(), Op::Var(_))).next().unwrap_or_default();
         let mut size = 0;
         for (parent, index) in in_reach {
             for guard in branch_guards(parent, *index).into_iter().filter(|guard| !guard.can_fail()) {
@@ -223,8 +243,11 @@ fn value_of(expr: &Expr) -> Option<Expr> {
         return None;
     }
     let value = expr.constant()?.ok()?;
-    matches!(value.ty(), Type::Null | Type::Boolean | Type::Number | Type::String | Type::Color | Type::Array(_))
-        .then(|| expr.sibling(value))
+    matches!(
+        value.ty(),
+        Type::Null | Type::Boolean | Type::Number | Type::String | Type::Color | Type::Array(_)
+    )
+    .then(|| expr.sibling(value))
 }
 
 /// What must be true for `parent` to evaluate its argument at `index`.
@@ -253,10 +276,16 @@ fn decides_by_last_bits(parent: &Expr, index: usize) -> bool {
         Op::Case => false,
         Op::Match(_) | Op::Step(_) => index == 0,
         Op::Divide | Op::Power => index == 1,
-        Op::Math(function) => matches!(function, Math::Floor | Math::Ceil | Math::RoundHalfUp | Math::RoundHalfAway),
+        Op::Math(function) => {
+            matches!(function, Math::Floor | Math::Ceil | Math::RoundHalfUp | Math::RoundHalfAway)
+        }
         Op::Add | Op::Subtract | Op::Multiply | Op::Min | Op::Max | Op::Atan2 | Op::Interpolate(_) => false,
-        Op::Assert(_) | Op::Numeric(_) | Op::ToNumber | Op::FiniteOrZero | Op::ReplaceNan | Op::Coalesce => false,
-        Op::Let(_) | Op::Attempt | Op::MakeArray | Op::MakeObject(_) | Op::MakeVector | Op::Format(_) => false,
+        Op::Assert(_) | Op::Numeric(_) | Op::ToNumber | Op::FiniteOrZero | Op::ReplaceNan | Op::Coalesce => {
+            false
+        }
+        Op::Let(_) | Op::Attempt | Op::MakeArray | Op::MakeObject(_) | Op::MakeVector | Op::Format(_) => {
+            false
+        }
         Op::Is(_) | Op::TypeName(_) | Op::ToColor(_) | Op::Rgba | Op::Quantity => false,
         Op::Coerce(ty) => matches!(ty, Type::Formatted | Type::Image),
         _ => true,

@@ -129,7 +129,12 @@ impl Notes {
 
     /// Says that the output is right for the features of which `holds` is true.
     pub fn require(&mut self, span: Span, message: impl Into<String>, holds: Expr) {
-        self.push(Fidelity::Conditional, span, message.into(), Some(Condition { guards: Vec::new(), test: holds }));
+        self.push(
+            Fidelity::Conditional,
+            span,
+            message.into(),
+            Some(Condition { guards: Vec::new(), test: holds }),
+        );
     }
 
     /// Says how the output differs.
@@ -142,7 +147,13 @@ impl Notes {
         self.push(Fidelity::Unsupported, span, message.into(), None);
     }
 
-    pub(super) fn push(&mut self, level: Fidelity, span: Span, message: String, condition: Option<Condition>) {
+    pub(super) fn push(
+        &mut self,
+        level: Fidelity,
+        span: Span,
+        message: String,
+        condition: Option<Condition>,
+    ) {
         let diagnostic = Diagnostic::warning(span, message);
         let diagnostic = match (&self.layer, &self.part) {
             (Some(layer), Some(part)) => diagnostic.about(format!("layer `{layer}`, {part}")),
@@ -162,7 +173,11 @@ impl Notes {
 
     /// Writes `expr`. If that loses something, writes it with its constant parts worked out instead, which may well
     /// remove the part at fault. `None` if a part is unsupported either way.
-    pub(crate) fn best_of<T>(&mut self, expr: &Expr, write: impl Fn(&Expr, &mut Notes) -> Option<T>) -> Option<T> {
+    pub(crate) fn best_of<T>(
+        &mut self,
+        expr: &Expr,
+        write: impl Fn(&Expr, &mut Notes) -> Option<T>,
+    ) -> Option<T> {
         let first = self.list.len();
         let (mut written, mut level) = self.grading(|notes| write(expr, notes));
         if level > Fidelity::Conditional {

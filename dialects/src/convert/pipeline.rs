@@ -39,7 +39,12 @@ pub struct ConvertOptions {
 impl ConvertOptions {
     /// Converts to the dialect called `to`, from a detected one, accepting conditions.
     pub fn to(to: impl Into<String>) -> ConvertOptions {
-        ConvertOptions { to: to.into(), read: ReadOptions::new(), strictness: Strictness::default(), config: Object::new() }
+        ConvertOptions {
+            to: to.into(),
+            read: ReadOptions::new(),
+            strictness: Strictness::default(),
+            config: Object::new(),
+        }
     }
 
     /// Says how to read the source.
@@ -89,7 +94,11 @@ impl Conversion {
 
 impl Registry {
     /// Converts a lone expression. It fails only if the source is invalid or a dialect unknown.
-    pub fn convert_expression(&self, source: &Source, options: &ConvertOptions) -> Result<Conversion, Diagnostics> {
+    pub fn convert_expression(
+        &self,
+        source: &Source,
+        options: &ConvertOptions,
+    ) -> Result<Conversion, Diagnostics> {
         let target = self.get(&options.to)?;
         let report = self.read_expression(source, &options.read);
         let from = report.dialect.unwrap_or_default();
@@ -110,7 +119,11 @@ impl Registry {
     }
 
     /// Converts a whole style, theme or sheet. It fails only if the source is invalid or a dialect unknown.
-    pub fn convert_style(&self, source: &Source, options: &ConvertOptions) -> Result<Conversion, Diagnostics> {
+    pub fn convert_style(
+        &self,
+        source: &Source,
+        options: &ConvertOptions,
+    ) -> Result<Conversion, Diagnostics> {
         let target = self.get(&options.to)?;
         let report = self.read_style(source, &options.read);
         let from = report.dialect.unwrap_or_default();
@@ -143,18 +156,27 @@ struct Job<'j> {
 
 impl Job<'_> {
     /// Withdraws an output that is too large, or that the target's own reader refuses.
-    fn finish(mut self, mut output: Option<Output>, reread: impl Fn(&Source) -> Vec<Diagnostic>) -> Conversion {
+    fn finish(
+        mut self,
+        mut output: Option<Output>,
+        reread: impl Fn(&Source) -> Vec<Diagnostic>,
+    ) -> Conversion {
         let name = self.target.name();
         let refusal = match output.as_ref().map(Output::to_string) {
-            None if worst(&self.notes.list) < Fidelity::Unsupported => Some(format!("`{name}` cannot write this")),
+            None if worst(&self.notes.list) < Fidelity::Unsupported => {
+                Some(format!("`{name}` cannot write this"))
+            }
             None => None,
             Some(text) if text.len() > MAX_SOURCE_BYTES => {
                 Some(format!("the output would be larger than the limit of {} MiB", MAX_SOURCE_BYTES >> 20))
             }
-            Some(text) => reread(&Source::new(self.source.name(), text)).into_iter().find(Diagnostic::is_error).map(|error| {
-                let subject = error.subject().map(|subject| format!("{subject}: ")).unwrap_or_default();
-                format!("{name} does not allow this here: {subject}{}", error.message())
-            }),
+            Some(text) => reread(&Source::new(self.source.name(), text))
+                .into_iter()
+                .find(Diagnostic::is_error)
+                .map(|error| {
+                    let subject = error.subject().map(|subject| format!("{subject}: ")).unwrap_or_default();
+                    format!("{name} does not allow this here: {subject}{}", error.message())
+                }),
         };
         if let Some(reason) = refusal {
             self.notes.unsupported(self.source.span(), reason);
@@ -192,6 +214,9 @@ fn with_config(expr: &Expr, config: &Object) -> Expr {
 fn fix_config(style: &mut StyleModel, config: &Object) {
     for layer in &mut style.layers {
         let exprs = layer.properties.iter_mut().map(|property| &mut property.expr);
-        exprs.chain(&mut layer.filter).chain(&mut layer.visibility).for_each(|expr| *expr = with_config(expr, config));
+        exprs
+            .chain(&mut layer.filter)
+            .chain(&mut layer.visibility)
+            .for_each(|expr| *expr = with_config(expr, config));
     }
 }

@@ -5,7 +5,8 @@ use isogloss_core::ir::{Expr, Haystack, Op, TextUnit};
 use isogloss_core::{Type, Value};
 
 use super::build::{
-    Operand, all, any, apply, at_least, at_most, choose, equal, is, is_named, less, map_outputs, node, not, outputs, text,
+    Operand, all, any, apply, at_least, at_most, choose, equal, is, is_named, less, map_outputs, node, not,
+    outputs, text,
 };
 use super::facts::{Kinds, kinds, range};
 
@@ -39,7 +40,9 @@ pub(crate) fn succeeds(expr: &Expr) -> Option<Expr> {
         })?,
         Op::Match(_) => all([succeeds(&args[0])?, of_outputs(expr)?]),
         Op::Step(_) => all([succeeds(&args[0])?, is_position(&args[0]), of_outputs(expr)?]),
-        Op::Interpolate(curve) if curve.stops.len() > 1 && matches!(expr.ty(), Type::Number | Type::Color) => {
+        Op::Interpolate(curve)
+            if curve.stops.len() > 1 && matches!(expr.ty(), Type::Number | Type::Color) =>
+        {
             // Which outputs a curve evaluates depends on its input, so only those that cannot fail are allowed.
             outputs(expr).all(|output| !output.can_fail()).then_some(())?;
             all([succeeds(&args[0])?, is_position(&args[0])])
@@ -51,7 +54,8 @@ pub(crate) fn succeeds(expr: &Expr) -> Option<Expr> {
 /// For an operation that evaluates its arguments in turn until `stops_at` one. `at_end` is its fate after the last.
 fn until(args: &[Expr], stops_at: impl Fn(&Expr) -> Expr, at_end: bool) -> Option<Expr> {
     args.iter().rev().try_fold(at_end.into_expr(), |rest, arg| {
-        let goes_on = if rest.as_literal() == Some(&Value::Bool(true)) { rest } else { any([stops_at(arg), rest]) };
+        let goes_on =
+            if rest.as_literal() == Some(&Value::Bool(true)) { rest } else { any([stops_at(arg), rest]) };
         Some(all([succeeds(arg)?, goes_on]))
     })
 }
@@ -70,7 +74,10 @@ fn of_outputs(selection: &Expr) -> Option<Expr> {
 }
 
 fn is_position(input: &Expr) -> Expr {
-    all([is(input, Type::Number), if range(input).may_be_nan { equal(input, input) } else { true.into_expr() }])
+    all([
+        is(input, Type::Number),
+        if range(input).may_be_nan { equal(input, input) } else { true.into_expr() },
+    ])
 }
 
 /// A conversion succeeds if its fallback makes no difference.
@@ -124,7 +131,11 @@ fn own_demands(expr: &Expr) -> Option<Expr> {
 }
 
 pub(crate) fn is_channel((channel, limit): (&Expr, f64)) -> Expr {
-    if range(channel).is_within(0.0, limit) { true.into_expr() } else { all([at_least(channel, 0.0), at_most(channel, limit)]) }
+    if range(channel).is_within(0.0, limit) {
+        true.into_expr()
+    } else {
+        all([at_least(channel, 0.0), at_most(channel, limit)])
+    }
 }
 
 /// Whether the number `index` is a position in `array`.

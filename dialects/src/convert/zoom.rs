@@ -1,8 +1,8 @@
 //! Moves the zoom to the top of a property, for dialects that allow it only as the input of one outer curve.
 
+use isogloss_core::Type;
 use isogloss_core::color::ColorSpace;
 use isogloss_core::ir::{Blend, Curve, Easing, Expr, Math, Op, Reads, Relation};
-use isogloss_core::Type;
 
 use super::build::{all, at_least, at_most, is_selection, output_positions, outputs, unnamed};
 use super::facts::range;
@@ -31,10 +31,17 @@ pub(crate) fn hoist_zoom(expr: &Expr, may_blend: bool, target: &Target, notes: &
     let zoom = Expr::new(Op::Zoom, [], expr.span());
     let Some(shape) = shape else {
         let how = if may_blend { "blends between" } else { "steps at" };
-        let message = format!("{} allows the zoom only in one outer curve, so this {how} its values at whole zooms", target.name);
+        let message = format!(
+            "{} allows the zoom only in one outer curve, so this {how} its values at whole zooms",
+            target.name
+        );
         notes.approximate(expr.span(), message);
         let stops = sorted((0..=MAX_ZOOM).map(f64::from).chain(survey.stops).collect());
-        return if may_blend { curve(expr, zoom, stops, Easing::Linear, ColorSpace::Rgb, target) } else { steps(expr, zoom, &stops) };
+        return if may_blend {
+            curve(expr, zoom, stops, Easing::Linear, ColorSpace::Rgb, target)
+        } else {
+            steps(expr, zoom, &stops)
+        };
     };
     if survey.is_unbounded {
         let holds = all([at_least(&zoom, 0.0), at_most(&zoom, f64::from(MAX_ZOOM))]);
@@ -49,8 +56,13 @@ pub(crate) fn hoist_zoom(expr: &Expr, may_blend: bool, target: &Target, notes: &
             let is_usable = |value: &Expr| Some(all([succeeds(value)?, is_finite(value)]));
             match doubtful.map(is_usable).collect::<Option<Vec<_>>>() {
                 Some(tests) if tests.is_empty() => {}
-                Some(tests) => notes.require(expr.span(), "the zoom curve needs a value at each of its stops", all(tests)),
-                None => notes.approximate(expr.span(), "the zoom curve fails where its value at a nearby stop does"),
+                Some(tests) => notes.require(
+                    expr.span(),
+                    "the zoom curve needs a value at each of its stops",
+                    all(tests),
+                ),
+                None => notes
+                    .approximate(expr.span(), "the zoom curve fails where its value at a nearby stop does"),
             }
             hoisted
         }
@@ -78,17 +90,30 @@ fn steps(expr: &Expr, zoom: Expr, stops: &[f64]) -> Expr {
             kept.push(stop);
         }
     }
-    if kept.is_empty() { values.remove(0) } else { zoom.then_with(Op::Step(kept.into_iter().collect()), values) }
+    if kept.is_empty() {
+        values.remove(0)
+    } else {
+        zoom.then_with(Op::Step(kept.into_iter().collect()), values)
+    }
 }
 
-fn curve(expr: &Expr, zoom: Expr, stops: Vec<f64>, easing: Easing, space: ColorSpace, target: &Target) -> Expr {
+fn curve(
+    expr: &Expr,
+    zoom: Expr,
+    stops: Vec<f64>,
+    easing: Easing,
+    space: ColorSpace,
+    target: &Target,
+) -> Expr {
     let values: Vec<_> = stops.iter().map(|&stop| at(expr, stop)).collect();
     let repeats = |a: usize, b: usize| values.get(b).is_none_or(|value| *value == values[a]);
-    let needed: Vec<_> = (0..stops.len()).filter(|&i| !(repeats(i, i.wrapping_sub(1)) && repeats(i, i + 1))).collect();
+    let needed: Vec<_> =
+        (0..stops.len()).filter(|&i| !(repeats(i, i.wrapping_sub(1)) && repeats(i, i + 1))).collect();
     if needed.is_empty() {
         return at(expr, 0.0);
     }
-    let curve = Curve::new(needed.iter().map(|&i| stops[i]).collect(), easing, Blend::Typed(space), target.lerp);
+    let curve =
+        Curve::new(needed.iter().map(|&i| stops[i]).collect(), easing, Blend::Typed(space), target.lerp);
     zoom.then_with(Op::Interpolate(curve.into()), needed.iter().map(|&i| values[i].clone()))
 }
 
@@ -101,7 +126,9 @@ fn at(expr: &Expr, zoom: f64) -> Expr {
     match (expr.op(), args.first().map(|input| unnamed(input).op())) {
         (Op::Zoom, _) => return expr.sibling(zoom),
         (Op::Let(_) | Op::Var(_), _) => return at(unnamed(expr), zoom),
-        (Op::Step(stops), Some(Op::Zoom)) => return at(&args[1 + stops.iter().filter(|s| *s <= zoom).count()], zoom),
+        (Op::Step(stops), Some(Op::Zoom)) => {
+            return at(&args[1 + stops.iter().filter(|s| *s <= zoom).count()], zoom);
+        }
         (Op::Interpolate(curve), Some(Op::Zoom)) => {
             let reached = curve.stops.iter().filter(|stop| *stop <= zoom).count();
             if reached == 0 || reached == curve.stops.len() || curve.stops.iter().any(|stop| stop == zoom) {
@@ -114,7 +141,11 @@ fn at(expr: &Expr, zoom: f64) -> Expr {
     let is_decided = |(old, new): (&Expr, &Expr)| {
         old.reads().contains(Reads::ZOOM) && new.as_literal().is_some() && *new.ty() == Type::Boolean
     };
-    if placed.reads().is_empty() || args.iter().zip(placed.args()).any(is_decided) { placed.fold() } else { placed }
+    if placed.reads().is_empty() || args.iter().zip(placed.args()).any(is_decided) {
+        placed.fold()
+    } else {
+        placed
+    }
 }
 
 #[derive(Default)]
@@ -139,10 +170,15 @@ impl Survey {
         let curves = (0..shapes.len()).filter(|&index| is_curve(index)).count();
         let keeps_curves = match expr.op() {
             Op::Add | Op::Subtract | Op::Math(Math::Negate) | Op::Let(_) | Op::Var(_) | Op::MakeArray => true,
-            Op::Assert(_) | Op::FiniteOrZero => expr.args()[0].ty() == expr.ty() && range(&expr.args()[0]).is_finite(),
+            Op::Assert(_) | Op::FiniteOrZero => {
+                expr.args()[0].ty() == expr.ty() && range(&expr.args()[0]).is_finite()
+            }
             Op::Multiply => curves == 1,
             Op::Divide => !is_curve(1),
-            _ => is_selection(expr) && output_positions(expr).filter(|&index| is_curve(index)).count() == curves,
+            _ => {
+                is_selection(expr)
+                    && output_positions(expr).filter(|&index| is_curve(index)).count() == curves
+            }
         };
         (curves == 0 || keeps_curves).then(|| shapes.into_iter().try_fold(Shape::Steps(Vec::new()), merge))?
     }
@@ -161,7 +197,9 @@ impl Survey {
             }
             (Op::Step(stops), [zoom, values @ ..]) if is_zoom(zoom) => {
                 self.stops.extend(stops.iter());
-                values.iter().try_fold(Shape::Steps(stops.iter().collect()), |all, value| merge(all, self.shape(value)?))?
+                values.iter().try_fold(Shape::Steps(stops.iter().collect()), |all, value| {
+                    merge(all, self.shape(value)?)
+                })?
             }
             (Op::Interpolate(curve), [zoom, values @ ..]) if is_zoom(zoom) => {
                 self.stops.extend(curve.stops.iter());

@@ -7,15 +7,15 @@ mod write;
 
 use std::sync::LazyLock;
 
-use isogloss_core::{Diagnostic, Source};
 use isogloss_core::ir::Expr;
 use isogloss_core::json::Json;
 use isogloss_core::style::StyleModel;
+use isogloss_core::{Diagnostic, Source};
 
 use self::operators::SYNTAX;
 use crate::gl::{self, Flavor, MixedFilter, Schema};
-use crate::json::{Reader, any_call};
 use crate::json::write::{Place, write};
+use crate::json::{Reader, any_call};
 use crate::{Dialect, Evidence, Notes, Output, ReadOptions, Reading, Role, Text};
 
 static SCHEMA: LazyLock<Schema> = LazyLock::new(|| Schema::parse(include_str!("schema.tsv")));

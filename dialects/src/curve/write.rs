@@ -1,8 +1,8 @@
 //! Writing the draft. Only what both its text and its engine have is used, so that the result runs in either.
 
+use isogloss_core::Type;
 use isogloss_core::color::ColorSyntax;
 use isogloss_core::ir::{Expr, Lerp, Math, Op, TextRule, TextUnit};
-use isogloss_core::Type;
 use serde_json::{Value as Json, json};
 
 use super::FLAVOR;
@@ -71,19 +71,27 @@ fn spell_null_for_conversions(expr: &Expr, lowering: &mut Lowering<'_>) -> Optio
     };
     match (expr.op(), expr.args()) {
         (Op::ToNumber, values) => {
-            let values = values.iter().map(|value| spelt(value).unwrap_or_else(|| node!(Op::Coalesce, value, 0.0)));
+            let values =
+                values.iter().map(|value| spelt(value).unwrap_or_else(|| node!(Op::Coalesce, value, 0.0)));
             lowering.settle(expr.with_args(values.collect::<Vec<_>>()))
         }
         (Op::ToString(TextRule::Label), [value]) => match spelt(value) {
             Some(value) => {
                 if *value.ty() == Type::Color {
-                    lowering.approximate(expr, "curve writes a colour with spaces, and does not round its channels");
+                    lowering.approximate(
+                        expr,
+                        "curve writes a colour with spaces, and does not round its channels",
+                    );
                 }
                 lowering.settle(expr.with_args([value]))
             }
             None => {
                 let value = shared(value);
-                Some(choose(is(&value, Type::Null), "", expr.with_args([node!(Op::Coalesce, &value, "null")])))
+                Some(choose(
+                    is(&value, Type::Null),
+                    "",
+                    expr.with_args([node!(Op::Coalesce, &value, "null")]),
+                ))
             }
         },
         _ => None,
@@ -94,10 +102,11 @@ fn spell(printer: &mut Printer<'_>, expr: &Expr, expected: Option<&Type>) -> Opt
     // An operator with several signatures picks one by its arguments' types, and so asserts none of them.
     let mut overloaded = |name: &str, args: &[Expr], types: &[Type]| {
         let types = types.iter().chain(types.last().into_iter().cycle());
-        let print = |(arg, ty): (&Expr, &Type)| match ty.accepts(&printer.type_of(arg)) && *arg.ty() != Type::Never {
-            true => printer.any(arg),
-            false => printer.any(&arg.clone().then(Op::Assert(ty.clone()))),
-        };
+        let print =
+            |(arg, ty): (&Expr, &Type)| match ty.accepts(&printer.type_of(arg)) && *arg.ty() != Type::Never {
+                true => printer.any(arg),
+                false => printer.any(&arg.clone().then(Op::Assert(ty.clone()))),
+            };
         Some(call(name, args.iter().zip(types).map(print)))
     };
     let args = expr.args();
@@ -119,7 +128,9 @@ fn spell(printer: &mut Printer<'_>, expr: &Expr, expected: Option<&Type>) -> Opt
         (Op::ToColor(_), [_, _, ..]) => {
             let mut print = |value: &Expr| match (value.op(), value.args()) {
                 (Op::ToColor(_), [text]) => printer.any(text),
-                _ if *value.ty() == Type::Color => printer.unsupported(value, "colour as a fallback of `to-color`"),
+                _ if *value.ty() == Type::Color => {
+                    printer.unsupported(value, "colour as a fallback of `to-color`")
+                }
                 _ => printer.any(value),
             };
             Some(call("to-color", args.iter().map(&mut print)))
@@ -131,7 +142,10 @@ fn spell(printer: &mut Printer<'_>, expr: &Expr, expected: Option<&Type>) -> Opt
         }
         (Op::Interpolate(curve), [input, ..]) => {
             let start = [easing_json(curve.easing)?, printer.typed(input, &Type::Number)];
-            Some(call("curve", start.into_iter().chain(stop_pairs(curve.stops.iter(), printer.outputs(expr, expected)))))
+            Some(call(
+                "curve",
+                start.into_iter().chain(stop_pairs(curve.stops.iter(), printer.outputs(expr, expected))),
+            ))
         }
         _ => None,
     }

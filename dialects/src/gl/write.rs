@@ -10,21 +10,40 @@ use serde_json::{Value as Json, json};
 use super::Flavor;
 use super::schema::{Field, Section};
 use super::tokens;
+use crate::ReadOptions;
 use crate::convert::Notes;
 use crate::convert::build::map_outputs;
 use crate::convert::rewrites::colors::{constant_color, spelling};
 use crate::convert::rewrites::inputs::with_global_state;
 use crate::convert::zoom::changes_only_at_whole_zooms;
 use crate::json::write::{Place, Vocabulary, write};
-use crate::ReadOptions;
 
 /// The order in which people write a layer's keys.
-const LAYER_KEYS: [&str; 9] = ["id", "type", "source", "source-layer", "minzoom", "maxzoom", "filter", "layout", "paint"];
+const LAYER_KEYS: [&str; 9] =
+    ["id", "type", "source", "source-layer", "minzoom", "maxzoom", "filter", "layout", "paint"];
 
 /// The root keys that some renderers act on and others lack, or give another shape. All other keys pass through.
 const RENDERED_KEYS: [&str; 20] = [
-    "camera", "centerAltitude", "color-theme", "featuresets", "fog", "font-faces", "iconsets", "imports", "indoor", "light",
-    "lights", "models", "projection", "rain", "roll", "schema", "sky", "snow", "state", "terrain",
+    "camera",
+    "centerAltitude",
+    "color-theme",
+    "featuresets",
+    "fog",
+    "font-faces",
+    "iconsets",
+    "imports",
+    "indoor",
+    "light",
+    "lights",
+    "models",
+    "projection",
+    "rain",
+    "roll",
+    "schema",
+    "sky",
+    "snow",
+    "state",
+    "terrain",
 ];
 
 pub(crate) struct StyleWriter<'w> {
@@ -59,11 +78,19 @@ impl StyleWriter<'_> {
 
     fn drop_foreign_keys(&self, root: &mut Passthrough, source: &Source, notes: &mut Notes) {
         let parsed = std::cell::LazyCell::new(|| SourceJson::parse(source, &mut Vec::new()).ok());
-        let span_of = |key: &str| parsed.as_ref().and_then(|json| json.get(key)).map_or(Span::default(), |json| json.span);
-        let is_known = |key: &str| self.flavor.schema.group("root", "").is_some_and(|group| group.get(key).is_some());
+        let span_of = |key: &str| {
+            parsed.as_ref().and_then(|json| json.get(key)).map_or(Span::default(), |json| json.span)
+        };
+        let is_known =
+            |key: &str| self.flavor.schema.group("root", "").is_some_and(|group| group.get(key).is_some());
         root.retain(|key, value| {
-            if let Some(scheme) = self.foreign_urls.filter(|scheme| key != "metadata" && mentions(value, scheme)) {
-                notes.remark(span_of(key), format!("{} cannot fetch the `{scheme}` URLs in `{key}`; replace them", self.name()));
+            if let Some(scheme) =
+                self.foreign_urls.filter(|scheme| key != "metadata" && mentions(value, scheme))
+            {
+                notes.remark(
+                    span_of(key),
+                    format!("{} cannot fetch the `{scheme}` URLs in `{key}`; replace them", self.name()),
+                );
             }
             let refusal = match RENDERED_KEYS.contains(&&**key) {
                 false => return true,
@@ -72,7 +99,9 @@ impl StyleWriter<'_> {
             };
             match refusal {
                 // Where these are read, their values are put in their place.
-                Some(_) if matches!(&**key, "state" | "schema") => notes.remark(span_of(key), format!("`{key}` is left out")),
+                Some(_) if matches!(&**key, "state" | "schema") => {
+                    notes.remark(span_of(key), format!("`{key}` is left out"))
+                }
                 Some(reason) => notes.unsupported(span_of(key), format!("{reason}, so it is left out")),
                 None => return true,
             }
@@ -82,18 +111,28 @@ impl StyleWriter<'_> {
 
     /// Why the target's validator would refuse this value of a root key.
     fn refusal(&self, key: &str, value: &Json) -> Option<String> {
-        let source = Source::new("", json!({"version": 8, "sources": {}, "layers": [], key: value}).to_string());
+        let source =
+            Source::new("", json!({"version": 8, "sources": {}, "layers": [], key: value}).to_string());
         let (mut options, mut diagnostics) = (ReadOptions::new(), Vec::new());
         options.validate = true;
-        self.flavor.read_style(&SourceJson::parse(&source, &mut diagnostics).ok()?, &options, &mut diagnostics);
-        let error = diagnostics.into_iter().find(|diagnostic| diagnostic.is_error() && !diagnostic.message().contains("source"))?;
+        self.flavor.read_style(
+            &SourceJson::parse(&source, &mut diagnostics).ok()?,
+            &options,
+            &mut diagnostics,
+        );
+        let error = diagnostics
+            .into_iter()
+            .find(|diagnostic| diagnostic.is_error() && !diagnostic.message().contains("source"))?;
         Some(format!("`{key}` differs in {}: {}", self.name(), error.message()))
     }
 
     fn layer(&self, layer: &Layer, style: &StyleModel, notes: &mut Notes) -> Option<Json> {
         notes.about(Some(&layer.id), None);
         if self.flavor.schema.properties(&layer.kind, Section::Paint).is_none() && !notes.is_tidying() {
-            notes.unsupported(layer.span, format!("{} has no {} layers, so this one is left out", self.name(), layer.kind));
+            notes.unsupported(
+                layer.span,
+                format!("{} has no {} layers, so this one is left out", self.name(), layer.kind),
+            );
             return None;
         }
         let mut members = layer.passthrough.clone();
@@ -101,7 +140,8 @@ impl StyleWriter<'_> {
             (Some(value), Some(_)) => _ = members.insert(key.into(), value),
             (Some(value), None) => {
                 let later = &LAYER_KEYS[LAYER_KEYS.iter().position(|known| *known == key).unwrap_or(0)..];
-                let position = members.keys().position(|key| later.contains(&&**key)).unwrap_or(members.len());
+                let position =
+                    members.keys().position(|key| later.contains(&&**key)).unwrap_or(members.len());
                 members.shift_insert(position, key.into(), value);
             }
             (None, Some(Json::Null)) => _ = members.shift_remove(key),
@@ -110,7 +150,10 @@ impl StyleWriter<'_> {
         set("id", Some(layer.id.as_str().into()));
         set("type", Some(layer.kind.as_str().into()));
         set("source", layer.source.as_deref().map(Json::from));
-        set("source-layer", if let Reach::SourceLayer(name) = &layer.reach { Some(name.as_str().into()) } else { None });
+        set(
+            "source-layer",
+            if let Reach::SourceLayer(name) = &layer.reach { Some(name.as_str().into()) } else { None },
+        );
         set("minzoom", layer.min_zoom.map(serde_number));
         set("maxzoom", layer.max_zoom.map(serde_number));
         if let Some(filter) = &layer.filter {
@@ -125,16 +168,21 @@ impl StyleWriter<'_> {
             set("filter", None);
         }
         let mut sections = [Passthrough::new(), Passthrough::new()];
-        let properties = layer.properties.iter().map(|property| (&*property.name, &property.expr, property.zoom));
-        for (name, expr, zoom) in properties.chain(layer.visibility.iter().map(|expr| ("visibility", expr, ZoomRule::Whole))) {
+        let properties =
+            layer.properties.iter().map(|property| (&*property.name, &property.expr, property.zoom));
+        for (name, expr, zoom) in
+            properties.chain(layer.visibility.iter().map(|expr| ("visibility", expr, ZoomRule::Whole)))
+        {
             notes.about(Some(&layer.id), Some(name));
             match self.flavor.schema.property(&layer.kind, name) {
                 Some((section, field)) => {
                     let rule = if section == Section::Layout { ZoomRule::Whole } else { ZoomRule::Exact };
-                    let value = self.property(&self.at_target_zoom(expr, zoom, rule, notes), field, style, notes);
+                    let value =
+                        self.property(&self.at_target_zoom(expr, zoom, rule, notes), field, style, notes);
                     sections[section as usize].extend(value.map(|value| (name.to_owned(), value)));
                 }
-                None => notes.unsupported(expr.span(), format!("{} has no `{name}`, so it is left out", self.name())),
+                None => notes
+                    .unsupported(expr.span(), format!("{} has no `{name}`, so it is left out", self.name())),
             }
         }
         notes.about(Some(&layer.id), None);
@@ -157,9 +205,17 @@ impl StyleWriter<'_> {
         expr.rewrite(&mut |node| if *node.op() == Op::Zoom { node.then(Op::Math(Math::Floor)) } else { node })
     }
 
-    fn expression(&self, expr: &Expr, place: &Place<'_>, style: &StyleModel, notes: &mut Notes) -> Option<Json> {
+    fn expression(
+        &self,
+        expr: &Expr,
+        place: &Place<'_>,
+        style: &StyleModel,
+        notes: &mut Notes,
+    ) -> Option<Json> {
         let mut expr = expr.clone();
-        if expr.reads().contains(Reads::SETTINGS) && self.flavor.syntax.operators.get("global-state").is_none() {
+        if expr.reads().contains(Reads::SETTINGS)
+            && self.flavor.syntax.operators.get("global-state").is_none()
+        {
             expr = with_global_state(&expr, &style.global_state, self.name(), notes);
         }
         notes.best_of(&expr, |expr, notes| write(expr, self.vocabulary, place, notes))
@@ -168,13 +224,20 @@ impl StyleWriter<'_> {
     fn property(&self, expr: &Expr, field: &Field, style: &StyleModel, notes: &mut Notes) -> Option<Json> {
         // A renderer falls back to the default on null and on a failure alike.
         let expr = if *expr.op() == Op::Attempt { &expr.args()[0] } else { expr };
-        if expr.constant().is_some_and(|value| value.is_ok_and(|value| value.is_null())) && *expr.ty() == Type::Null {
+        if expr.constant().is_some_and(|value| value.is_ok_and(|value| value.is_null()))
+            && *expr.ty() == Type::Null
+        {
             return None;
         }
-        let json = self.expression(&retyped(expr, &field.spec.ty), &Place::property(&field.spec), style, notes)?;
-        let is_call = |json: &Json| json[0].as_str().is_some_and(|name| self.flavor.syntax.operators.get(name).is_some());
+        let json =
+            self.expression(&retyped(expr, &field.spec.ty), &Place::property(&field.spec), style, notes)?;
+        let is_call = |json: &Json| {
+            json[0].as_str().is_some_and(|name| self.flavor.syntax.operators.get(name).is_some())
+        };
         let json = match json {
-            Json::String(text) if field.spec.tokens && tokens::split(&text).is_some() => json!(["literal", text]),
+            Json::String(text) if field.spec.tokens && tokens::split(&text).is_some() => {
+                json!(["literal", text])
+            }
             Json::Array(mut items) if items[0] == "literal" && items[1].is_array() && !is_call(&items[1]) => {
                 return items.pop();
             }
@@ -182,7 +245,10 @@ impl StyleWriter<'_> {
             json => json,
         };
         if !field.takes_expressions {
-            notes.unsupported(expr.span(), format!("in {} this must be a constant, so it is left out", self.name()));
+            notes.unsupported(
+                expr.span(),
+                format!("in {} this must be a constant, so it is left out", self.name()),
+            );
         }
         field.takes_expressions.then(|| (self.wrap)(json))
     }
@@ -192,13 +258,21 @@ impl StyleWriter<'_> {
 fn retyped(expr: &Expr, ty: &Type) -> Expr {
     match (ty, expr.op(), expr.args()) {
         _ if ty.accepts(expr.ty()) => expr.clone(),
-        (_, Op::Case | Op::Match(_) | Op::Step(_) | Op::Interpolate(_), _) => map_outputs(expr, |output| retyped(output, ty)),
-        (Type::Number, Op::Coerce(Type::Padding | Type::NumberArray), [one]) if *one.ty() == Type::Number => one.clone(),
+        (_, Op::Case | Op::Match(_) | Op::Step(_) | Op::Interpolate(_), _) => {
+            map_outputs(expr, |output| retyped(output, ty))
+        }
+        (Type::Number, Op::Coerce(Type::Padding | Type::NumberArray), [one]) if *one.ty() == Type::Number => {
+            one.clone()
+        }
         (Type::Color, Op::Coerce(Type::ColorArray), [one]) if *one.ty() == Type::String => {
             one.clone().then(Op::ToColor(ColorSyntax::Css4))
         }
-        (Type::Padding | Type::NumberArray, ..) if *expr.ty() == Type::Number => expr.clone().then(Op::Coerce(ty.clone())),
-        (Type::ColorArray, ..) if let Some(text) = constant_color(expr).and_then(|c| spelling(c, ColorSyntax::Css4)) => {
+        (Type::Padding | Type::NumberArray, ..) if *expr.ty() == Type::Number => {
+            expr.clone().then(Op::Coerce(ty.clone()))
+        }
+        (Type::ColorArray, ..)
+            if let Some(text) = constant_color(expr).and_then(|c| spelling(c, ColorSyntax::Css4)) =>
+        {
             expr.sibling(text).then(Op::Coerce(ty.clone()))
         }
         _ => expr.clone(),

@@ -8,8 +8,9 @@ mod write;
 
 use std::sync::LazyLock;
 
+use isogloss_core::ir::Expr;
 use isogloss_core::style::StyleModel;
-use isogloss_core::{Diagnostic, Span};
+use isogloss_core::{Diagnostic, Source, Span};
 
 use self::operators::SYNTAX;
 use crate::gl::{self, Flavor, MixedFilter, Schema};

@@ -73,7 +73,9 @@ fn drop_vertical_alignment(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<E
 
 fn spell(printer: &mut Printer<'_>, expr: &Expr, _: Option<&Type>) -> Option<Json> {
     Some(match (expr.op(), expr.args()) {
-        (Op::Config(name), [default]) if default.as_literal() == Some(&Value::Null) => json!(["config", &**name]),
+        (Op::Config(name), [default]) if default.as_literal() == Some(&Value::Null) => {
+            json!(["config", &**name])
+        }
         (Op::Config(name), [default]) => json!(["coalesce", ["config", &**name], printer.any(default)]),
         (Op::Input(Input::Brightness), _) => json!(["measure-light", "brightness"]),
         (Op::DistanceTo, _) => printer.plain("distance", expr),
@@ -83,7 +85,10 @@ fn spell(printer: &mut Printer<'_>, expr: &Expr, _: Option<&Type>) -> Option<Jso
             for (name, colors) in names.zip(rest.iter().step_by(2)) {
                 args.push(printer.typed(name, &Type::String));
                 let Op::MakeObject(keys) = colors.op() else { continue };
-                let params = keys.iter().cloned().zip(colors.args().iter().map(|color| printer.typed(color, &Type::Color)));
+                let params = keys
+                    .iter()
+                    .cloned()
+                    .zip(colors.args().iter().map(|color| printer.typed(color, &Type::Color)));
                 args.extend((!keys.is_empty()).then(|| json!({"params": params.collect::<Map<_, _>>()})));
             }
             call("image", args)

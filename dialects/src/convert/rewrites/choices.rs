@@ -36,7 +36,11 @@ pub(crate) fn split_mixed_labels(expr: &Expr, _: &mut Lowering<'_>) -> Option<Ex
     };
     let groups = labels.by_output();
     let is_text = |label: &Label| matches!(label, Label::String(_));
-    let first = labels.iter().next().map(|(label, _)| label).filter(|label| matches!(class(label), Some(Class::Text | Class::Whole)));
+    let first = labels
+        .iter()
+        .next()
+        .map(|(label, _)| label)
+        .filter(|label| matches!(class(label), Some(Class::Text | Class::Whole)));
     let is_uniform = |first: &Label| match is_text(first) {
         true => labels.iter().all(|(label, _)| is_text(label)),
         false => labels.iter().all(|(label, _)| !is_text(label) && class(label) == Some(Class::Whole)),
@@ -46,11 +50,17 @@ pub(crate) fn split_mixed_labels(expr: &Expr, _: &mut Lowering<'_>) -> Option<Ex
     }
     let input = shared(input);
     let branches = |wanted: Class| {
-        let of_class = |group: &Vec<&Label>| group.iter().filter(|l| class(l) == Some(wanted)).map(|&l| l.clone()).collect();
+        let of_class = |group: &Vec<&Label>| {
+            group.iter().filter(|l| class(l) == Some(wanted)).map(|&l| l.clone()).collect()
+        };
         groups.iter().map(of_class).zip(outputs.iter().cloned()).collect::<Vec<(Vec<Label>, Expr)>>()
     };
-    let fractions = branches(Class::Fraction).into_iter().flat_map(|(labels, output)| labels.into_iter().zip(std::iter::repeat(output)));
-    let rest = fractions.fold(otherwise.clone(), |rest, (label, output)| choose(equal(&input, label.to_value()), output, rest));
+    let fractions = branches(Class::Fraction)
+        .into_iter()
+        .flat_map(|(labels, output)| labels.into_iter().zip(std::iter::repeat(output)));
+    let rest = fractions.fold(otherwise.clone(), |rest, (label, output)| {
+        choose(equal(&input, label.to_value()), output, rest)
+    });
     let add = |rest: Expr, class: Class| match branches(class) {
         branches if branches.iter().all(|(labels, _)| labels.is_empty()) => rest,
         branches => matching(&input, branches, rest),
@@ -96,7 +106,8 @@ pub(crate) fn single_label_as_equality(expr: &Expr, _: &mut Lowering<'_>) -> Opt
 pub(crate) fn swap_negated_matches(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
     let (Op::Not, [test]) = (expr.op(), expr.args()) else { return None };
     let (Op::Match(_), [input, then, otherwise]) = (test.op(), test.args()) else { return None };
-    let is_plain = [then, otherwise].iter().all(|output| output.as_literal().and_then(Value::as_bool).is_some());
+    let is_plain =
+        [then, otherwise].iter().all(|output| output.as_literal().and_then(Value::as_bool).is_some());
     is_plain.then(|| test.with_args([input.clone(), not(then.clone()), not(otherwise.clone())]))
 }
 
@@ -115,12 +126,17 @@ pub(super) fn lookup_chain(lookup: &Expr) -> Option<Expr> {
     }
     let mut result = Value::Null.into_expr();
     for (keys, entries) in table.groups().collect::<Vec<_>>().into_iter().rev() {
-        let Some(inputs) = keys.iter().map(|key| given.get(&**key)).collect::<Option<Vec<_>>>() else { continue };
+        let Some(inputs) = keys.iter().map(|key| given.get(&**key)).collect::<Option<Vec<_>>>() else {
+            continue;
+        };
         result = nested_matches(&inputs, entries.collect(), &shared(&result), lookup);
     }
     // A lookup evaluates all its values, and fails if one does.
     let fallible = given.values().filter(|value| value.can_fail());
-    Some(fallible.fold(result, |result, value| choose(is(value, Type::Null), shared(&result), shared(&result))))
+    Some(
+        fallible
+            .fold(result, |result, value| choose(is(value, Type::Null), shared(&result), shared(&result))),
+    )
 }
 
 type Entry<'t> = (&'t [Value<'static>], &'t Value<'static>);
@@ -147,22 +163,34 @@ fn nested_matches(inputs: &[&Expr], entries: Vec<Entry<'_>>, otherwise: &Expr, a
 /// For dialects that have no `coalesce` of this meaning.
 pub(crate) fn coalesce_as_case(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
     let (Op::Coalesce, [others @ .., last]) = (expr.op(), expr.args()) else { return None };
-    Some(others.iter().rev().map(shared).fold(last.clone(), |rest, value| choose(not(is(&value, Type::Null)), &value, rest)))
+    Some(
+        others
+            .iter()
+            .rev()
+            .map(shared)
+            .fold(last.clone(), |rest, value| choose(not(is(&value, Type::Null)), &value, rest)),
+    )
 }
 
 /// For dialects that cannot catch a failure.
 pub(crate) fn attempts_as_tests(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     if let (Op::Coalesce, [others @ .., last]) = (expr.op(), expr.args())
-        && let Some(values) = others.iter().map(|other| asserted_value(other, last.ty())).collect::<Option<Vec<_>>>()
+        && let Some(values) =
+            others.iter().map(|other| asserted_value(other, last.ty())).collect::<Option<Vec<_>>>()
         && !values.is_empty()
     {
-        return Some(Expr::new(Op::Assert(last.ty().clone()), values.into_iter().chain([last.clone()]), expr.span()));
+        return Some(Expr::new(
+            Op::Assert(last.ty().clone()),
+            values.into_iter().chain([last.clone()]),
+            expr.span(),
+        ));
     }
     let (Op::Attempt, [value]) = (expr.op(), expr.args()) else { return None };
     Some(match succeeds(value) {
         Some(test) => choose(test, value, Value::Null),
         None => {
-            lowering.approximate(expr, format!("{} fails here, where the source goes on", lowering.target.name));
+            lowering
+                .approximate(expr, format!("{} fails here, where the source goes on", lowering.target.name));
             value.clone()
         }
     })

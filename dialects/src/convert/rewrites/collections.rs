@@ -16,11 +16,14 @@ pub(crate) fn index_into_written_array(expr: &Expr, _: &mut Lowering<'_>) -> Opt
     let (Op::At | Op::Element, [index, array]) = (expr.op(), expr.args()) else { return None };
     let items: Vec<_> = match (array.op(), array.as_literal().and_then(Value::as_array)) {
         (Op::MakeArray, _) if !array.can_fail() => array.args().to_vec(),
-        (_, Some(items)) if *expr.op() == Op::Element => items.iter().map(|i| array.sibling(i.borrowed())).collect(),
+        (_, Some(items)) if *expr.op() == Op::Element => {
+            items.iter().map(|i| array.sibling(i.borrowed())).collect()
+        }
         _ => return None,
     };
     let labels = Labels::from_iter((0..items.len()).map(|index| [Label::Number((index as f64).into())]));
-    let otherwise = if *expr.op() == Op::At { failure("no such index", expr.span()) } else { Value::Null.into_expr() };
+    let otherwise =
+        if *expr.op() == Op::At { failure("no such index", expr.span()) } else { Value::Null.into_expr() };
     let args = [index.clone().asserted(Type::Number)].into_iter().chain(items).chain([otherwise]);
     Some(Expr::new(Op::Match(labels.into()), args, expr.span()))
 }
@@ -30,7 +33,8 @@ pub(crate) fn element_as_guarded_at(expr: &Expr, _: &mut Lowering<'_>) -> Option
     let (Op::Element, [index, array]) = (expr.op(), expr.args()) else { return None };
     let (index, array) = (shared(&index.clone().asserted(Type::Number)), shared(array));
     let is_evaluated = if index.can_fail() { equal(&index, &index) } else { true.into_expr() };
-    let is_array = if array.ty().as_array().is_some() { true.into_expr() } else { is(&array, Type::any_array()) };
+    let is_array =
+        if array.ty().as_array().is_some() { true.into_expr() } else { is(&array, Type::any_array()) };
     let item = node!(Op::At, &index, array.clone().asserted(Type::any_array()));
     Some(choose(all([is_evaluated, is_array, is_index(&index, &array)]), item, Value::Null))
 }
@@ -44,10 +48,18 @@ pub(crate) fn at_as_element(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<
     }
     let (index, array) = (shared(index), shared(&array.clone().asserted(Type::any_array())));
     if lowering.prefers_exact() {
-        return Some(choose(is_index(&index, &array), node!(Op::Element, &index, &array), failure("no such index", expr.span())));
+        return Some(choose(
+            is_index(&index, &array),
+            node!(Op::Element, &index, &array),
+            failure("no such index", expr.span()),
+        ));
     }
     let element = node!(Op::Element, &index, &array);
-    lowering.require_of(&element, "the source fails on an index that the array lacks", is_index(&index, &array));
+    lowering.require_of(
+        &element,
+        "the source fails on an index that the array lacks",
+        is_index(&index, &array),
+    );
     Some(element)
 }
 
@@ -69,14 +81,18 @@ pub(crate) fn member_of_each_output(expr: &Expr, _: &mut Lowering<'_>) -> Option
         Op::Lookup(_) => super::choices::lookup_chain(unnamed(object))?,
         Op::MakeObject(keys) if *expr.op() == Op::Member && !object.can_fail() => {
             let member = keys.iter().rposition(|name| Some(&**name) == key.as_str());
-            return Some(member.map_or(Value::Null.into_expr(), |index| unnamed(object).args()[index].clone()));
+            return Some(
+                member.map_or(Value::Null.into_expr(), |index| unnamed(object).args()[index].clone()),
+            );
         }
         _ => object.clone(),
     };
     let of = |object: &Expr| expr.with_args([key.clone(), object.clone()]);
     match object.op() {
         Op::Literal(_) if matches!(expr.args()[1].op(), Op::Lookup(_)) => Some(of(&object).fold()),
-        _ if is_choice_of_constants(&object) && is_selection(&object) => Some(map_constants(&object, &|o| of(o).fold())),
+        _ if is_choice_of_constants(&object) && is_selection(&object) => {
+            Some(map_constants(&object, &|o| of(o).fold()))
+        }
         _ => None,
     }
 }
@@ -100,7 +116,10 @@ pub(crate) fn guard_members(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
     if Type::Object.accepts(object.ty()) {
         return None;
     }
-    Some(expr.with_args([key.clone(), node!(Op::Assert(Type::Object), object, Value::from(isogloss_core::Object::new()))]))
+    Some(expr.with_args([
+        key.clone(),
+        node!(Op::Assert(Type::Object), object, Value::from(isogloss_core::Object::new())),
+    ]))
 }
 
 /// A member of all the properties, as the property.
@@ -117,8 +136,12 @@ pub(crate) fn vectors_as_arrays(expr: &Expr, lowering: &mut Lowering<'_>) -> Opt
     let array_of = |length: &u8| Type::array(Type::Number, Some(usize::from(*length)));
     let array = match expr.op() {
         Op::Literal(Value::Vector(components)) => expr.sibling(Value::from_iter(components.iter().copied())),
-        Op::MakeVector => apply(Op::MakeArray, expr.args().iter().map(|arg| arg.clone().asserted(Type::Number))),
-        Op::Coerce(Type::Vector(length)) | Op::Assert(Type::Vector(length)) => with_op(expr, Op::Assert(array_of(length))),
+        Op::MakeVector => {
+            apply(Op::MakeArray, expr.args().iter().map(|arg| arg.clone().asserted(Type::Number)))
+        }
+        Op::Coerce(Type::Vector(length)) | Op::Assert(Type::Vector(length)) => {
+            with_op(expr, Op::Assert(array_of(length)))
+        }
         _ => return None,
     };
     lowering.approximate(expr, format!("{} has no vectors, so this is an array", lowering.target.name));
@@ -127,13 +150,17 @@ pub(crate) fn vectors_as_arrays(expr: &Expr, lowering: &mut Lowering<'_>) -> Opt
 
 pub(crate) fn pixels_as_numbers(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let Value::Pixels(length) = expr.as_literal()? else { return None };
-    lowering.approximate(expr, format!("{} has no units, so this length in pixels is a number", lowering.target.name));
+    lowering.approximate(
+        expr,
+        format!("{} has no units, so this length in pixels is a number", lowering.target.name),
+    );
     Some(expr.sibling(*length))
 }
 
 /// An array or object of constants as one constant.
 pub(crate) fn fold_constant_containers(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
-    let is_json = |item: &Expr| Kinds::JSON.contains(kinds(item)) && crate::convert::facts::range(item).is_finite();
+    let is_json =
+        |item: &Expr| Kinds::JSON.contains(kinds(item)) && crate::convert::facts::range(item).is_finite();
     let (Op::MakeArray | Op::MakeObject(_) | Op::Circle | Op::Arc) = expr.op() else { return None };
     Some(expr.sibling(expr.args().iter().all(is_json).then(|| expr.constant())??.ok()?))
 }
@@ -143,5 +170,6 @@ pub(crate) fn container_assertions_as_tests(expr: &Expr, _: &mut Lowering<'_>) -
     let (Op::Assert(ty @ Type::Array(_)), [value, rest @ ..]) = (expr.op(), expr.args()) else { return None };
     let value = shared(value);
     let asserted = |values: &[Expr]| expr.with_args(values.iter().cloned());
-    (!rest.is_empty()).then(|| choose(is(&value, ty.clone()), asserted(std::slice::from_ref(&value)), asserted(rest)))
+    (!rest.is_empty())
+        .then(|| choose(is(&value, ty.clone()), asserted(std::slice::from_ref(&value)), asserted(rest)))
 }

@@ -7,7 +7,8 @@ use isogloss_core::{Color, Type};
 
 use crate::convert::Lowering;
 use crate::convert::build::{
-    Operand, all, any, apply, choose, equal, failure, is, is_one_of, node, not, outputs, shared, text, unnamed,
+    Operand, all, any, apply, choose, equal, failure, is, is_one_of, node, not, outputs, shared, text,
+    unnamed,
 };
 use crate::convert::facts::{Kinds, kinds};
 use crate::convert::succeeds::{converts_to_color, is_channel};
@@ -29,19 +30,27 @@ pub(crate) fn spellings(color: Color) -> [String; 3] {
     let hex = format!("#{:02x}{:02x}{:02x}", r.round() as u8, g.round() as u8, b.round() as u8);
     let hex_with_alpha = format!("{hex}{:02x}", (a * 255.0).round() as u8);
     let [red, green, blue, alpha] = [r, g, b, a].map(number_to_string);
-    let function = if a == 1.0 { format!("rgb({red}, {green}, {blue})") } else { format!("rgba({red}, {green}, {blue}, {alpha})") };
+    let function = if a == 1.0 {
+        format!("rgb({red}, {green}, {blue})")
+    } else {
+        format!("rgba({red}, {green}, {blue}, {alpha})")
+    };
     [hex, function, hex_with_alpha]
 }
 
 /// A text that `syntax` reads as `color`.
 pub(crate) fn spelling(color: Color, syntax: ColorSyntax) -> Option<String> {
-    spellings(color).into_iter().find(|text| Color::parse(text, syntax).is_some_and(|read| is_same_color(read, color)))
+    spellings(color)
+        .into_iter()
+        .find(|text| Color::parse(text, syntax).is_some_and(|read| is_same_color(read, color)))
 }
 
 /// A constant colour as text that the target reads as the same colour, or else by its channels.
 pub(crate) fn spell_constant_colors(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let (color, syntax) = (expr.as_literal()?.as_color()?, lowering.target.colors);
-    if let Some(text) = spelling(color, syntax).or_else(|| spelling(color.flattened(), syntax).filter(|_| syntax == ColorSyntax::Css3)) {
+    if let Some(text) = spelling(color, syntax)
+        .or_else(|| spelling(color.flattened(), syntax).filter(|_| syntax == ColorSyntax::Css3))
+    {
         return lowering.settle(expr.sibling(text).then(Op::ToColor(syntax)));
     }
     let channels = color.rgba255().map(denoised);
@@ -49,7 +58,8 @@ pub(crate) fn spell_constant_colors(expr: &Expr, lowering: &mut Lowering<'_>) ->
     if channels.iter().zip(limits).any(|(channel, limit)| !(0.0..=limit).contains(channel)) {
         lowering.approximate(expr, "this colour lies outside sRGB, and is brought inside");
     }
-    let channels = channels.into_iter().zip(limits).map(|(channel, limit)| expr.sibling(channel.max(0.0).min(limit)));
+    let channels =
+        channels.into_iter().zip(limits).map(|(channel, limit)| expr.sibling(channel.max(0.0).min(limit)));
     lowering.settle(apply(Op::Rgba, channels.take(if color.alpha() == 1.0 { 3 } else { 4 })))
 }
 
@@ -61,9 +71,12 @@ pub(crate) fn read_colors_by_target_syntax(expr: &Expr, lowering: &mut Lowering<
     }
     let mut alternatives = Vec::new();
     for value in expr.args() {
-        let read_by = |syntax| node!(Op::ToColor(syntax), value).constant().map(|color| color.ok()?.as_color());
+        let read_by =
+            |syntax| node!(Op::ToColor(syntax), value).constant().map(|color| color.ok()?.as_color());
         match (read_by(*from), read_by(to)) {
-            (Some(Some(color)), Some(Some(same))) if is_same_color(color, same) => alternatives.push(value.clone()),
+            (Some(Some(color)), Some(Some(same))) if is_same_color(color, same) => {
+                alternatives.push(value.clone())
+            }
             (Some(Some(color)), _) => alternatives.push(value.sibling(color)),
             (Some(None), _) if !value.can_fail() => {}
             _ => {
@@ -92,14 +105,20 @@ fn require_plain_spelling(value: &Expr, syntaxes: [ColorSyntax; 2], lowering: &m
     // MapLibre prints a colour as `rgba(r,g,b,a)` with whole channels, which every syntax reads alike.
     let packed = shared(&node!(Op::Join, node!(Op::Split, &string, " "), ""));
     let printed = text(node!(Op::ToColor(ColorSyntax::Css4), &string));
-    let as_opaque = node!(Op::Concat, "rgba", node!(Op::Slice(TextUnit::CodePoint), &packed, 3.0, -1.0), ",1)");
-    let is_whole = any([equal(&printed, as_opaque), if is_packed { false.into_expr() } else { equal(&printed, &packed) }]);
-    let is_plain = any([is_word, all([converts_to_color(&string, ColorSyntax::Css4), any([is_hex, is_whole])])]);
+    let as_opaque =
+        node!(Op::Concat, "rgba", node!(Op::Slice(TextUnit::CodePoint), &packed, 3.0, -1.0), ",1)");
+    let is_whole = any([
+        equal(&printed, as_opaque),
+        if is_packed { false.into_expr() } else { equal(&printed, &packed) },
+    ]);
+    let is_plain =
+        any([is_word, all([converts_to_color(&string, ColorSyntax::Css4), any([is_hex, is_whole])])]);
     let is_other = match is_packed {
         true => crate::convert::build::is_named(value, &["null", "boolean", "object"]),
         false => not(is(value, Type::String)),
     };
-    let message = "colours from data are read alike only as names, `#rgb`, `#rrggbb` or `rgb()` of whole numbers";
+    let message =
+        "colours from data are read alike only as names, `#rgb`, `#rrggbb` or `rgb()` of whole numbers";
     lowering.require_of(value, message, any([is_other, all([is(value, Type::String), is_plain])]));
 }
 
@@ -110,12 +129,18 @@ pub(crate) fn hsla_as_text(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<E
         return Some(expr.sibling(color.ok()?));
     }
     if lowering.target.colors != ColorSyntax::Css4 {
-        lowering.approximate(expr, format!("{} rounds this colour to 8 bits a channel", lowering.target.name));
+        lowering
+            .approximate(expr, format!("{} rounds this colour to 8 bits a channel", lowering.target.name));
     }
     let channels: Vec<_> = expr.args().iter().map(shared).collect();
-    let (name, ends) = if channels.len() == 3 { ("hsl(", &[",", "%,", "%)"][..]) } else { ("hsla(", &[",", "%,", "%,", ")"][..]) };
+    let (name, ends) = if channels.len() == 3 {
+        ("hsl(", &[",", "%,", "%)"][..])
+    } else {
+        ("hsla(", &[",", "%,", "%,", ")"][..])
+    };
     let parts = channels.iter().zip(ends).flat_map(|(channel, end)| [text(channel), end.into_expr()]);
-    let color = apply(Op::Concat, [name.into_expr()].into_iter().chain(parts)).then(Op::ToColor(lowering.target.colors));
+    let color = apply(Op::Concat, [name.into_expr()].into_iter().chain(parts))
+        .then(Op::ToColor(lowering.target.colors));
     let is_valid = all(channels.iter().zip([360.0, 100.0, 100.0, 1.0]).map(is_channel));
     Some(choose(is_valid, color, failure("a colour channel is out of range", expr.span())))
 }
@@ -129,8 +154,13 @@ pub(crate) fn quantities_as_they_are(expr: &Expr, lowering: &mut Lowering<'_>) -
     let string = shared(&text(value));
     let has = |part: &str| node!(Op::Contains(Haystack::FalsyIsEmpty), part, &string);
     let packed = node!(Op::Join, node!(Op::Split, &string, " "), "");
-    let is_quantity = any(["#", "(", "px"].map(has).into_iter().chain([converts_to_color(&packed, ColorSyntax::Css4)]));
-    lowering.require_of(value, "the source reads text that spells a colour or a length as one", not(is_quantity));
+    let is_quantity =
+        any(["#", "(", "px"].map(has).into_iter().chain([converts_to_color(&packed, ColorSyntax::Css4)]));
+    lowering.require_of(
+        value,
+        "the source reads text that spells a colour or a length as one",
+        not(is_quantity),
+    );
     Some(value.clone())
 }
 

@@ -7,7 +7,9 @@ use isogloss_core::{Color, Type};
 use super::colors::{alpha, constant_color};
 use super::numbers::is_finite;
 use crate::convert::Lowering;
-use crate::convert::build::{all, any, choose, equal, is, less, map_outputs, node, not, outputs, shared, unnamed, with_op};
+use crate::convert::build::{
+    all, any, choose, equal, is, less, map_outputs, node, not, outputs, shared, unnamed, with_op,
+};
 use crate::convert::facts::{Kinds, kinds, range};
 use crate::convert::succeeds::succeeds;
 
@@ -46,7 +48,8 @@ fn step(input: &Expr, below: Expr, stops: impl IntoIterator<Item = (f64, Expr)>)
 /// A step with one output for each segment of a curve, given the segment's first stop.
 fn by_segment(expr: &Expr, curve: &Curve, input: &Expr, mut segment: impl FnMut(usize) -> Expr) -> Expr {
     let outputs = &expr.args()[1..];
-    let output = |index: usize| if index + 1 == outputs.len() { outputs[index].clone() } else { segment(index) };
+    let output =
+        |index: usize| if index + 1 == outputs.len() { outputs[index].clone() } else { segment(index) };
     step(input, outputs[0].clone(), curve.stops.iter().zip((0..outputs.len()).map(output)))
 }
 
@@ -71,7 +74,8 @@ fn blend_by_arithmetic(expr: &Expr, curve: &Curve, input: &Expr, lower: usize) -
         let t = shared(&t);
         node!(Op::Add, node!(Op::Multiply, &a, node!(Op::Subtract, 1.0, &t)), node!(Op::Multiply, &b, &t))
     };
-    let is_first_stop_apart = lower == 0 && curve.blend != Blend::Quantities && (b.can_fail() || !range(&b).is_finite());
+    let is_first_stop_apart =
+        lower == 0 && curve.blend != Blend::Quantities && (b.can_fail() || !range(&b).is_finite());
     Some(if is_first_stop_apart { choose(equal(input, start), &a, blend) } else { blend })
 }
 
@@ -87,7 +91,13 @@ pub(crate) fn curve_by_arithmetic(expr: &Expr) -> Option<Expr> {
 pub(crate) fn separate_repeated_stops(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
     let stops = match expr.op() {
         Op::Step(stops) => stops,
-        op => if let Op::Interpolate(curve) = op { &curve.stops } else { return None },
+        op => {
+            if let Op::Interpolate(curve) = op {
+                &curve.stops
+            } else {
+                return None;
+            }
+        }
     };
     let stops: Vec<_> = stops.iter().collect();
     let is_step = matches!(expr.op(), Op::Step(_));
@@ -100,7 +110,8 @@ pub(crate) fn separate_repeated_stops(expr: &Expr, _: &mut Lowering<'_>) -> Opti
     }
     let mut kept: Vec<(f64, Expr)> = Vec::new();
     for (index, (&stop, output)) in stops.iter().zip(outputs).enumerate() {
-        let (is_first, is_last) = (index == 0 || stops[index - 1] < stop, stops.get(index + 1) != Some(&stop));
+        let (is_first, is_last) =
+            (index == 0 || stops[index - 1] < stop, stops.get(index + 1) != Some(&stop));
         // At the very first stop a curve has its first output, and at any other its last.
         match (is_first, is_last, stop == stops[0]) {
             (true, false, false) => kept.push((stop.next_down(), output.clone())),
@@ -119,7 +130,11 @@ pub(crate) fn held_curves_as_steps(expr: &Expr, _: &mut Lowering<'_>) -> Option<
     let held = |lower: usize| match expr.args()[lower + 1].clone() {
         output if curve.blend == Blend::Quantities && kinds(&output).contains(Kinds::STRING) => {
             let quantity = output.clone().then(Op::Quantity);
-            if quantity.constant() == output.constant() && output.reads().is_empty() { output } else { quantity }
+            if quantity.constant() == output.constant() && output.reads().is_empty() {
+                output
+            } else {
+                quantity
+            }
         }
         output => output,
     };
@@ -131,10 +146,15 @@ pub(crate) fn curves_of_color_text(expr: &Expr, _: &mut Lowering<'_>) -> Option<
     let (Op::ToColor(_), [inner]) = (expr.op(), expr.args()) else { return None };
     let inner = unnamed(inner);
     let as_color = |output: &Expr| output.clone().unless_typed(&Type::Color, expr.op().clone());
-    let is_color = |output: &Expr| !kinds(output).contains(Kinds::NUMBER) || curve_of(inner).is_some_and(|c| c.blend == Blend::Quantities);
+    let is_color = |output: &Expr| {
+        !kinds(output).contains(Kinds::NUMBER)
+            || curve_of(inner).is_some_and(|c| c.blend == Blend::Quantities)
+    };
     let curve = curve_of(inner).filter(|curve| !matches!(curve.blend, Blend::Typed(_)))?;
-    (outputs(inner).all(is_color) && (curve.blend == Blend::Quantities || !inner.args()[1..].iter().any(|o| as_color(o).fold().can_fail())))
-        .then(|| map_outputs(inner, as_color))
+    (outputs(inner).all(is_color)
+        && (curve.blend == Blend::Quantities
+            || !inner.args()[1..].iter().any(|o| as_color(o).fold().can_fail())))
+    .then(|| map_outputs(inner, as_color))
 }
 
 /// A curve that blends numbers and takes the nearer of other values, as one that only blends or only steps.
@@ -159,7 +179,11 @@ pub(crate) fn split_blending_from_snapping(expr: &Expr, lowering: &mut Lowering<
     }
     let values: Vec<_> = outputs(expr).map(shared).collect();
     if values.windows(2).all(|pair| !(kinds(&pair[0]) & kinds(&pair[1])).contains(Kinds::NUMBER)) {
-        return Some(step(&input, values[0].clone(), (1..values.len()).map(|upper| (middle(upper - 1), values[upper].clone()))));
+        return Some(step(
+            &input,
+            values[0].clone(),
+            (1..values.len()).map(|upper| (middle(upper - 1), values[upper].clone())),
+        ));
     }
     let with_values = expr.with_args([input.clone()].into_iter().chain(values.iter().cloned()));
     let segments = (0..values.len() - 1).map(|lower| {
@@ -180,7 +204,9 @@ pub(crate) fn type_curves_of_quantities(expr: &Expr, lowering: &mut Lowering<'_>
     }
     require_first_stop_agrees(expr, lowering);
     let promoted = |output: &Expr| match output.clone().then(Op::Quantity).constant() {
-        Some(Ok(value)) if output.ty().accepts(&Type::String) && value.as_str().is_none() => output.sibling(value),
+        Some(Ok(value)) if output.ty().accepts(&Type::String) && value.as_str().is_none() => {
+            output.sibling(value)
+        }
         _ => output.clone(),
     };
     let mut typed = map_outputs(expr, promoted);
@@ -193,18 +219,34 @@ pub(crate) fn type_curves_of_quantities(expr: &Expr, lowering: &mut Lowering<'_>
         if ty.accepts(output.ty()) || output.ty().kind() == ty.kind() {
             return output.clone();
         }
-        lowering.require_of(output, "beyond its stops the source gives any value as it is", is(output, ty.clone()));
-        output.clone().then(if ty == Type::Color { Op::ToColor(lowering.target.colors) } else { Op::Assert(ty.clone()) })
+        lowering.require_of(
+            output,
+            "beyond its stops the source gives any value as it is",
+            is(output, ty.clone()),
+        );
+        output.clone().then(if ty == Type::Color {
+            Op::ToColor(lowering.target.colors)
+        } else {
+            Op::Assert(ty.clone())
+        })
     });
     Some(with_curve(&typed, |curve| curve.blend = Blend::Typed(ColorSpace::Rgb)))
 }
 
 /// Exactly at the first stop, only a curve of quantities evaluates the second output.
 pub(crate) fn require_first_stop_agrees(expr: &Expr, lowering: &mut Lowering<'_>) {
-    let (Some(first), [input, _, second, ..]) = (curve_of(expr).and_then(|c| c.stops.iter().next()), expr.args()) else { return };
+    let (Some(first), [input, _, second, ..]) =
+        (curve_of(expr).and_then(|c| c.stops.iter().next()), expr.args())
+    else {
+        return;
+    };
     if second.fold().can_fail() && range(input).contains(first) {
         let holds = any([not(equal(input, first))].into_iter().chain(succeeds(second)));
-        lowering.require_of(input, "at the first stop only one of the two evaluates the second output", holds);
+        lowering.require_of(
+            input,
+            "at the first stop only one of the two evaluates the second output",
+            holds,
+        );
     }
 }
 
@@ -218,7 +260,10 @@ pub(crate) fn beziers_as_lines(expr: &Expr, lowering: &mut Lowering<'_>) -> Opti
 
 fn straighten(expr: &Expr, applies: bool, lacking: &str, lowering: &mut Lowering<'_>) -> Option<Expr> {
     applies.then(|| {
-        lowering.approximate(expr, format!("{} has no {lacking}, so this is linear between its stops", lowering.target.name));
+        lowering.approximate(
+            expr,
+            format!("{} has no {lacking}, so this is linear between its stops", lowering.target.name),
+        );
         with_curve(expr, |curve| curve.easing = Easing::Linear)
     })
 }
@@ -228,14 +273,20 @@ pub(crate) fn blend_by_target_arithmetic(expr: &Expr, lowering: &mut Lowering<'_
     let lerp = lowering.target.lerp;
     curve_of(expr).filter(|curve| curve.lerp != lerp)?;
     let is_unbounded = !outputs(expr).all(|output| range(output).is_finite());
-    if (lowering.last_bits_matter() || is_unbounded && lowering.prefers_exact()) && let Some(spelt) = curve_by_arithmetic(expr) {
+    if (lowering.last_bits_matter() || is_unbounded && lowering.prefers_exact())
+        && let Some(spelt) = curve_by_arithmetic(expr)
+    {
         return Some(spelt);
     }
     if *expr.ty() != Type::Color {
         lowering.rounds_differently(expr);
     }
     for output in outputs(expr).filter(|output| !range(output).is_finite()) {
-        lowering.require_of(output, "an infinite output blends differently", any([is_finite(output), not(equal(output, output))]));
+        lowering.require_of(
+            output,
+            "an infinite output blends differently",
+            any([is_finite(output), not(equal(output, output))]),
+        );
     }
     Some(with_curve(expr, |curve| curve.lerp = lerp))
 }
@@ -262,17 +313,28 @@ pub(crate) fn blend_colors_in_rgb(expr: &Expr, lowering: &mut Lowering<'_>) -> O
     change_space(expr, lowering, |_| ColorSpace::Rgb)
 }
 
-fn change_space(expr: &Expr, lowering: &mut Lowering<'_>, choose: fn(ColorSpace) -> ColorSpace) -> Option<Expr> {
+fn change_space(
+    expr: &Expr,
+    lowering: &mut Lowering<'_>,
+    choose: fn(ColorSpace) -> ColorSpace,
+) -> Option<Expr> {
     let Blend::Typed(from) = curve_of(expr)?.blend else { return None };
     let to = Some(choose(from)).filter(|to| *to != from)?;
     let name = lowering.target.name;
     if ![from, to].iter().all(|space| matches!(space, ColorSpace::Rgb | ColorSpace::PremultipliedRgb)) {
-        lowering.approximate(expr, format!("{name} blends colours differently in this space; only the stops agree"));
-    } else if outputs(expr).any(|output| kinds(output).contains(Kinds::COLOR) || *output.ty() == Type::ColorArray) {
+        lowering.approximate(
+            expr,
+            format!("{name} blends colours differently in this space; only the stops agree"),
+        );
+    } else if outputs(expr)
+        .any(|output| kinds(output).contains(Kinds::COLOR) || *output.ty() == Type::ColorArray)
+    {
         let message = format!("{name} blends colours of different opacity differently");
         for pair in expr.args()[1..].windows(2) {
             let agree = match [&pair[0], &pair[1]].map(constant_color) {
-                [Some(a), Some(b)] => pair[0].sibling(a.alpha() == b.alpha() || blend_alike(a, b, [from, to])),
+                [Some(a), Some(b)] => {
+                    pair[0].sibling(a.alpha() == b.alpha() || blend_alike(a, b, [from, to]))
+                }
                 _ => equal(alpha(&pair[0]), alpha(&pair[1])),
             };
             lowering.require(expr, &message, agree);
@@ -288,13 +350,19 @@ fn blend_alike(a: Color, b: Color, spaces: [ColorSpace; 2]) -> bool {
 
 /// For dialects that blend only in RGB, and translucent colours in a way that depends on how they were made.
 pub(crate) fn blend_only_opaque_colors(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
-    let Blend::Typed(space) = curve_of(expr).filter(|_| *expr.ty() == Type::Color && !lowering.is_tidying())?.blend else {
+    let Blend::Typed(space) =
+        curve_of(expr).filter(|_| *expr.ty() == Type::Color && !lowering.is_tidying())?.blend
+    else {
         return None;
     };
     if !matches!(space, ColorSpace::Rgb | ColorSpace::PremultipliedRgb) {
         return blend_colors_in_rgb(expr, lowering);
     }
     let is_opaque = outputs(expr).map(|color| equal(alpha(color), 1.0));
-    lowering.require(expr, format!("{} blends translucent colours differently", lowering.target.name), all(is_opaque));
+    lowering.require(
+        expr,
+        format!("{} blends translucent colours differently", lowering.target.name),
+        all(is_opaque),
+    );
     None
 }

@@ -4,8 +4,8 @@ use isogloss_core::geometry::GeometryType;
 use isogloss_core::ir::{Expr, Label, Labels, Op};
 use isogloss_core::{Input, Object, Value};
 
-use crate::convert::{Lowering, Notes};
 use crate::convert::build::{Operand, apply, is_one_of, unnamed};
+use crate::convert::{Lowering, Notes};
 
 const FAMILIES: [(GeometryType, GeometryType); 3] = [
     (GeometryType::Point, GeometryType::MultiPoint),
@@ -20,7 +20,8 @@ fn label(kind: GeometryType) -> Label {
 /// For dialects that see the multi types, though their renderers never show them one.
 pub(crate) fn single_geometry_type_by_match(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let given = || Expr::new(Op::GeometryType, [], expr.span());
-    let family = |name: &Value<'_>| FAMILIES.into_iter().find(|(single, _)| name.as_str() == Some(single.name()));
+    let family =
+        |name: &Value<'_>| FAMILIES.into_iter().find(|(single, _)| name.as_str() == Some(single.name()));
     match (expr.op(), expr.args()) {
         (Op::SingleGeometryType, _) if lowering.is_in_document() => Some(given()),
         _ if lowering.is_in_document() => None,
@@ -42,7 +43,11 @@ pub(crate) fn geometry_type_as_single(expr: &Expr, lowering: &mut Lowering<'_>) 
     let Op::GeometryType = expr.op() else { return None };
     if !lowering.is_in_document() {
         let holds = is_one_of(expr, FAMILIES.map(|(single, _)| label(single)));
-        lowering.require(expr, format!("{} knows only points, lines and polygons", lowering.target.name), holds);
+        lowering.require(
+            expr,
+            format!("{} knows only points, lines and polygons", lowering.target.name),
+            holds,
+        );
     }
     Some(Expr::new(Op::SingleGeometryType, [], expr.span()))
 }
@@ -81,21 +86,32 @@ pub(crate) fn with_global_state(expr: &Expr, defaults: &Object, name: &str, note
 
 pub(crate) fn dynamic_properties_as_global_state(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let (Op::Member, [key, object]) = (expr.op(), expr.args()) else { return None };
-    let (Op::Input(Input::DynamicProperties), Some(key)) = (unnamed(object).op(), key.as_str()) else { return None };
-    lowering.approximate(expr, format!("the dynamic property `{key}` is global state, which the application must set"));
+    let (Op::Input(Input::DynamicProperties), Some(key)) = (unnamed(object).op(), key.as_str()) else {
+        return None;
+    };
+    lowering.approximate(
+        expr,
+        format!("the dynamic property `{key}` is global state, which the application must set"),
+    );
     Some(Expr::new(Op::GlobalState(key.into()), [], expr.span()))
 }
 
 pub(crate) fn fix_screen_density(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let Op::Input(Input::Ppi) = expr.op() else { return None };
     let density = Input::Ppi.default_value();
-    lowering.approximate(expr, format!("{} cannot ask for the screen's density, so it is {density}", lowering.target.name));
+    lowering.approximate(
+        expr,
+        format!("{} cannot ask for the screen's density, so it is {density}", lowering.target.name),
+    );
     Some(expr.sibling(density))
 }
 
 pub(crate) fn assume_scripts_are_supported(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let Op::IsSupportedScript = expr.op() else { return None };
-    lowering.approximate(expr, format!("{} cannot ask which scripts it shapes, so all are taken to work", lowering.target.name));
+    lowering.approximate(
+        expr,
+        format!("{} cannot ask which scripts it shapes, so all are taken to work", lowering.target.name),
+    );
     Some(expr.sibling(true))
 }
 

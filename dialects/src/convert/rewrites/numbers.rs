@@ -29,7 +29,10 @@ pub(crate) fn leading_number_as_to_number(expr: &Expr, lowering: &mut Lowering<'
         let number = node!(Op::ToNumber, value, 0.0);
         let is_numeral = all([equal(text(&number), value), equal(node!(Op::Multiply, number, 0.0), 0.0)]);
         let holds = any([is_named(value, &["number", "boolean", "null"]), is_numeral]);
-        let message = format!("{} reads only text that is wholly a number, and fails on other values", lowering.target.name);
+        let message = format!(
+            "{} reads only text that is wholly a number, and fails on other values",
+            lowering.target.name
+        );
         lowering.require_of(value, message, holds);
     }
     let fallback = range(value).may_be_nan.then(|| 0.0.into_expr());
@@ -43,7 +46,8 @@ pub(crate) fn whole_number_as_to_number(expr: &Expr, lowering: &mut Lowering<'_>
         let value = shared(value);
         return Some(choose(converts_to_number(&value), node!(Op::ToNumber, &value), f64::NAN));
     }
-    let message = format!("{} fails on a value that is no number, where the source has NaN", lowering.target.name);
+    let message =
+        format!("{} fails on a value that is no number, where the source has NaN", lowering.target.name);
     lowering.require_of(value, message, converts_to_number(value));
     Some(value.clone().then(Op::ToNumber))
 }
@@ -53,21 +57,29 @@ pub(crate) fn convert_before_comparing(expr: &Expr, lowering: &mut Lowering<'_>)
     let (Op::CompareCoerced(relation, rule), [a, b]) = (expr.op(), expr.args()) else { return None };
     let compare = |a: Expr, b: Expr| Expr::new(Op::Compare(*relation), [a, b], expr.span());
     let numbers = |a: &Expr, b: &Expr| compare(node!(Op::Numeric(*rule), a), node!(Op::Numeric(*rule), b));
-    let textual = if *rule == NumberRule::Whole { Kinds::all() - Kinds::SCALAR | Kinds::STRING } else { Kinds::STRING };
+    let textual =
+        if *rule == NumberRule::Whole { Kinds::all() - Kinds::SCALAR | Kinds::STRING } else { Kinds::STRING };
     if !kinds(a).intersects(textual) || !kinds(b).intersects(textual) {
         return Some(numbers(a, b));
     }
-    for operand in [a, b].into_iter().filter(|operand| *rule == NumberRule::Whole && !Kinds::SCALAR.contains(kinds(operand))) {
+    for operand in [a, b]
+        .into_iter()
+        .filter(|operand| *rule == NumberRule::Whole && !Kinds::SCALAR.contains(kinds(operand)))
+    {
         let holds = is_named(operand, &["null", "boolean", "number", "string"]);
         lowering.require_of(operand, "the source compares an array or object by its text", holds);
     }
     let (a, b) = (shared(a), shared(b));
     let texts = compare(a.clone().asserted(Type::String), b.clone().asserted(Type::String));
-    let unless_known = |value: &Expr| if *value.ty() == Type::String { true.into_expr() } else { is(value, Type::String) };
-    let against_text = |value: &Expr, other: &Expr| match value.as_str().map(isogloss_core::number::parse_whole) {
-        Some(number) if number.is_nan() && *rule == NumberRule::Whole && !other.can_fail() => Some(false.into_expr()),
-        _ => None,
-    };
+    let unless_known =
+        |value: &Expr| if *value.ty() == Type::String { true.into_expr() } else { is(value, Type::String) };
+    let against_text =
+        |value: &Expr, other: &Expr| match value.as_str().map(isogloss_core::number::parse_whole) {
+            Some(number) if number.is_nan() && *rule == NumberRule::Whole && !other.can_fail() => {
+                Some(false.into_expr())
+            }
+            _ => None,
+        };
     let otherwise = against_text(&a, &b).or_else(|| against_text(&b, &a)).unwrap_or_else(|| numbers(&a, &b));
     Some(choose(all([unless_known(&a), unless_known(&b)]), texts, otherwise))
 }
@@ -117,7 +129,9 @@ fn can_only_overflow(result: &Expr) -> bool {
         && match (result.op(), &ranges[..]) {
             (Op::Add | Op::Subtract | Op::Multiply | Op::Math(Math::Exp), _) => true,
             (Op::Divide, [_, divisor]) => !divisor.contains(0.0),
-            (Op::Power, [base, exponent]) => !range(result).may_be_nan && (exponent.min >= 0.0 || !base.contains(0.0)),
+            (Op::Power, [base, exponent]) => {
+                !range(result).may_be_nan && (exponent.min >= 0.0 || !base.contains(0.0))
+            }
             _ => false,
         }
 }
@@ -160,7 +174,11 @@ pub(crate) fn exp_as_power(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<E
 pub(crate) fn sqrt_as_power(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let (Op::Math(Math::Sqrt), [x]) = (expr.op(), expr.args()) else { return None };
     if range(x).min == f64::NEG_INFINITY {
-        lowering.require_of(x, "the root of minus infinity is NaN in the source", not(equal(x, f64::NEG_INFINITY)));
+        lowering.require_of(
+            x,
+            "the root of minus infinity is NaN in the source",
+            not(equal(x, f64::NEG_INFINITY)),
+        );
     }
     Some(node!(Op::Power, x, 0.5))
 }
@@ -173,9 +191,14 @@ pub(crate) fn atan2_by_quadrant(expr: &Expr, lowering: &mut Lowering<'_>) -> Opt
     // The reciprocal tells -0 from 0.
     let is_negative = |value: &Expr| less(node!(Op::Divide, 1.0, value), 0.0);
     let slope = choose(equal(&y, 0.0), 0.0, node!(Op::Math(Math::Atan), node!(Op::Divide, &y, &x)));
-    let turn = |value: &Expr, then: Expr| if range(value).min > 0.0 { None } else { Some((is_negative(value), then)) };
+    let turn = |value: &Expr, then: Expr| {
+        if range(value).min > 0.0 { None } else { Some((is_negative(value), then)) }
+    };
     let half_turn = turn(&y, (-PI).into_expr()).map_or(PI.into_expr(), |(test, then)| choose(test, then, PI));
-    Some(turn(&x, half_turn).map_or(slope.clone(), |(test, then)| node!(Op::Add, slope, choose(test, then, 0.0))))
+    Some(
+        turn(&x, half_turn)
+            .map_or(slope.clone(), |(test, then)| node!(Op::Add, slope, choose(test, then, 0.0))),
+    )
 }
 
 /// For dialects that round -2.5 to -3.
@@ -195,7 +218,11 @@ fn round_negative_halves(x: &Expr, usually: Math, at_negative_half: Math) -> Exp
         return node!(Op::Math(usually), x);
     }
     let x = shared(x);
-    choose(equal(node!(Op::Remainder, &x, 1.0), -0.5), node!(Op::Math(at_negative_half), &x), node!(Op::Math(usually), &x))
+    choose(
+        equal(node!(Op::Remainder, &x, 1.0), -0.5),
+        node!(Op::Math(at_negative_half), &x),
+        node!(Op::Math(usually), &x),
+    )
 }
 
 /// For dialects with no rounding and no absolute value.
@@ -211,7 +238,11 @@ pub(crate) fn rounding_by_remainder(expr: &Expr, lowering: &mut Lowering<'_>) ->
         Math::RoundHalfAway => (Some(at_least(&fraction, 0.5)), Some(at_least(-0.5, &fraction))),
         _ => return None,
     };
-    lowering.require_of(&x, "rounding an infinite number gives NaN", any([is_finite(&x), not(equal(&x, &x))]));
+    lowering.require_of(
+        &x,
+        "rounding an infinite number gives NaN",
+        any([is_finite(&x), not(equal(&x, &x))]),
+    );
     let step = [(down, -1.0), (up, 1.0)].into_iter().filter_map(|(test, step)| Some((test?, step)));
     let step = step.fold(0.0.into_expr(), |rest, (test, step)| choose(test, step, rest));
     Some(node!(Op::Add, node!(Op::Subtract, &x, &fraction), step))
@@ -221,9 +252,11 @@ pub(crate) fn rounding_by_remainder(expr: &Expr, lowering: &mut Lowering<'_>) ->
 pub(crate) fn spell_non_finite_numbers(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let is_spellable = |value: &Value<'_>| value.as_number().is_none_or(f64::is_finite);
     match expr.as_literal()? {
-        Value::Number(number) if !number.is_finite() => {
-            lowering.settle(node!(Op::Divide, expr.sibling(if number.is_nan() { 0.0 } else { number.signum() }), 0.0))
-        }
+        Value::Number(number) if !number.is_finite() => lowering.settle(node!(
+            Op::Divide,
+            expr.sibling(if number.is_nan() { 0.0 } else { number.signum() }),
+            0.0
+        )),
         Value::Array(items) if !items.iter().all(is_spellable) => {
             lowering.settle(apply(Op::MakeArray, items.iter().map(|item| expr.sibling(item.borrowed()))))
         }

@@ -5,7 +5,8 @@ use isogloss_core::{Type, Value};
 
 use crate::convert::Lowering;
 use crate::convert::build::{
-    Operand, all, any, apply, choose, equal, is, is_named, is_selection, node, not, outputs, shared, text, with_op,
+    Operand, all, any, apply, choose, equal, is, is_named, is_selection, node, not, outputs, shared, text,
+    with_op,
 };
 use crate::convert::facts::{Kinds, kinds, range};
 
@@ -20,10 +21,16 @@ pub(crate) fn require_scalar(value: &Expr, message: &str, lowering: &mut Lowerin
 /// A `{token}`, which is empty if its property is missing, as the property's text.
 pub(crate) fn tokens_as_text(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let (Op::Case, [is_present, filled, empty]) = (expr.op(), expr.args()) else { return None };
-    let (Op::HasProperty, Op::ToString(TextRule::Script), [value]) = (is_present.op(), filled.op(), filled.args()) else {
+    let (Op::HasProperty, Op::ToString(TextRule::Script), [value]) =
+        (is_present.op(), filled.op(), filled.args())
+    else {
         return None;
     };
-    if empty.as_str() != Some("") || *value.op() != Op::Property || value.args() != is_present.args() || lowering.prefers_exact() {
+    if empty.as_str() != Some("")
+        || *value.op() != Op::Property
+        || value.args() != is_present.args()
+        || lowering.prefers_exact()
+    {
         return None;
     }
     let holds = any([not(is_present.clone()), is_named(value, &SCALARS[1..])]);
@@ -47,7 +54,8 @@ pub(crate) fn script_text_as_label(expr: &Expr, lowering: &mut Lowering<'_>) -> 
 pub(crate) fn label_text_as_script(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let (Op::ToString(TextRule::Label), [value]) = (expr.op(), expr.args()) else { return None };
     require_scalar(value, "an array, object or colour becomes different text", lowering);
-    let value = if kinds(value).contains(Kinds::NULL) { node!(Op::Coalesce, value, "") } else { value.clone() };
+    let value =
+        if kinds(value).contains(Kinds::NULL) { node!(Op::Coalesce, value, "") } else { value.clone() };
     Some(Expr::new(Op::ToString(TextRule::Script), [value], expr.span()))
 }
 
@@ -139,7 +147,11 @@ fn contains_by(expr: &Expr, to: Haystack, lowering: &mut Lowering<'_>) -> Option
             true => not(is_named(haystack, &["boolean", "number", "object"])),
             false => not(any([equal(haystack, false), equal(haystack, 0.0)])),
         };
-        lowering.require_of(haystack, "only one of the two fails on searching what is no string or array", holds);
+        lowering.require_of(
+            haystack,
+            "only one of the two fails on searching what is no string or array",
+            holds,
+        );
     }
     let is_finite_set = haystack.as_literal().is_some() || !range(needle).may_be_nan;
     if changes_strictness || kinds(haystack).contains(Kinds::STRING) {
@@ -152,7 +164,8 @@ fn contains_by(expr: &Expr, to: Haystack, lowering: &mut Lowering<'_>) -> Option
         return Some(with_op(expr, Op::Contains(to)));
     }
     let (needle, haystack) = (shared(needle), shared(haystack));
-    let is_text = |value: &Expr| if *value.ty() == Type::String { true.into_expr() } else { is(value, Type::String) };
+    let is_text =
+        |value: &Expr| if *value.ty() == Type::String { true.into_expr() } else { is(value, Type::String) };
     let mut found = match to {
         Haystack::Lenient if *needle.ty() != Type::String => {
             let sought = choose(is_text(&haystack), node!(Op::ToString(TextRule::Script), &needle), &needle);
@@ -164,7 +177,9 @@ fn contains_by(expr: &Expr, to: Haystack, lowering: &mut Lowering<'_>) -> Option
         found = all([found, any([is_text(&needle), not(is_text(&haystack))])]);
     }
     let may_be_empty = |value: &Expr| {
-        kinds(value).contains(Kinds::STRING) && value.as_str().is_none_or(str::is_empty) && !is_type_name(value)
+        kinds(value).contains(Kinds::STRING)
+            && value.as_str().is_none_or(str::is_empty)
+            && !is_type_name(value)
     };
     Some(match (from, to) {
         _ if !may_be_empty(&needle) || !may_be_empty(&haystack) => found,
@@ -209,7 +224,10 @@ pub(crate) fn constant_haystacks_as_equalities(expr: &Expr, lowering: &mut Lower
 
 pub(crate) fn drop_image_variants(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let Op::ImageVariant = expr.op() else { return None };
-    lowering.approximate(expr, format!("{} cannot recolour an image or fade it into another", lowering.target.name));
+    lowering.approximate(
+        expr,
+        format!("{} cannot recolour an image or fade it into another", lowering.target.name),
+    );
     Some(expr.args()[0].clone())
 }
 
@@ -217,15 +235,25 @@ pub(crate) fn drop_image_variants(expr: &Expr, lowering: &mut Lowering<'_>) -> O
 pub(crate) fn labels_as_plain_text(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let (name, args) = (lowering.target.name, expr.args());
     let (plain, loss) = match expr.op() {
-        Op::Coerce(Type::Formatted | Type::Image) => (text(&args[0]), (!lowering.is_in_document()).then_some("this is a string")),
-        Op::Image | Op::ImageVariant => (args[0].clone(), Some("an image is its name, whether the style has it or not")),
+        Op::Coerce(Type::Formatted | Type::Image) => {
+            (text(&args[0]), (!lowering.is_in_document()).then_some("this is a string"))
+        }
+        Op::Image | Op::ImageVariant => {
+            (args[0].clone(), Some("an image is its name, whether the style has it or not"))
+        }
         Op::Format(sections) => {
             let mut rest = args.iter();
-            let contents = sections.iter().filter_map(|options| rest.by_ref().take(options.len() + 1).collect::<Vec<_>>().first().copied());
-            (apply(Op::Concat, contents.map(text).collect::<Vec<_>>()), Some("the sections are joined, without their styling"))
+            let contents = sections.iter().filter_map(|options| {
+                rest.by_ref().take(options.len() + 1).collect::<Vec<_>>().first().copied()
+            });
+            (
+                apply(Op::Concat, contents.map(text).collect::<Vec<_>>()),
+                Some("the sections are joined, without their styling"),
+            )
         }
         _ => return None,
     };
-    loss.into_iter().for_each(|loss| lowering.approximate(expr, format!("{name} has only plain text, so {loss}")));
+    loss.into_iter()
+        .for_each(|loss| lowering.approximate(expr, format!("{name} has only plain text, so {loss}")));
     Some(plain)
 }

@@ -60,8 +60,12 @@ fn drop_dead_alternatives(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
 fn decide_by_type(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
     match (expr.op(), expr.args()) {
         (Op::Is(ty), [value]) if !value.can_fail() => Some(expr.sibling(has_type(value, ty)?)),
-        (Op::Equal, [a, b]) if !expr.can_fail() && !kinds(a).intersects(kinds(b)) => Some(expr.sibling(false)),
-        (Op::Not, [inner]) if matches!(inner.op(), Op::Not | Op::Literal(_)) => Some(not(inner.clone())).filter(|e| e != expr),
+        (Op::Equal, [a, b]) if !expr.can_fail() && !kinds(a).intersects(kinds(b)) => {
+            Some(expr.sibling(false))
+        }
+        (Op::Not, [inner]) if matches!(inner.op(), Op::Not | Op::Literal(_)) => {
+            Some(not(inner.clone())).filter(|e| e != expr)
+        }
         _ => None,
     }
 }
@@ -76,7 +80,8 @@ fn convert_each_output(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
         }
         _ => false,
     };
-    (is_wanted && is_selection(value)).then(|| map_outputs(value, |output| output.clone().then(expr.op().clone())))
+    (is_wanted && is_selection(value))
+        .then(|| map_outputs(value, |output| output.clone().then(expr.op().clone())))
 }
 
 fn unwrap_lone_terms(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {

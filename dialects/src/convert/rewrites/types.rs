@@ -18,13 +18,17 @@ pub(crate) fn type_tests_by_precise_name(expr: &Expr, lowering: &mut Lowering<'_
             let possible = others.iter().filter(|other| kinds(value).contains(Kinds::of_type(other)));
             not(is_named(value, &possible.map(Type::kind).chain(["null"]).collect::<Vec<_>>()))
         }
-        Some(array) if array.length.is_some_and(|length| length > 0) && array.item != Type::Value => equal(name, ty.to_string()),
+        Some(array) if array.length.is_some_and(|length| length > 0) && array.item != Type::Value => {
+            equal(name, ty.to_string())
+        }
         Some(_) => {
             // An assertion with a fallback gives the value itself only if it is of the type.
             let value = shared(value);
             let empty = Value::from_iter(std::iter::repeat_n(Value::Null, array_length(ty)));
             if !ty.accepts(&empty.ty()) {
-                return Some(lowering.unsupported(expr, format!("{} cannot test for {ty}", lowering.target.name)));
+                return Some(
+                    lowering.unsupported(expr, format!("{} cannot test for {ty}", lowering.target.name)),
+                );
             }
             let text = |value: Expr| value.then(Op::ToString(TextRule::Label));
             let asserted = node!(Op::Assert(ty.clone()), &value, empty);
@@ -58,7 +62,11 @@ pub(crate) fn type_tests_by_script_name(expr: &Expr, lowering: &mut Lowering<'_>
     let has_length = node!(Op::HasMember, "length", &value);
     let message = "an object with the key `length` cannot be told from an array";
     lowering.require_of(&value, message, any([not(is(&value, Type::Object)), not(has_length.clone())]));
-    Some(all(is_container.into_iter().chain([if *ty == Type::Object { not(has_length) } else { has_length }])))
+    Some(all(is_container.into_iter().chain([if *ty == Type::Object {
+        not(has_length)
+    } else {
+        has_length
+    }])))
 }
 
 pub(crate) fn script_type_names_by_precise(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
@@ -69,14 +77,21 @@ pub(crate) fn script_type_names_by_precise(expr: &Expr, _: &mut Lowering<'_>) ->
     }
     let kept = ["boolean", "number", "string"];
     let labels = Labels::from_iter(kept.map(|name| [Label::String(name.into())]));
-    Some(apply(Op::Match(labels.into()), [name].into_iter().chain(kept.into_iter().chain(["object"]).map(Operand::into_expr))))
+    Some(apply(
+        Op::Match(labels.into()),
+        [name].into_iter().chain(kept.into_iter().chain(["object"]).map(Operand::into_expr)),
+    ))
 }
 
 pub(crate) fn precise_type_names_by_script(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let (Op::TypeName(TypeRule::Precise), [value]) = (expr.op(), expr.args()) else { return None };
     if !(Kinds::SCALAR | Kinds::OBJECT).contains(kinds(value)) {
         let message = format!("{} calls an array an object", lowering.target.name);
-        lowering.require_of(value, message, is_named(value, &["null", "boolean", "number", "string", "object"]));
+        lowering.require_of(
+            value,
+            message,
+            is_named(value, &["null", "boolean", "number", "string", "object"]),
+        );
     }
     let value = shared(value);
     Some(choose(is(&value, Type::Null), "null", node!(Op::TypeName(TypeRule::Script), &value)))
@@ -117,13 +132,19 @@ pub(crate) fn comparisons_by_type(expr: &Expr, lowering: &mut Lowering<'_>) -> O
         return Some(all([equal(name(&a), ty.kind()), compare(ty)]));
     }
     let otherwise = if is_order { compare(&Type::Number) } else { false.into_expr() };
-    Some(possible.into_iter().fold(otherwise, |rest, ty| choose(equal(&names, ty.kind().repeat(2)), compare(ty), rest)))
+    Some(
+        possible
+            .into_iter()
+            .fold(otherwise, |rest, ty| choose(equal(&names, ty.kind().repeat(2)), compare(ty), rest)),
+    )
 }
 
 /// For dialects that cannot compare with null.
 pub(crate) fn null_test_by_precise_name(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     match (expr.op(), expr.args()) {
-        (Op::Equal, [value, null]) if null.as_literal() == Some(&Value::Null) => Some(node!(Op::Is(Type::Null), value)),
+        (Op::Equal, [value, null]) if null.as_literal() == Some(&Value::Null) => {
+            Some(node!(Op::Is(Type::Null), value))
+        }
         (Op::Is(Type::Null), _) => type_tests_by_precise_name(expr, lowering),
         _ => None,
     }

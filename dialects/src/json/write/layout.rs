@@ -23,7 +23,9 @@ impl Layout {
     fn value(&mut self, json: &Json, indent: usize) {
         let start = self.out.len();
         // An object of several members reads better with one a line.
-        let is_block = json.as_object().is_some_and(|members| members.len() > 3 || members.values().any(Json::is_object));
+        let is_block = json
+            .as_object()
+            .is_some_and(|members| members.len() > 3 || members.values().any(Json::is_object));
         if !is_block && self.flat(json, self.line_start + WIDTH).is_some() {
             return;
         }
@@ -62,7 +64,13 @@ impl Layout {
     }
 
     fn separate(&mut self, index: usize, new_line: Option<usize>) {
-        self.out.push_str(if index == 0 { "" } else if new_line.is_some() { "," } else { ", " });
+        self.out.push_str(if index == 0 {
+            ""
+        } else if new_line.is_some() {
+            ","
+        } else {
+            ", "
+        });
         new_line.into_iter().for_each(|indent| self.new_line(indent));
     }
 
@@ -102,7 +110,8 @@ impl Layout {
             Json::String(text) => push_json_string(&mut self.out, text),
             scalar => self.out.push_str(&scalar.to_string()),
         }
-        let is_empty = matches!(json, Json::Array(items) if items.is_empty()) || json.as_object().is_some_and(|o| o.is_empty());
+        let is_empty = matches!(json, Json::Array(items) if items.is_empty())
+            || json.as_object().is_some_and(|o| o.is_empty());
         (self.out.len() <= limit || is_empty).then_some(())
     }
 }

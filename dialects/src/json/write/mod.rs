@@ -14,7 +14,9 @@ use serde_json::Value as Json;
 
 pub(crate) use self::layout::lay_out;
 pub(crate) use self::printer::Printer;
-pub(crate) use self::spelling::{branches, call, easing_json, label_lists, math_name, plain_json, stop_pairs};
+pub(crate) use self::spelling::{
+    branches, call, easing_json, label_lists, math_name, plain_json, stop_pairs,
+};
 use super::Syntax;
 use super::property::find_read;
 use crate::convert::zoom::hoist_zoom;
@@ -63,11 +65,17 @@ impl<'p> Place<'p> {
 }
 
 /// Lowers and prints `expr`. The notes say if the result is of no use.
-pub(crate) fn write(expr: &Expr, vocabulary: &Vocabulary, place: &Place<'_>, notes: &mut Notes) -> Option<Json> {
+pub(crate) fn write(
+    expr: &Expr,
+    vocabulary: &Vocabulary,
+    place: &Place<'_>,
+    notes: &mut Notes,
+) -> Option<Json> {
     let target = &vocabulary.target;
     let mut lowered = lower(expr, target, notes);
     if let Some(spec) = place.spec {
-        let limits = [(spec.reads_feature, Reads::FEATURE, "the feature"), (spec.reads_zoom, Reads::ZOOM, "the zoom")];
+        let limits =
+            [(spec.reads_feature, Reads::FEATURE, "the feature"), (spec.reads_zoom, Reads::ZOOM, "the zoom")];
         for (is_allowed, reads, what) in limits {
             if let Some(span) = find_read(&lowered, reads).filter(|_| !is_allowed) {
                 notes.unsupported(span, format!("in {} this property cannot depend on {what}", target.name));
@@ -100,6 +108,11 @@ fn has_zoom_in_place(expr: &Expr, spec: &PropertySpec) -> bool {
 }
 
 /// Prints an expression that has been lowered.
-pub(crate) fn print(expr: &Expr, vocabulary: &Vocabulary, place: &Place<'_>, notes: &mut Notes) -> Option<Json> {
+pub(crate) fn print(
+    expr: &Expr,
+    vocabulary: &Vocabulary,
+    place: &Place<'_>,
+    notes: &mut Notes,
+) -> Option<Json> {
     Printer::new(vocabulary, notes).whole(expr, place)
 }

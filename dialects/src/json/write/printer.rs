@@ -30,19 +30,23 @@ impl<'p> Printer<'p> {
     }
 
     pub(super) fn whole(mut self, expr: &Expr, place: &Place<'_>) -> Option<Json> {
-        let has_no_let =
-            place.spec.is_some() && !self.vocabulary.has_transparent_let && expr.reads().contains(Reads::ZOOM);
+        let has_no_let = place.spec.is_some()
+            && !self.vocabulary.has_transparent_let
+            && expr.reads().contains(Reads::ZOOM);
         if has_no_let && expr.size() > MAX_WRITTEN_OPERATIONS {
             return Some(self.unsupported(expr, "a zoom curve this large"));
         }
         let expr = inline_unneeded(expr, has_no_let);
         self.variables = Variables::of(&expr);
         let declarations = self.variables.declarations();
-        let stringifies = place.stringifies && self.syntax().stringifies_properties && declarations.is_empty();
+        let stringifies =
+            place.stringifies && self.syntax().stringifies_properties && declarations.is_empty();
         let mut json = match (expr.op(), expr.args()) {
             _ if !declarations.is_empty() && !self.vocabulary.has_transparent_let => self.any(&expr),
             (Op::ToString(TextRule::Label), [value])
-                if stringifies && self.type_of(value) == Type::Value && self.is_read_alike(value, &Type::String) =>
+                if stringifies
+                    && self.type_of(value) == Type::Value
+                    && self.is_read_alike(value, &Type::String) =>
             {
                 self.node(value, place.ty.as_ref())
             }
@@ -91,9 +95,7 @@ impl<'p> Printer<'p> {
             (Some(Err(error)), ..) => json!(["error", error.to_string()]),
             (_, Op::Coerce(Type::Formatted | Type::Image), [value]) => call("to-string", [self.any(value)]),
             (_, Op::Coerce(_), [value]) => json!(["let", "value", self.widened(value), ["var", "value"]]),
-            _ if conversion.is_none() && ty.as_array().is_some() => {
-                call("array", [self.any(expr)])
-            }
+            _ if conversion.is_none() && ty.as_array().is_some() => call("array", [self.any(expr)]),
             _ => self.node(&converted, None),
         }
     }
@@ -106,7 +108,10 @@ impl<'p> Printer<'p> {
     fn fits(&mut self, expr: &Expr, ty: &Type) -> bool {
         let found = self.type_of(expr);
         let is_accepted = match self.inserts(ty, &found) {
-            Some(op) => !expr.reads().is_empty() || expr.clone().then(op).constant().is_some_and(|value| value.is_ok()),
+            Some(op) => {
+                !expr.reads().is_empty()
+                    || expr.clone().then(op).constant().is_some_and(|value| value.is_ok())
+            }
             None => ty.accepts(&found),
         };
         is_accepted && self.is_read_alike(expr, ty)

@@ -48,7 +48,9 @@ pub(crate) fn plain_json(value: &Value<'_>) -> Option<Json> {
         Value::Null | Value::Bool(_) | Value::String(_) => Some(value.to_json()),
         Value::Number(number) => number.is_finite().then(|| serde_number(*number)),
         Value::Array(items) => items.iter().map(plain_json).collect(),
-        Value::Object(members) => members.iter().map(|(key, member)| Some((key.clone(), plain_json(member)?))).collect(),
+        Value::Object(members) => {
+            members.iter().map(|(key, member)| Some((key.clone(), plain_json(member)?))).collect()
+        }
         _ => None,
     }
 }
@@ -75,9 +77,13 @@ fn plain_name(op: &Op, arguments: usize) -> Option<&'static str> {
     Some(match op {
         Op::Property => "get",
         Op::HasProperty => "has",
-        Op::Properties | Op::Id | Op::GeometryType | Op::FeatureState | Op::Zoom | Op::Input(_) => op.signature().name,
+        Op::Properties | Op::Id | Op::GeometryType | Op::FeatureState | Op::Zoom | Op::Input(_) => {
+            op.signature().name
+        }
         Op::All | Op::Any | Op::Min | Op::Max | Op::Upcase | Op::Downcase | Op::Split => op.signature().name,
-        Op::ToNumber | Op::ToRgba | Op::ToHsla | Op::Image | Op::ResolvedLocale | Op::Random => op.signature().name,
+        Op::ToNumber | Op::ToRgba | Op::ToHsla | Op::Image | Op::ResolvedLocale | Op::Random => {
+            op.signature().name
+        }
         Op::IsSupportedScript => op.signature().name,
         Op::Fail => "error",
         Op::Not => "!",
@@ -112,17 +118,21 @@ impl Printer<'_> {
     /// Prints the operation itself, in a place from which the reader will push `expected` into its outputs.
     pub(super) fn node(&mut self, expr: &Expr, expected: Option<&Type>) -> Json {
         let json = (self.vocabulary.own)(self, expr, expected).or_else(|| self.spell(expr, expected));
-        let is_known = |name: &str| self.syntax().operators.get(name).is_some() || matches!(expr.op(), Op::Call(_));
+        let is_known =
+            |name: &str| self.syntax().operators.get(name).is_some() || matches!(expr.op(), Op::Call(_));
         match json {
             Some(json) if json[0].as_str().is_none_or(is_known) => json,
             Some(json) => self.unsupported(expr, &format!("`{}`", json[0].as_str().unwrap_or_default())),
-            None if expr.as_literal().is_some() => self.unsupported(expr, &format!("constants of type {}", expr.ty())),
+            None if expr.as_literal().is_some() => {
+                self.unsupported(expr, &format!("constants of type {}", expr.ty()))
+            }
             None => self.unsupported(expr, &format!("`{}` of this kind", expr.op().signature().name)),
         }
     }
 
     pub(super) fn literal(&self, value: &Value<'_>) -> Option<Json> {
-        let named = [(PI, "pi"), (E, "e"), (LN_2, "ln2")].into_iter().find(|(n, _)| value.as_number() == Some(*n));
+        let named =
+            [(PI, "pi"), (E, "e"), (LN_2, "ln2")].into_iter().find(|(n, _)| value.as_number() == Some(*n));
         let json = plain_json(value)?;
         Some(match named {
             Some((_, name)) => json!([name]),
@@ -146,7 +156,10 @@ impl Printer<'_> {
             (Op::Not, [test]) if *test.op() == Op::Equal => self.comparison("!=", test),
             (Op::Equal, _) => self.comparison("==", expr),
             (Op::Compare(relation), _) => self.comparison(relation.symbol(), expr),
-            (Op::Divide, [ln, base]) if *ln.op() == Op::Math(Math::Ln) && let Some(name) = logarithm(base) => {
+            (Op::Divide, [ln, base])
+                if *ln.op() == Op::Math(Math::Ln)
+                    && let Some(name) = logarithm(base) =>
+            {
                 self.plain(name, ln)
             }
             // To the older filter syntax these names mean the geometry type and the identifier.
@@ -158,15 +171,21 @@ impl Printer<'_> {
                 json!([name, self.typed(key, &Type::String), self.typed(object, &Type::Object)])
             }
             (Op::GlobalState(key), _) => json!(["global-state", &**key]),
-            (Op::Within(shape) | Op::Distance(shape), _) => json!([expr.op().signature().name, shape.geojson()]),
+            (Op::Within(shape) | Op::Distance(shape), _) => {
+                json!([expr.op().signature().name, shape.geojson()])
+            }
             (Op::Case, args) => {
-                let tests: Vec<_> = args.chunks_exact(2).map(|pair| self.typed(&pair[0], &Type::Boolean)).collect();
+                let tests: Vec<_> =
+                    args.chunks_exact(2).map(|pair| self.typed(&pair[0], &Type::Boolean)).collect();
                 call("case", branches(tests, self.outputs(expr, expected)))
             }
             (Op::Match(labels), [input, ..]) => {
                 let label_type = labels.iter().next()?.0.to_value().ty();
                 let input = self.allowed(input, |ty| *ty == label_type);
-                call("match", [input].into_iter().chain(branches(label_lists(labels), self.outputs(expr, expected))))
+                call(
+                    "match",
+                    [input].into_iter().chain(branches(label_lists(labels), self.outputs(expr, expected))),
+                )
             }
             (Op::Step(stops), [input, ..]) => {
                 let mut outputs = self.outputs(expr, expected).into_iter();
@@ -176,7 +195,8 @@ impl Printer<'_> {
             (Op::Interpolate(curve), _) => self.interpolation(expr, curve, expected)?,
             (Op::Coalesce, _) => call("coalesce", self.alternatives(expr, expected)),
             (Op::Assert(Type::Array(array)), values) => {
-                let item = Some(array.item.kind()).filter(|_| is_scalar(&array.item) && array.item != Type::Null);
+                let item =
+                    Some(array.item.kind()).filter(|_| is_scalar(&array.item) && array.item != Type::Null);
                 let start = match (item, array.length, values.len()) {
                     (None, None, 1) if array.item == Type::Value => vec![],
                     (Some(item), None, 1) => vec![item.into()],
@@ -187,11 +207,18 @@ impl Printer<'_> {
             (Op::Coerce(Type::Formatted), [value]) => json!(["format", self.content(value), {}]),
             (Op::Concat, parts) => call("concat", parts.iter().map(|part| self.any(without_to_string(part)))),
             (Op::Join, [strings, separator]) => {
-                json!(["join", self.typed(strings, &Type::array(Type::String, None)), self.typed(separator, &Type::String)])
+                json!([
+                    "join",
+                    self.typed(strings, &Type::array(Type::String, None)),
+                    self.typed(separator, &Type::String)
+                ])
             }
             (Op::Length(_) | Op::Slice(_), [input, rest @ ..]) => {
                 let input = self.allowed(input, is_sequence);
-                call(expr.op().signature().name, [input].into_iter().chain(rest.iter().map(|arg| number(self, arg))))
+                call(
+                    expr.op().signature().name,
+                    [input].into_iter().chain(rest.iter().map(|arg| number(self, arg))),
+                )
             }
             (Op::IndexOf(_) | Op::Contains(_), [needle, haystack, rest @ ..]) => {
                 let name = if let Op::Contains(_) = expr.op() { "in" } else { "index-of" };
@@ -202,7 +229,9 @@ impl Printer<'_> {
                 let items = Type::array(expected.cloned().unwrap_or_default(), None);
                 json!([expr.op().signature().name, number(self, index), self.typed(array, &items)])
             }
-            (Op::MakeArray, items) => json!(["semiliteral", items.iter().map(|item| self.any(item)).collect::<Json>()]),
+            (Op::MakeArray, items) => {
+                json!(["semiliteral", items.iter().map(|item| self.any(item)).collect::<Json>()])
+            }
             (Op::Format(sections), _) => self.format(expr, sections),
             (Op::Collator, args) => {
                 let types = [Type::Boolean, Type::Boolean, Type::String];
@@ -216,9 +245,10 @@ impl Printer<'_> {
                 });
                 json!(["number-format", number(self, value), self.options(given)])
             }
-            (Op::Call(function), args) => {
-                call(function.name(), args.iter().zip(function.parameters()).map(|(arg, ty)| self.typed(arg, ty)))
-            }
+            (Op::Call(function), args) => call(
+                function.name(),
+                args.iter().zip(function.parameters()).map(|(arg, ty)| self.typed(arg, ty)),
+            ),
             (op, args) => self.plain(plain_name(op, args.len())?, expr),
         })
     }
@@ -236,10 +266,15 @@ impl Printer<'_> {
             }
         }
         let types = operands.map(|operand| self.type_of(operand));
-        let is_comparable = |ty: &Type| if is_order { matches!(ty, Type::Number | Type::String) } else { is_scalar(ty) };
-        let takes_collator = expr.args().len() == 2 || types.iter().any(|ty| matches!(ty, Type::String | Type::Value));
+        let is_comparable =
+            |ty: &Type| if is_order { matches!(ty, Type::Number | Type::String) } else { is_scalar(ty) };
+        let takes_collator =
+            expr.args().len() == 2 || types.iter().any(|ty| matches!(ty, Type::String | Type::Value));
         let agree = (types[0] == types[1] || types.contains(&Type::Value)) && takes_collator;
-        let printed = [self.allowed(operands[0], |ty| is_comparable(ty) && agree), self.allowed(operands[1], is_comparable)];
+        let printed = [
+            self.allowed(operands[0], |ty| is_comparable(ty) && agree),
+            self.allowed(operands[1], is_comparable),
+        ];
         call(name, printed.into_iter().chain(expr.args().get(2).map(|arg| self.typed(arg, &Type::Collator))))
     }
 
@@ -257,7 +292,10 @@ impl Printer<'_> {
         let name = if matches!(expr.ty(), Type::Color | Type::ColorArray) { name } else { "interpolate" };
         let expected = expected.or((name != "interpolate").then_some(&Type::Color));
         let start = [easing_json(curve.easing)?, self.typed(&expr.args()[0], &Type::Number)];
-        Some(call(name, start.into_iter().chain(stop_pairs(curve.stops.iter(), self.outputs(expr, expected)))))
+        Some(call(
+            name,
+            start.into_iter().chain(stop_pairs(curve.stops.iter(), self.outputs(expr, expected))),
+        ))
     }
 
     fn format(&mut self, expr: &Expr, sections: &[Vec<SectionOption>]) -> Json {
@@ -283,7 +321,8 @@ impl Printer<'_> {
         let option = |(name, arg, ty): (&str, &Expr, Type)| {
             let json = self.typed(arg, &ty);
             // The reader takes a bare 0 or empty string for no value.
-            let is_lost = json == "" || (json == 0 && (name == "font-scale" || self.vocabulary.ignores_zero_options));
+            let is_lost =
+                json == "" || (json == 0 && (name == "font-scale" || self.vocabulary.ignores_zero_options));
             (name.to_owned(), if is_lost { json!(["literal", json]) } else { json })
         };
         given.map(option).collect::<Map<_, _>>().into()
@@ -291,13 +330,19 @@ impl Printer<'_> {
 }
 
 /// Each test followed by its output, and then the output that has no test.
-pub(crate) fn branches(tests: impl IntoIterator<Item = Json>, outputs: Vec<Json>) -> impl Iterator<Item = Json> {
+pub(crate) fn branches(
+    tests: impl IntoIterator<Item = Json>,
+    outputs: Vec<Json>,
+) -> impl Iterator<Item = Json> {
     let mut tests = tests.into_iter();
     outputs.into_iter().flat_map(move |output| tests.next().into_iter().chain([output]))
 }
 
 fn logarithm(ln_base: &Expr) -> Option<&'static str> {
-    [(LN_2, "log2"), (LN_10, "log10")].into_iter().find(|(ln, _)| ln_base.as_number() == Some(*ln)).map(|(_, name)| name)
+    [(LN_2, "log2"), (LN_10, "log10")]
+        .into_iter()
+        .find(|(ln, _)| ln_base.as_number() == Some(*ln))
+        .map(|(_, name)| name)
 }
 
 fn without_to_string(part: &Expr) -> &Expr {

@@ -17,14 +17,20 @@ impl ReaderTypes {
             (Op::Image, _) => Type::Image,
             (Op::Coerce(ty), _) => ty.clone(),
             (Op::Var(_) | Op::Slice(_), [input, ..]) => self.remembered(input),
-            (Op::At | Op::AtInterpolated, [_, array]) => self.of(array).as_array().map_or(Type::Value, |a| a.item.clone()),
+            (Op::At | Op::AtInterpolated, [_, array]) => {
+                self.of(array).as_array().map_or(Type::Value, |a| a.item.clone())
+            }
             (Op::MakeArray, [only]) => Type::array(self.of(only), Some(1)),
             (Op::MakeArray, items) => {
                 let types: Vec<_> = items.iter().map(|item| self.of(item)).collect();
-                let common = types.first().filter(|ty| ty.as_array().is_none() && types.iter().all(|other| other == *ty));
+                let common = types
+                    .first()
+                    .filter(|ty| ty.as_array().is_none() && types.iter().all(|other| other == *ty));
                 Type::array(common.cloned().unwrap_or_default(), Some(items.len()))
             }
-            (Op::Coalesce | Op::Case | Op::Match(_) | Op::Step(_) | Op::Interpolate(_), _) => self.remembered(expr),
+            (Op::Coalesce | Op::Case | Op::Match(_) | Op::Step(_) | Op::Interpolate(_), _) => {
+                self.remembered(expr)
+            }
             _ => expr.ty().clone(),
         }
     }
@@ -45,6 +51,10 @@ impl ReaderTypes {
     /// A reader holds all outputs to the type of the first. If they do not all fit that, the printer widens the first.
     fn common<'e>(&mut self, mut outputs: impl Iterator<Item = &'e Expr>) -> Type {
         let first = outputs.next().map(|first| self.of(first)).unwrap_or_default();
-        if first != Type::Never && outputs.all(|output| first.accepts(&self.of(output))) { first } else { Type::Value }
+        if first != Type::Never && outputs.all(|output| first.accepts(&self.of(output))) {
+            first
+        } else {
+            Type::Value
+        }
     }
 }

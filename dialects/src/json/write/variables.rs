@@ -28,7 +28,8 @@ impl Variables {
         variables.collect(expr);
         let mut taken = HashSet::new();
         for variable in variables.declared.values_mut().filter(|variable| variable.is_declared()) {
-            let stem: String = variable.name.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
+            let stem: String =
+                variable.name.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
             let stem = if stem.is_empty() { "x" } else { &stem };
             let is_free = !taken.contains(stem);
             let numbered = (taken.len().max(1) + 1..).map(|number| format!("{stem}{number}"));
@@ -44,7 +45,8 @@ impl Variables {
         let (Op::Var(name), [value]) = (expr.op(), expr.args()) else {
             return expr.args().iter().map(|arg| self.collect(arg)).max().unwrap_or(0);
         };
-        let known = self.positions.get(&value.identity()).copied().or_else(|| self.declared.get_index_of(value));
+        let known =
+            self.positions.get(&value.identity()).copied().or_else(|| self.declared.get_index_of(value));
         let position = known.unwrap_or_else(|| {
             let level = self.collect(value);
             self.declared.insert_full(value.clone(), Variable { name: String::new(), uses: 0, level }).0
