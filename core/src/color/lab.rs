@@ -1,6 +1,7 @@
 //! CIELAB, under either of the two white points in use.
 
 use super::{Matrix, SRGB_KNEE, from_linear, to_linear, transform};
+use crate::number;
 
 /// One way to convert between sRGB and CIELAB.
 pub(super) struct Lab {
@@ -73,7 +74,7 @@ impl Lab {
 }
 
 fn compress(value: f64) -> f64 {
-    if value > KNEE * KNEE * KNEE { libm::pow(value, 1.0 / 3.0) } else { value / RUN + OFFSET }
+    if value > KNEE * KNEE * KNEE { number::power(value, 1.0 / 3.0) } else { value / RUN + OFFSET }
 }
 
 fn expand(value: f64) -> f64 {

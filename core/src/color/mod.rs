@@ -16,7 +16,7 @@ mod tests;
 
 use std::fmt;
 
-use crate::number::round_half_up;
+use crate::number::{self, round_half_up};
 
 pub use blend::ColorSpace;
 pub use parse::ColorSyntax;
@@ -189,7 +189,7 @@ fn to_polar(a: f64, b: f64) -> (f64, f64) {
 
 fn from_polar(chroma: f64, hue: f64) -> (f64, f64) {
     let radians = hue.to_radians();
-    (chroma * libm::cos(radians), chroma * libm::sin(radians))
+    (chroma * number::cos(radians), chroma * number::sin(radians))
 }
 
 /// Undoes sRGB's transfer curve, mirrored for negative channels.
@@ -197,7 +197,7 @@ fn to_linear(channel: f64) -> f64 {
     if channel.abs() <= 0.04045 {
         channel / 12.92
     } else {
-        libm::pow((channel.abs() + 0.055) / 1.055, 2.4).copysign(channel)
+        number::power((channel.abs() + 0.055) / 1.055, 2.4).copysign(channel)
     }
 }
 
@@ -209,6 +209,6 @@ fn from_linear(light: f64, knee: f64) -> f64 {
     if light.abs() <= knee {
         12.92 * light
     } else {
-        (1.055 * libm::pow(light.abs(), 1.0 / 2.4) - 0.055).copysign(light)
+        (1.055 * number::power(light.abs(), 1.0 / 2.4) - 0.055).copysign(light)
     }
 }

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use super::{EvalError, Evaluator, Outcome};
 use crate::ir::Expr;
-use crate::number::number_to_string;
+use crate::number::{self, number_to_string};
 use crate::value::{Object, Value};
 
 const MAX_SEGMENTS: usize = 4096;
@@ -85,7 +85,8 @@ impl<'a> Evaluator<'a> {
         angle_at: impl Fn(usize) -> f64,
     ) -> Outcome<Value<'a>> {
         self.build(expr, segments * 3 * size_of::<Value<'_>>())?;
-        let point = |angle| Value::from_iter([x + radius * libm::cos(angle), y + radius * libm::sin(angle)]);
+        let point =
+            |angle| Value::from_iter([x + radius * number::cos(angle), y + radius * number::sin(angle)]);
         Ok((0..=segments).map(angle_at).map(point).collect())
     }
 }

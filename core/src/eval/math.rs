@@ -2,7 +2,7 @@
 
 use super::{EvalError, Evaluator, Outcome};
 use crate::ir::{Expr, Math, NumberRule, Op};
-use crate::number::{parse_leading, parse_whole, power, round_half_up};
+use crate::number::{self, parse_leading, parse_whole, power, round_half_up};
 use crate::types::Type;
 use crate::value::Value;
 
@@ -72,18 +72,19 @@ fn greater(a: f64, b: f64) -> f64 {
     if a.is_nan() || b.is_nan() { f64::NAN } else { std::cmp::max_by(a, b, f64::total_cmp) }
 }
 
-// `libm` descends from the same library as V8's functions, and gives the same bits on every platform.
+// Unlike the standard library's functions, these give the same bits on every platform.
 fn apply(function: Math, x: f64) -> f64 {
     match function {
         Math::Negate => -x,
         Math::Abs => x.abs(),
         Math::Sqrt => x.sqrt(),
+        Math::Exp if x == 1.0 => std::f64::consts::E,
         Math::Exp => libm::exp(x),
-        Math::Ln => libm::log(x),
+        Math::Ln => number::ln(x),
         Math::Log2 => libm::log2(x),
-        Math::Log10 => libm::log10(x),
-        Math::Sin => libm::sin(x),
-        Math::Cos => libm::cos(x),
+        Math::Log10 => number::log10(x),
+        Math::Sin => number::sin(x),
+        Math::Cos => number::cos(x),
         Math::Tan => libm::tan(x),
         Math::Asin => libm::asin(x),
         Math::Acos => libm::acos(x),

@@ -1,5 +1,11 @@
 //! Numbers parse, print and round as in JavaScript, the language of all the reference engines.
 
+mod elementary;
+mod wide;
+
+pub use self::elementary::power;
+pub(crate) use self::elementary::{cos, ln, log10, sin};
+
 /// Appends the shortest text that reads back as `number`.
 pub fn push_number(out: &mut String, number: f64) {
     out.push_str(ryu_js::Buffer::new().format(number));
@@ -63,15 +69,6 @@ fn decimal_prefix(text: &str) -> Option<(f64, usize)> {
 pub fn round_half_up(x: f64) -> f64 {
     let floor = x.floor();
     (if x - floor >= 0.5 { floor + 1.0 } else { floor }).copysign(x)
-}
-
-/// `base` to the `exponent`. Unlike C, JavaScript gives NaN for 1 to an infinite or NaN power.
-pub fn power(base: f64, exponent: f64) -> f64 {
-    if exponent.is_nan() || (base.abs() == 1.0 && exponent.is_infinite()) {
-        f64::NAN
-    } else {
-        libm::pow(base, exponent)
-    }
 }
 
 #[cfg(test)]
