@@ -1,14 +1,15 @@
-// Holds `isogloss apply` to MapLibre's renderer on seeded stop functions and filters in the older syntax.
-// Usage: node scripts/compare-legacy.mjs BINARY [LAYERS] [SEED]
+// Holds `isogloss apply` to MapLibre's or Mapbox's renderer on seeded stop functions and filters in the older syntax.
+// Usage: node scripts/compare-legacy.mjs BINARY [LAYERS] [SEED] [DIALECT]
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { Color, featureFilter, latest, normalizePropertyExpression } from '@maplibre/maplibre-gl-style-spec';
+import { engineOf, isColor } from './lib/engines.mjs';
 import { seeded } from './lib/random.mjs';
 
-const [binary, count = '400', seed = '1'] = process.argv.slice(2);
-if (!binary) throw new Error('usage: compare-legacy.mjs BINARY [LAYERS] [SEED]');
+const [binary, count = '400', seed = '1', dialect = 'maplibre'] = process.argv.slice(2);
+if (!binary) throw new Error('usage: compare-legacy.mjs BINARY [LAYERS] [SEED] [DIALECT]');
+const engine = engineOf(dialect);
 const { below, pick, some } = seeded(Number(seed));
 
 const SCALARS = [0, 1, 2, 3.5, 5, -1, '', '1', 'a', 'b', 'red', 'left', true, false, null];
@@ -55,7 +56,8 @@ function stopFunction(outputs, blends) {
     type,
     property: input === 'zoom' ? undefined : 'v',
     base: pick([undefined, 1, 1.5]),
-    colorSpace: pick([undefined, 'lab']),
+    // Mapbox's package applies a colour space to any value, and makes nonsense of all but colours.
+    colorSpace: pick([undefined, dialect === 'mapbox' && outputs[0] !== 'red' ? undefined : 'lab']),
     default: pick([undefined, pick(outputs)]),
     stops: type === 'identity' ? undefined : keys.map((key) => [key, pick(outputs)]),
   };
@@ -77,10 +79,13 @@ function comparable(value) {
  */
 function rendered(layer, zoom, feature) {
   const [section, name] = layer.metadata;
-  const spec = /** @type {any} */ (latest)[`${section}_symbol`][name];
-  const expression = normalizePropertyExpression(layer[section][name], name, spec);
+  const spec = engine.latest[`${section}_symbol`][name];
+  const expression = engine.property(layer[section][name], name, spec);
+  // Mapbox's package throws where an identity function is to make text of null.
+  const isFatal = spec.tokens && layer[section][name].type === 'identity' && feature.properties.v === null;
+  if (isFatal && dialect === 'mapbox') return undefined;
   let value = expression.evaluate({ zoom: section === 'layout' ? Math.floor(zoom) : zoom }, feature);
-  if (value instanceof Color || (spec.tokens && value)) value = value.toString();
+  if (isColor(value) || (spec.tokens && value)) value = value.toString();
   if (spec.tokens && value && expression.kind === 'camera') {
     const fill = (/** @type {string} */ _, /** @type {string} */ key) => (key in feature.properties ? String(feature.properties[key]) : '');
     value = value.replace(/{([^{}]+)}/g, fill);
@@ -96,7 +101,7 @@ const features = [...SCALARS, undefined].map((v, index) => ({
 }));
 const layers = Array.from({ length: Number(count) }, (_, index) => {
   const [section, name, outputs] = pick(PROPERTIES);
-  const value = stopFunction(outputs, /** @type {any} */ (latest)[`${section}_symbol`][name].expression.interpolated);
+  const value = stopFunction(outputs, engine.latest[`${section}_symbol`][name].expression.interpolated);
   const layer = { id: `${index}`, type: 'symbol', source: 'data', metadata: [section, name], [section]: { [name]: value } };
   return JSON.parse(JSON.stringify({ ...layer, filter: index % 2 ? filter(2) : undefined }));
 });
@@ -109,16 +114,17 @@ try {
   writeFileSync(styleFile, JSON.stringify({ version: 8, sources: { data: { type: 'geojson', data: '' } }, layers }));
   writeFileSync(dataFile, JSON.stringify({ type: 'FeatureCollection', features }));
   for (const zoom of ZOOMS) {
-    const args = ['apply', styleFile, dataFile, '--dialect', 'maplibre', '--zoom', `${zoom}`];
+    const args = ['apply', styleFile, dataFile, '--dialect', dialect, '--zoom', `${zoom}`];
     const lines = execFileSync(binary, args, { encoding: 'utf8', maxBuffer: 2 ** 28, stdio: 'pipe' }).trim().split('\n');
     const rows = new Map(lines.map((line) => JSON.parse(line)).map((row) => [`${row.layer}/${row.index}`, row.values]));
     for (const layer of layers) {
-      const selects = featureFilter(layer.filter, 'filter').filter;
+      const selects = engine.filter(layer.filter).filter;
       features.forEach(({ id, properties, geometry }, index) => {
         const feature = /** @type {any} */ ({ ...(id !== undefined && { id }), properties, type: geometry.type.replace('Multi', '') });
         const wanted = selects({ zoom }, feature) ? rendered(layer, zoom, feature) : 'no row';
         const values = rows.get(`${layer.id}/${index}`);
         const found = values ? comparable(values[layer.metadata[1]]) : 'no row';
+        if (wanted === undefined) return;
         tally.compared += 1;
         if (found === wanted || (tally.disagreements += 1) > 20) return;
         console.error(`${JSON.stringify(layer)}\n  on ${JSON.stringify(feature)} at zoom ${zoom}: ${found}, not ${wanted}`);

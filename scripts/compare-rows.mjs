@@ -1,4 +1,4 @@
-// Checks that `isogloss apply` prints the rows that MapLibre's package gives, for every sample style with tiles.
+// Checks that `isogloss apply` prints the rows that its dialect's package gives, for every sample style with tiles.
 //
 //   node scripts/compare-rows.mjs BINARY [--full] [--style NAME]
 //
@@ -44,7 +44,8 @@ function compare(binary, style, tile, offset) {
   const differences = new Map();
   if (rows.size !== lines.length) differences.set('rows', 'some are repeated');
 
-  const compiled = compileStyle(JSON.parse(readFileSync(style, 'utf8')), zoom);
+  const dialect = basename(style).startsWith('mapbox-') ? 'mapbox' : 'maplibre';
+  const compiled = compileStyle(JSON.parse(readFileSync(style, 'utf8')), zoom, { dialect });
   applyStyle(compiled, readTile(tile), tileId(tile), (...match) => {
     const expected = toRow(...match);
     const key = `${expected.index} ${expected.layer}`;

@@ -1,6 +1,6 @@
 // The engine that shipped the 2017 draft: `src/style-spec/expression` of `mapbox-gl` 0.41.
 import { createRequire } from 'node:module';
-import { premultiplied, serve } from './lib/protocol.mjs';
+import { premultiplied, serve, singleType } from './lib/protocol.mjs';
 
 const require = createRequire(import.meta.url);
 
@@ -15,6 +15,7 @@ require('pirates').addHook((/** @type {string} */ code) => removeTypes(code).toS
 const ROOT = 'mapbox-gl/src/style-spec/expression';
 const { createExpression } = require(ROOT);
 const { Color } = require(`${ROOT}/values`);
+const featureFilter = require(`${ROOT}/../feature_filter`);
 const Curve = require(`${ROOT}/definitions/curve`);
 
 // The engine's search of its stops never ends for an input that is not ordered.
@@ -50,8 +51,25 @@ blends.color = (from, to, share) => {
   return blend;
 };
 
+/**
+ * @param {unknown[]} expression
+ * @returns {import('./lib/protocol.mjs').Program}
+ */
+function olderFilter(expression) {
+  const selects = featureFilter(expression);
+  return {
+    evaluate(globals, { properties = {}, geometry, id }) {
+      const type = ['Point', 'LineString', 'Polygon'].indexOf(singleType(geometry?.type)) + 1;
+      return Boolean(selects(globals, { properties, type, ...(id !== undefined && { id }) }));
+    },
+  };
+}
+
 serve('curve', ({ expression, role, propertySpec }) => {
   fromText.clear();
+  if (role === 'filter' && Array.isArray(expression) && !featureFilter.isExpressionFilter(expression)) {
+    return olderFilter(expression);
+  }
   const spec = { function: 'interpolated', 'property-function': true, ...propertySpec };
   const compiled = createExpression(
     expression?.expression === undefined ? expression : expression.expression,

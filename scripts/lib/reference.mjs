@@ -1,9 +1,9 @@
-// A style on tiles with MapLibre's own package, evaluated as its renderer does.
+// A style on tiles with MapLibre's or Mapbox's own package, evaluated as its renderer does.
 import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { VectorTile } from '@mapbox/vector-tile';
-import * as maplibre from '@maplibre/maplibre-gl-style-spec';
 import { PbfReader } from 'pbf';
+import { engineOf, isColor } from './engines.mjs';
 
 /**
  * @typedef {{z: number, x: number, y: number}} TileId
@@ -29,24 +29,25 @@ export function readTile(path) {
 }
 
 /**
+ * @param {import('./engines.mjs').Engine} engine
  * @param {any} layer
  * @param {'paint' | 'layout'} group
  * @param {number} zoom
  * @param {Record<string, unknown>} state
  * @returns {Property[]}
  */
-function compileProperties(layer, group, zoom, state) {
-  const specs = /** @type {any} */ (maplibre.latest)[`${group}_${layer.type}`];
+function compileProperties(engine, layer, group, zoom, state) {
+  const specs = engine.latest[`${group}_${layer.type}`];
   const given = Object.entries(layer[group] ?? {}).filter(([name]) => name !== 'visibility' && name in specs);
   return given.map(([name, source]) => {
-    const compiled = maplibre.normalizePropertyExpression(source, name, specs[name], state);
+    const compiled = engine.property(source, name, specs[name], state);
     const globals = { zoom };
     if (compiled.kind === 'source' || compiled.kind === 'composite') {
       return { name, evaluate: (feature, tile) => compiled.evaluate(globals, feature, {}, tile, []) };
     }
     const constant = compiled.evaluate(globals, undefined, {}, undefined, []);
     if (constant === '' && specs[name].type === 'resolvedImage') return { name, constant: null };
-    if (!specs[name].tokens || maplibre.isExpression(source) || typeof constant !== 'string') {
+    if (!specs[name].tokens || engine.isExpression(source) || typeof constant !== 'string') {
       return { name, constant };
     }
     /** @param {any} feature */
@@ -59,22 +60,24 @@ function compileProperties(layer, group, zoom, state) {
  * The layers that show at `zoom`, by source layer. What no feature affects is worked out here, once.
  * @param {any} style
  * @param {number} zoom
- * @param {{readsHidden?: boolean}} [options] Whether to compile the other layers too, as loading a style does.
+ * @param {{readsHidden?: boolean, dialect?: string}} [options] `readsHidden` compiles the other layers too, as loading a
+ * style does.
  */
-export function compileStyle(style, zoom, { readsHidden = false } = {}) {
+export function compileStyle(style, zoom, { readsHidden = false, dialect = 'maplibre' } = {}) {
+  const engine = engineOf(dialect);
   const state = Object.fromEntries(Object.entries(style.state ?? {}).map(([key, it]) => [key, it.default]));
   const whole = { zoom: Math.floor(zoom) };
   /** @type {Map<string, Layer[]>} */
   const bySourceLayer = new Map();
-  for (const layer of /** @type {any[]} */ (maplibre.derefLayers(style.layers))) {
+  for (const layer of engine.derefLayers(style.layers)) {
     const sourceLayer = layer['source-layer'];
     const isHidden = zoom < layer.minzoom || zoom >= layer.maxzoom || layer.layout?.visibility === 'none';
     const shows = sourceLayer !== undefined && !isHidden;
     if (!shows && !readsHidden) continue;
-    const { filter, needGeometry } = maplibre.featureFilter(layer.filter, 'filter', state);
+    const { filter, needGeometry } = engine.filter(layer.filter, state);
     const properties = [
-      ...compileProperties(layer, 'layout', whole.zoom, state),
-      ...compileProperties(layer, 'paint', zoom, state),
+      ...compileProperties(engine, layer, 'layout', whole.zoom, state),
+      ...compileProperties(engine, layer, 'paint', zoom, state),
     ];
     if (!shows) continue;
     const layers = bySourceLayer.get(sourceLayer) ?? [];
@@ -128,9 +131,9 @@ export function applyStyle(style, bytes, tile, visit) {
  */
 function shown(value) {
   if (value === null || typeof value !== 'object') return value ?? null;
-  if (value instanceof maplibre.Color) return value.toString();
-  if (value instanceof maplibre.ResolvedImage) return value.name;
-  if (value instanceof maplibre.Formatted) {
+  if (isColor(value)) return value.toString();
+  if ('available' in value) return value.name;
+  if ('sections' in value) {
     const sections = value.sections.map((section) =>
       Object.fromEntries(Object.entries(section).map(([key, field]) => [key, shown(field)])),
     );

@@ -6,6 +6,7 @@
 use serde_json::Value;
 
 use super::dispute::Dispute;
+use super::draft::places;
 use crate::Role;
 use crate::answer::is_failure;
 use crate::operators::{as_call, calls, unwrapped};
@@ -30,6 +31,7 @@ const LATER_MAPBOX_OPERATORS: &[&str] = &[
     "worldview",
 ];
 const DRAFT_OPERATORS: &[&str] = &["&&", "||", "contains", "color", "abs", "ceil", "floor", "round"];
+const COMBINING_MARKS: fn(char) -> bool = |c| ('\u{300}'..='\u{36f}').contains(&c);
 const PACKING_OPERATORS: &[&str] = &["rgb", "rgba", "hsl"];
 
 const RULINGS: &[Ruling] = &[
@@ -37,6 +39,43 @@ const RULINGS: &[Ruling] = &[
         name: "mapbox: operators newer than the open engine",
         explains: |dispute| !dispute.reference.is_success() && dispute.uses(LATER_MAPBOX_OPERATORS),
     },
+    Ruling {
+        name: "maplibre: only the names of projections blend",
+        explains: |dispute| {
+            dispute.case.field("propertySpec").is_some_and(|spec| spec["type"] == "projectionDefinition")
+                && dispute.shapes() == Some(["error", "object"])
+        },
+    },
+    Ruling {
+        name: "mapbox: forms newer than the open engine",
+        explains: |dispute| {
+            dispute.only_subject_accepts() && dispute.has_call("image", |arguments| arguments.len() > 1)
+        },
+    },
+    Ruling {
+        name: "mapbox: a function of one stop has that stop's value",
+        explains: |dispute| {
+            let stops = dispute.case.expression()["stops"].as_array();
+            let zooms = |stops: &[Value]| {
+                stops.chunk_by(|a, b| a[0]["zoom"] == b[0]["zoom"]).map(<[_]>::len).collect::<Vec<_>>()
+            };
+            let has_lone_stop = |stops: &Vec<Value>| {
+                let counts = zooms(stops);
+                counts.contains(&1) || (counts.len() == 1 && stops[0][0].is_object())
+            };
+            dispute.subject.is_success() && stops.is_some_and(has_lone_stop)
+        },
+    },
+    Ruling {
+        name: "mapbox: text is not normalised",
+        explains: |dispute| {
+            dispute.difference.as_ref().is_some_and(|difference| {
+                let has_accent = |value: &Value| value.to_string().contains(COMBINING_MARKS);
+                has_accent(&difference.actual) && !has_accent(&difference.expected)
+            })
+        },
+    },
+    Ruling { name: "mapbox: a malformed older filter", explains: Dispute::is_malformed_older_filter },
     Ruling {
         name: "harp: a mistake may be refused before evaluation",
         explains: |dispute| {
@@ -55,6 +94,37 @@ const RULINGS: &[Ruling] = &[
             let takes_number_for_color = wants_color && dispute.case.expression().is_number();
             dispute.reference.is_success()
                 && ((dispute.uses(PACKING_OPERATORS) && !is_the_result) || takes_number_for_color)
+        },
+    },
+    Ruling {
+        name: "curve: a malformed older filter",
+        explains: |dispute| {
+            let is_miscounted = |name: &&str| dispute.has_call(name, |arguments| arguments.len() != 2);
+            dispute.is_malformed_older_filter()
+                || (dispute.case.role() == Role::Filter
+                    && ["==", "!=", "<", "<=", ">", ">="].iter().any(is_miscounted))
+        },
+    },
+    Ruling {
+        name: "curve: a translucent colour is the same however it is made",
+        explains: |dispute| {
+            let is_translucent = |(_, node): &(String, &Value)| match node {
+                Value::String(text) => {
+                    ["rgba(", "hsla(", "transparent"].iter().any(|start| text.starts_with(start))
+                }
+                Value::Array(items) => matches!(&items[..], [Value::Number(_), _, _, alpha] if alpha != 1),
+                _ => false,
+            };
+            let is_read_back = dispute.uses(&["rgba"]) && dispute.uses(&["to-string", "to-rgba"]);
+            matches!(dispute.shapes(), Some([ours, theirs]) if ours == theirs)
+                && (is_read_back || places(&dispute.draft.0, "").iter().any(is_translucent))
+        },
+    },
+    Ruling {
+        name: "curve: a colour converts to itself",
+        explains: |dispute| {
+            let fails_on_a_color = dispute.reference.to_json().to_string().contains(r#"{\"value\":["#);
+            dispute.subject.is_success() && fails_on_a_color
         },
     },
     Ruling {
@@ -131,6 +201,27 @@ pub(super) fn explain(dispute: &Dispute) -> Option<&'static str> {
 impl Dispute {
     fn uses(&self, operators: &[&str]) -> bool {
         calls(unwrapped(self.case.expression())).iter().any(|(name, _)| operators.contains(name))
+    }
+
+    /// Whether a filter that is read in the older syntax has a part that is no test of a key against plain values.
+    fn is_malformed_older_filter(&self) -> bool {
+        /// Whether any part can only be older syntax, and whether all are sound as that.
+        fn judge(filter: &Value) -> (bool, bool) {
+            let Some((name, arguments)) = as_call(filter) else { return (!filter.is_boolean(), false) };
+            let is_plain = arguments.iter().all(|argument| !argument.is_array() && !argument.is_object());
+            let has_key = arguments.first().is_some_and(Value::is_string);
+            let is_sound = |count: usize| is_plain && has_key && arguments.len() == count;
+            match name {
+                "all" | "any" | "none" => {
+                    arguments.iter().map(judge).fold((name == "none", true), |a, b| (a.0 || b.0, a.1 && b.1))
+                }
+                "in" | "!in" => (is_plain || name == "!in", is_sound(arguments.len())),
+                "has" | "!has" => (name == "!has" || arguments.is_empty(), is_sound(1)),
+                "==" | "!=" | "<" | "<=" | ">" | ">=" => (is_plain, is_sound(2)),
+                _ => (false, false),
+            }
+        }
+        self.case.role() == Role::Filter && judge(self.case.expression()) == (true, false)
     }
 
     fn is_call_of(&self, operators: &[&str]) -> bool {

@@ -2,7 +2,7 @@
 
 use isogloss_core::ir::{Expr, Op, Reads};
 use isogloss_core::json::{Json, JsonKind};
-use isogloss_core::{Diagnostic, Input, Severity, Type};
+use isogloss_core::{Diagnostic, Input, Object, Severity, Type};
 use serde_json::json;
 
 use super::reader::{StyleReader, expected};
@@ -65,7 +65,7 @@ impl StyleReader<'_> {
     /// Reads a filter that has no layer around it to make a failure false.
     pub(super) fn lone_filter(&mut self, json: &Json<'_>) -> Option<Expr> {
         let Some(json) = self.filter_expression(json) else { return self.legacy_filter(json) };
-        let filter = self.expression_filter(json)?;
+        let filter = without_state(self.expression_filter(json)?);
         let otherwise = filter.sibling(false);
         Some(if filter.can_fail() {
             filter.then(Op::Attempt).then_with(Op::Assert(Type::Boolean), [otherwise])
@@ -82,7 +82,7 @@ impl StyleReader<'_> {
         if layer_type != "symbol" {
             self.refuse_camera(&filter);
         }
-        Some(with_single_geometry_types(filter))
+        Some(with_single_geometry_types(without_state(filter)))
     }
 
     pub(super) fn refuse_camera(&mut self, expr: &Expr) {
@@ -141,6 +141,17 @@ impl StyleReader<'_> {
             });
         }
     }
+}
+
+/// A renderer filters features before they have any state.
+fn without_state(filter: Expr) -> Expr {
+    if !filter.reads().contains(Reads::FEATURE_STATE) {
+        return filter;
+    }
+    filter.rewrite(&mut |node| match node.op() {
+        Op::FeatureState => node.args()[0].clone().then_with(Op::Member, [node.sibling(Object::new())]),
+        _ => node,
+    })
 }
 
 fn reads_camera(expr: &Expr) -> bool {

@@ -78,8 +78,9 @@ fn number_format(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
 
 fn coalesce(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     let first = branches::coalesce(reader, call)?;
+    let may_be_image = first.ty == Type::Image || first.expr.reads().contains(Reads::IMAGES);
     match first.expr.args().last() {
-        Some(last) if last.reads().contains(Reads::IMAGES) && *last.ty() == Value => {
+        Some(last) if may_be_image && *last.ty() == Value => {
             call.typed(Op::CoalesceImages, first.expr.args().iter().cloned(), first.ty)
         }
         _ => Some(first),
