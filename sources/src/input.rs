@@ -20,6 +20,9 @@ use crate::tile::{self, RawTile};
 /// How many bytes tell a file's format.
 const HEAD: u64 = 64 << 10;
 
+/// Few tiles have more bytes than this.
+const USUAL_TILE: u64 = 4 << 20;
+
 /// What to read of an [`Input`].
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
@@ -101,10 +104,11 @@ impl Input {
     fn with_stream(
         mut self,
         path: &Path,
-        bytes: Box<dyn Read + Send>,
+        mut bytes: Box<dyn Read + Send>,
         options: &Options,
     ) -> Result<Input, Error> {
-        let (mut bytes, mut head) = (Counted { bytes, count: self.position.clone() }, Vec::new());
+        // With room for the whole of a usual tile, it is read in place and never moved.
+        let mut head = Vec::with_capacity(self.file_size.unwrap_or(0).min(USUAL_TILE) as usize + 1);
         bytes.by_ref().take(HEAD).read_to_end(&mut head).map_err(|error| Error::io(&self.name, error))?;
         let is_named_as_tile =
             || tile::address_in(path).is_some() || matches!(&*format::extension(path), "mvt" | "pbf");
@@ -117,10 +121,15 @@ impl Input {
             None if format::extension(path) != "br" => Format::of(&head),
             _ => Format::Tile,
         };
-        let bytes = Cursor::new(head).chain(bytes);
         match format {
-            Format::Tile => self.first = lone_tile(RawTile::read(self.name.clone(), path, bytes)?, options),
+            Format::Tile => {
+                let tile = RawTile::read(self.name.clone(), path, head, bytes)?;
+                self.position.store(tile.stored.len() as u64, Ordering::Relaxed);
+                self.first = lone_tile(tile, options);
+            }
             Format::Json => {
+                let bytes =
+                    Counted { bytes: Box::new(Cursor::new(head).chain(bytes)), count: self.position.clone() };
                 let bytes: Box<dyn Read + Send> =
                     if is_gzipped { Box::new(MultiGzDecoder::new(bytes)) } else { Box::new(bytes) };
                 self.rest = Rest::GeoJson(Box::new(Splitter::new(&self.name, bytes, options)));

@@ -29,11 +29,17 @@ pub struct RawTile {
 }
 
 impl RawTile {
-    /// Reads a tile that has a file to itself.
-    pub(crate) fn read(name: String, path: &Path, bytes: impl Read) -> Result<RawTile, Error> {
-        let (mut stored, extension) = (Vec::new(), format::extension(path));
-        let read = bytes.take(MAX_TILE_BYTES as u64 + 1).read_to_end(&mut stored);
-        if read.map_err(|error| Error::io(&name, error))? > MAX_TILE_BYTES {
+    /// Reads a tile that has a file to itself. `stored` is as much of it as has been read.
+    pub(crate) fn read(
+        name: String,
+        path: &Path,
+        mut stored: Vec<u8>,
+        rest: impl Read,
+    ) -> Result<RawTile, Error> {
+        let extension = format::extension(path);
+        let read = rest.take(MAX_TILE_BYTES as u64 + 1).read_to_end(&mut stored);
+        read.map_err(|error| Error::io(&name, error))?;
+        if stored.len() > MAX_TILE_BYTES {
             return Err(Error::new(name, TileError::TooLarge));
         }
         if extension == "mlt" && stored.first() != Some(&0x1A) {

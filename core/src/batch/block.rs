@@ -25,6 +25,17 @@ pub(super) enum Outcome {
     Failed,
 }
 
+impl Outcome {
+    #[inline]
+    pub(super) fn of(test: &Specialized, feature: &dyn Feature) -> Outcome {
+        match test.expr.test(&test.context, feature) {
+            Ok(false) => Outcome::No,
+            Ok(true) => Outcome::Yes,
+            Err(_) => Outcome::Failed,
+        }
+    }
+}
+
 pub(super) struct Block<'a, T> {
     table: &'a T,
     pub(super) plan: Arc<Plan>,
@@ -93,11 +104,17 @@ impl<'a, T: FeatureTable> Block<'a, T> {
     /// Evaluates a test with the plan's `inputs` on one row.
     #[inline(never)]
     pub(super) fn test(&self, test: &Specialized, inputs: usize, row: u32) -> Outcome {
-        match self.with_feature(&self.plan.inputs[inputs], row, |it| test.expr.test(&test.context, it)) {
-            Ok(false) => Outcome::No,
-            Ok(true) => Outcome::Yes,
-            Err(_) => Outcome::Failed,
-        }
+        self.with_feature(&self.plan.inputs[inputs], row, |feature| Outcome::of(test, feature))
+    }
+
+    /// The value that a cell stands for.
+    #[inline]
+    pub(super) fn value(&self, cell: u32) -> Option<Value<'a>> {
+        cell.checked_sub(1).map(|code| self.table.value(code))
+    }
+
+    pub(super) fn source_layer(&self) -> Option<&'a str> {
+        self.table.source_layer()
     }
 
     /// Calls `evaluate` with a feature that has the `inputs` of `row`.
@@ -126,14 +143,14 @@ struct Row<'b, T> {
 
 impl<T: FeatureTable> Feature for Row<'_, T> {
     fn property(&self, key: &str) -> Option<Value<'_>> {
-        let Block { plan, columns, cells, rows, table, .. } = self.block;
+        let Block { plan, columns, cells, rows, .. } = self.block;
         let key = match self.inputs.keys[..] {
             [(only, _)] => only,
             ref few if few.len() <= 8 => few.iter().find(|(known, _)| plan.keys[*known] == key)?.0,
             _ => plan.keys.get_index_of(key)?,
         };
         let column = Some(columns[key]).filter(|column| *column != UNREAD)?;
-        cells[column * rows + self.row].checked_sub(1).map(|code| table.value(code))
+        self.block.value(cells[column * rows + self.row])
     }
 
     fn each_property(&self, visit: &mut dyn FnMut(&str, Value<'_>)) {
@@ -145,6 +162,6 @@ impl<T: FeatureTable> Feature for Row<'_, T> {
     }
 
     fn source_layer(&self) -> Option<&str> {
-        self.block.table.source_layer()
+        self.block.source_layer()
     }
 }

@@ -3,10 +3,12 @@
 //! A thousand ranks that are only compared with 15 and 25 are three classes. Without this, their combinations with
 //! other keys would leave nearly as many groups as features.
 
-use super::block::Block;
+use super::block::{Block, Outcome};
 use super::groups::{Column, Groups};
 use super::plan::{Node, Use};
 use super::table::FeatureTable;
+use crate::feature::Feature;
+use crate::value::Value;
 
 /// Merging pays only if it can spare many groups.
 const MIN_ROWS: usize = if cfg!(test) { 16 } else { 512 };
@@ -41,15 +43,36 @@ impl<T: FeatureTable> Block<'_, T> {
         if rows.len() < MIN_VALUES || rows.len() * tests.len() > self.rows {
             return None;
         }
-        let outcomes = tests.iter().filter_map(|&node| match &self.plan.nodes[node] {
-            Node::Test(test, inputs) => {
-                Some(rows.iter().map(|&row| self.test(test, *inputs, row) as u32).collect())
+        let mut outcomes = vec![0; tests.len() * rows.len()];
+        for (nth, &row) in rows.iter().enumerate() {
+            let feature = Lone { value: self.value(cells[row as usize]), source_layer: self.source_layer() };
+            for (position, &node) in tests.iter().enumerate() {
+                if let Node::Test(test, _) = &self.plan.nodes[node] {
+                    outcomes[position * rows.len() + nth] = Outcome::of(test, &feature) as u32;
+                }
             }
-            _ => None,
-        });
-        let outcomes: Vec<Vec<_>> = outcomes.collect();
-        let classes = Groups::new(outcomes.iter().map(|cells| Column { cells, usage }), None, rows.len());
+        }
+        let classes =
+            Groups::new(outcomes.chunks(rows.len()).map(|cells| Column { cells, usage }), None, rows.len());
         rows.iter().zip(classes.of).for_each(|(&row, class)| table[cells[row as usize] as usize] = class);
         Some(cells.iter().map(|cell| table[*cell as usize]).collect())
+    }
+}
+
+/// A feature for tests that all read one key, whose value is thus decoded once.
+struct Lone<'a> {
+    value: Option<Value<'a>>,
+    source_layer: Option<&'a str>,
+}
+
+impl Feature for Lone<'_> {
+    fn property(&self, _key: &str) -> Option<Value<'_>> {
+        self.value.as_ref().map(Value::borrowed)
+    }
+
+    fn each_property(&self, _visit: &mut dyn FnMut(&str, Value<'_>)) {}
+
+    fn source_layer(&self) -> Option<&str> {
+        self.source_layer
     }
 }

@@ -10,7 +10,7 @@ use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
 use crate::geometry::GeometryType;
-use crate::ir::{Expr, Function, Op, Relation, TextRule};
+use crate::ir::{Expr, Function, Haystack, Label, Op, Relation, TextRule};
 use crate::style::{CompiledStyle, Layer, Property, Reach, StyleModel, ZoomRule};
 use crate::{Context, OwnedFeature, Span, Type, Value};
 
@@ -27,6 +27,7 @@ fn one_at_a_time(style: &CompiledStyle, features: &[OwnedFeature]) -> Results {
             let (matches, errors, first_failure) = results.entry(layer.index()).or_default();
             let selected = layer.selects(feature);
             *errors += usize::from(selected.error.is_some());
+            assert_eq!(drawing.contains(&layer.index()), selected.value && !layer.is_silent());
             if drawing.contains(&layer.index()) {
                 let values: Vec<_> = layer.properties().iter().map(|it| it.evaluate(feature)).collect();
                 *errors += values.iter().filter(|it| it.error.is_some()).count();
@@ -95,6 +96,13 @@ fn condition() -> impl Strategy<Value = Expr> {
     let right = prop_oneof![4 => scalar().prop_map(literal), 1 => operand()];
     let test = prop_oneof![
         6 => (select(relations), operand(), right).prop_map(|(op, a, b)| node(op, [a, b])),
+        1 => (operand(), vec(scalar(), 0..4)).prop_map(|(needle, items)| {
+            needle.then_with(Op::Contains(Haystack::Lenient), [literal(Value::from_iter(items))])
+        }),
+        1 => (operand(), vec(scalar(), 2), vec(any::<bool>(), 3)).prop_map(|(input, labels, outputs)| {
+            let labels = labels.iter().map(Label::from_value).collect();
+            input.then_with(Op::Match(Arc::new(labels)), outputs.into_iter().map(literal))
+        }),
         3 => key().prop_map(|key| literal(key).then(Op::HasProperty)),
         1 => operand().prop_map(|operand| operand.then(Op::Truthy)),
         1 => operand(),

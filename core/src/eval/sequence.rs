@@ -18,7 +18,16 @@ impl<'a> Evaluator<'a> {
         for arg in expr.args() {
             let text = self.string(arg)?;
             self.build(expr, text.len())?;
-            joined += text;
+            match &mut joined {
+                _ if text.is_empty() => {}
+                Cow::Borrowed("") => joined = text,
+                Cow::Borrowed(start) => {
+                    // Room for a few more pieces spares most labels a second allocation.
+                    let room = String::with_capacity(start.len() + text.len() + 16);
+                    joined = Cow::Owned(room + start + &text);
+                }
+                Cow::Owned(start) => start.push_str(&text),
+            }
         }
         Ok(Value::String(joined))
     }

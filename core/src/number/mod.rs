@@ -8,12 +8,20 @@ pub(crate) use self::elementary::{cos, ln, log10, sin};
 
 /// Appends the shortest text that reads back as `number`.
 pub fn push_number(out: &mut String, number: f64) {
-    out.push_str(ryu_js::Buffer::new().format(number));
+    // Below 2^53 an integer's digits are its shortest text, and much quicker to find.
+    let whole = number as i64;
+    if whole as f64 == number && whole.unsigned_abs() < 1 << f64::MANTISSA_DIGITS {
+        out.push_str(itoa::Buffer::new().format(whole));
+    } else {
+        out.push_str(ryu_js::Buffer::new().format(number));
+    }
 }
 
 /// The shortest text that reads back as `number`.
 pub fn number_to_string(number: f64) -> String {
-    ryu_js::Buffer::new().format(number).to_owned()
+    let mut text = String::new();
+    push_number(&mut text, number);
+    text
 }
 
 fn is_space(c: char) -> bool {

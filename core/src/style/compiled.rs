@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 use std::hash::{Hash, Hasher};
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
+use super::index::Index;
 use super::{Layer, Property, Reach, StyleModel, ZoomRule};
 use crate::batch::Plan;
 use crate::context::Context;
@@ -17,10 +18,18 @@ use crate::value::Value;
 pub struct CompiledStyle {
     layers: Vec<CompiledLayer>,
     /// For each tile layer that a layer names, the layers that its features reach.
-    named: HashMap<String, Vec<usize>, rustc_hash::FxBuildHasher>,
-    unnamed: Vec<usize>,
-    universal: Vec<usize>,
+    named: HashMap<String, Route, rustc_hash::FxBuildHasher>,
+    unnamed: Route,
+    universal: Route,
     plans: Arc<RwLock<Plans>>,
+}
+
+/// The layers that some features reach.
+#[derive(Clone, Debug, Default)]
+struct Route {
+    positions: Vec<usize>,
+    /// Made when the first feature comes on its own.
+    index: OnceLock<Index>,
 }
 
 /// The plans of the batch path, each made when its source layer is first met.
@@ -128,18 +137,18 @@ impl CompiledStyle {
         let layers: Vec<_> =
             shown.map(|(index, layer)| CompiledLayer::new(index, layer, &contexts)).collect();
 
-        let mut named: HashMap<String, Vec<usize>, _> = HashMap::default();
-        let (mut unnamed, mut universal) = (Vec::new(), Vec::new());
+        let mut named: HashMap<String, Route, _> = HashMap::default();
+        let (mut unnamed, mut universal) = (Route::default(), Route::default());
         for (position, layer) in layers.iter().enumerate() {
             match &layer.reach {
                 Reach::SourceLayer(name) => {
-                    named.entry(name.clone()).or_insert_with(|| universal.clone()).push(position)
+                    named.entry(name.clone()).or_insert_with(|| universal.clone()).positions.push(position)
                 }
-                Reach::Unnamed => unnamed.push(position),
+                Reach::Unnamed => unnamed.positions.push(position),
                 _ => named
                     .values_mut()
                     .chain([&mut unnamed, &mut universal])
-                    .for_each(|list| list.push(position)),
+                    .for_each(|route| route.positions.push(position)),
             }
         }
         CompiledStyle { layers, named, unnamed, universal, plans: Arc::default() }
@@ -152,10 +161,11 @@ impl CompiledStyle {
 
     /// The layers that are offered the features of `source_layer`, in the style's order.
     pub fn layers_for(&self, source_layer: Option<&str>) -> impl Iterator<Item = &CompiledLayer> + use<'_> {
-        self.positions_for(source_layer).iter().map(|&position| &self.layers[position])
+        self.route(source_layer).positions.iter().map(|&position| &self.layers[position])
     }
 
-    fn positions_for(&self, source_layer: Option<&str>) -> &[usize] {
+    #[inline]
+    fn route(&self, source_layer: Option<&str>) -> &Route {
         source_layer.map_or(&self.unnamed, |name| self.named.get(name).unwrap_or(&self.universal))
     }
 
@@ -166,7 +176,7 @@ impl CompiledStyle {
         }
         drop(plans);
         let layers =
-            self.positions_for(source_layer).iter().map(|&position| (position, &self.layers[position]));
+            self.route(source_layer).positions.iter().map(|&position| (position, &self.layers[position]));
         let plan = |known| Arc::new(Plan::new(layers, known));
         let mut plans = self.plans.write().unwrap_or_else(PoisonError::into_inner);
         match source_layer {
@@ -189,8 +199,14 @@ impl CompiledStyle {
     }
 
     /// The layers that draw `feature`, in the style's order.
+    #[inline]
     pub fn matches<'a>(&'a self, feature: &'a dyn Feature) -> impl Iterator<Item = &'a CompiledLayer> {
-        let selecting = self.layers_for(feature.source_layer()).filter(|layer| layer.selects(feature).value);
+        let Route { positions, index } = self.route(feature.source_layer());
+        let filter_at = |&position: &usize| self.layers[position].filter().map(|filter| &filter.expr);
+        let candidates =
+            index.get_or_init(|| Index::new(positions.iter().map(filter_at))).candidates(feature);
+        let selecting =
+            candidates.map(|nth| &self.layers[positions[nth]]).filter(|layer| layer.selects(feature).value);
         let mut is_taken = false;
         selecting
             .take_while(move |layer| !std::mem::replace(&mut is_taken, layer.is_final))
@@ -275,6 +291,7 @@ impl CompiledProperty {
     }
 
     /// Its value, if that is known to be the same for every feature.
+    #[inline]
     pub fn constant(&self) -> Option<&Evaluated<Value<'static>>> {
         self.constant.as_ref()
     }

@@ -1,6 +1,7 @@
 //! A style in no dialect: layers, each with a filter and properties.
 
 mod compiled;
+mod index;
 
 use std::sync::Arc;
 

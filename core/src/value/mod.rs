@@ -172,6 +172,7 @@ impl<'a> Value<'a> {
     pub fn is(&self, ty: &Type) -> bool {
         match (self, ty) {
             (Value::Number(_), Type::Number) | (Value::String(_), Type::String) => true,
+            (Value::Null, Type::Number | Type::String) => false,
             (Value::Array(items), Type::Array(array)) => {
                 array.length.is_none_or(|length| length == items.len())
                     && (array.item == Type::Value || items.iter().all(|item| item.is(&array.item)))

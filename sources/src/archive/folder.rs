@@ -80,7 +80,7 @@ impl Folder {
             return Err(Error::new(name, "this is not a file"));
         }
         let file = File::open(path).map_err(|error| Error::io(&name, error))?;
-        let tile = RawTile { id: Some(id), ..RawTile::read(name, path, file)? };
+        let tile = RawTile { id: Some(id), ..RawTile::read(name, path, Vec::new(), file)? };
         Ok(match place {
             Place::Named(_) => tile,
             _ => RawTile::in_archive(&self.name, id, tile.stored, tile.is_brotli),
