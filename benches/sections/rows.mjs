@@ -4,7 +4,7 @@ import { devNull } from 'node:os';
 import { toRow } from '../../scripts/lib/reference.mjs';
 import { PARIS, STYLES, referenceJob } from '../lib/workloads.mjs';
 
-/** @param {ReturnType<typeof referenceJob>} job */
+/** @param {(visit: import('../../scripts/lib/reference.mjs').Visit) => void} job */
 function print(job) {
   const out = openSync(devNull, 'w');
   let text = '';

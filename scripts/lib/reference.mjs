@@ -7,11 +7,11 @@ import { engineOf, isColor } from './engines.mjs';
 
 /**
  * @typedef {{z: number, x: number, y: number}} TileId
- * @typedef {{name: string, constant?: unknown, evaluate?: (feature: any, tile: TileId) => unknown}} Property
+ * @typedef {{name: string, constant?: unknown, evaluate?: (feature: any, tile: any) => unknown}} Property
  * @typedef {object} Layer
  * @property {string} id
  * @property {string} sourceLayer
- * @property {(feature: any, tile: TileId) => boolean} selects
+ * @property {(feature: any, tile: any) => boolean} selects
  * @property {Property[]} properties
  * @property {boolean} readsGeometry
  * @typedef {(layer: Layer, index: number, id: number | undefined, values: unknown[]) => void} Visit
@@ -85,7 +85,7 @@ export function compileStyle(style, zoom, { readsHidden = false, dialect = 'mapl
     layers.push({
       id: layer.id,
       sourceLayer,
-      selects: (feature, tile) => filter(whole, feature, /** @type {any} */ (tile)),
+      selects: (feature, tile) => filter(whole, feature, tile),
       properties,
       readsGeometry: needGeometry,
     });

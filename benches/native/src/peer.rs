@@ -33,7 +33,8 @@ impl Peer {
             context.zoom = Some(zoom);
             context.feature.geometry_type = Some(feature.geometry_type.name().into());
             let properties = feature.properties.iter();
-            context.feature.properties = properties.map(|(k, v)| (k.clone(), Value::from_json(&v.to_json()))).collect();
+            context.feature.properties =
+                properties.map(|(k, v)| (k.clone(), Value::from_json(&v.to_json()))).collect();
             work.entry(feature.source_layer.clone().unwrap_or_default()).or_default().1.push(context);
         }
         Ok(Peer(work))
@@ -57,7 +58,8 @@ impl Peer {
 
 impl Layer {
     fn new(json: &Json, layer: &CompiledLayer) -> Outcome<Layer> {
-        let filter = |source| -> Outcome<Expr> { Ok(typecheck(&parse(source)?, Some(&Type::Boolean), false)?) };
+        let filter =
+            |source| -> Outcome<Expr> { Ok(typecheck(&parse(source)?, Some(&Type::Boolean), false)?) };
         let value = |name: &str| -> Outcome<Expr> {
             let source = json["paint"].get(name).unwrap_or(&json["layout"][name]);
             Ok(parse_property(name, source)?)

@@ -17,7 +17,7 @@ pub(crate) struct Plan {
     pub(super) nodes: Set<Node>,
     /// What the filters read between them.
     pub(super) filter_inputs: Inputs,
-    /// For each key, the tests that read it, if none of them reads anything else.
+    /// For each key, the tests that read it, if all are cheap and none reads anything else.
     pub(super) lone_tests: Vec<Option<Vec<usize>>>,
     /// The layers whose filter can be anything but false.
     pub(super) layers: Vec<LayerPlan>,
@@ -85,16 +85,15 @@ impl Plan {
                 _ if std::mem::replace(&mut seen[node], true) => {}
                 Node::Not(term) => pending.push(*term),
                 Node::Junction { terms, .. } => pending.extend(terms),
-                Node::Test(_, inputs) => {
+                Node::Test(test, inputs) => {
                     let (inputs, all) = (&self.inputs[*inputs], &mut self.filter_inputs);
                     all.keys.extend(&inputs.keys);
                     all.geometry_type |= inputs.geometry_type;
                     all.is_opaque |= inputs.is_opaque;
+                    let is_lone = inputs.keys.len() == 1 && !inputs.geometry_type && is_cheap(&test.expr);
                     for &(key, _) in &inputs.keys {
                         match &mut self.lone_tests[key] {
-                            Some(tests) if inputs.keys.len() == 1 && !inputs.geometry_type => {
-                                tests.push(node)
-                            }
+                            Some(tests) if is_lone => tests.push(node),
                             tests => *tests = None,
                         }
                     }
@@ -111,6 +110,11 @@ impl Inputs {
         self.keys.sort_unstable();
         self.keys.dedup_by_key(|(key, _)| *key);
     }
+}
+
+/// Whether a test may be tried on values that no feature brings as far as it.
+fn is_cheap(test: &Expr) -> bool {
+    test.size() <= 128 && !matches!(test.op(), Op::Call(_)) && test.args().iter().all(is_cheap)
 }
 
 struct Planner {

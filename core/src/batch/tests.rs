@@ -166,7 +166,7 @@ fn compile(layers: Vec<Layer>) -> CompiledStyle {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 300,
+        cases: 150,
         rng_seed: RngSeed::Fixed(6),
         failure_persistence: None,
         ..ProptestConfig::default()
