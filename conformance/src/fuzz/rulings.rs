@@ -46,6 +46,8 @@ const RULINGS: &[Ruling] = &[
                 && dispute.shapes() == Some(["error", "object"])
         },
     },
+    Ruling { name: "maplibre: half of a surrogate pair is lost", explains: Dispute::loses_a_surrogate },
+    Ruling { name: "mapbox: half of a surrogate pair is lost", explains: Dispute::loses_a_surrogate },
     Ruling {
         name: "mapbox: forms newer than the open engine",
         explains: |dispute| {
@@ -123,8 +125,25 @@ const RULINGS: &[Ruling] = &[
     Ruling {
         name: "curve: a colour converts to itself",
         explains: |dispute| {
-            let fails_on_a_color = dispute.reference.to_json().to_string().contains(r#"{\"value\":["#);
-            dispute.subject.is_success() && fails_on_a_color
+            let fails_on_a_color = dispute.reference_says(r#"{\"value\":["#);
+            let passes_one_over = |arguments: &[Value]| matches!(arguments, [first, _, ..] if as_call(first).is_some_and(|(name, _)| matches!(name, "rgb" | "rgba" | "to-color")));
+            dispute.subject.is_success()
+                && (fails_on_a_color || dispute.has_call("to-color", passes_one_over))
+        },
+    },
+    Ruling {
+        name: "curve: an empty array is of any item type",
+        explains: |dispute| dispute.subject.is_success() && dispute.reference_says("array<value, 0>"),
+    },
+    Ruling {
+        name: "curve: a variable means what it meant where it was bound",
+        explains: |dispute| {
+            let all = calls(unwrapped(dispute.case.expression()));
+            let bindings = all.iter().filter(|(name, _)| *name == "let");
+            let names: Vec<_> =
+                bindings.flat_map(|(_, arguments)| arguments.iter().rev().skip(2).step_by(2)).collect();
+            dispute.uses(&["var"])
+                && names.iter().enumerate().any(|(index, name)| names[..index].contains(name))
         },
     },
     Ruling {
@@ -162,7 +181,11 @@ const RULINGS: &[Ruling] = &[
         name: "curve: coalesce skips errors",
         explains: |dispute| {
             let only_reference_fails = matches!(dispute.shapes(), Some([ours, "error"]) if ours != "error");
-            (only_reference_fails || dispute.only_subject_accepts()) && dispute.uses(&["coalesce"])
+            // A filter that fails is false.
+            let only_reference_rejects = dispute.case.role() == Role::Filter
+                && dispute.difference.as_ref().is_some_and(|difference| difference.expected == false);
+            (only_reference_fails || only_reference_rejects || dispute.only_subject_accepts())
+                && dispute.uses(&["coalesce"])
         },
     },
     Ruling {
@@ -201,6 +224,14 @@ pub(super) fn explain(dispute: &Dispute) -> Option<&'static str> {
 impl Dispute {
     fn uses(&self, operators: &[&str]) -> bool {
         calls(unwrapped(self.case.expression())).iter().any(|(name, _)| operators.contains(name))
+    }
+
+    fn reference_says(&self, words: &str) -> bool {
+        self.reference.to_json().to_string().contains(words)
+    }
+
+    fn loses_a_surrogate(&self) -> bool {
+        self.difference.as_ref().is_some_and(|it| it.actual.to_string().contains(char::REPLACEMENT_CHARACTER))
     }
 
     /// Whether a filter that is read in the older syntax has a part that is no test of a key against plain values.

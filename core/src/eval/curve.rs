@@ -88,6 +88,11 @@ fn blend<'v>(at: &Expr, curve: &Curve, from: Value<'v>, to: Value<'v>, t: f64) -
         (Value::String(a), Value::String(b)) if curve.blend != Blend::Quantities => {
             Some(Value::Projection(Arc::new((a.to_string(), b.to_string(), t))))
         }
+        (Value::Array(a), _)
+            if curve.blend != Blend::Quantities && matches!(a[..], [Value::String(_), ..]) =>
+        {
+            None
+        }
         (Value::Array(a), Value::Array(b)) if curve.blend == Blend::Quantities && a.len() != b.len() => None,
         _ => combine([&from, &to], |[a, b]| mix(a, b)),
     };

@@ -3,6 +3,8 @@
 mod conversions;
 mod curves;
 mod operators;
+#[cfg(test)]
+mod tests;
 mod write;
 
 use std::sync::LazyLock;
@@ -25,6 +27,7 @@ pub(crate) static FLAVOR: Flavor = Flavor {
     schema: &SCHEMA,
     expression_in: wrapped_expression,
     color_spaces: gl::PREMULTIPLIED_SPACES,
+    composites_have_color_space: false,
     mixed_filter: MixedFilter::Legacy,
 };
 

@@ -58,7 +58,7 @@ impl StyleReader<'_> {
             JsonKind::String(name) if name == "$type" => Expr::new(Op::SingleGeometryType, [], key.span),
             JsonKind::String(name) if name == "$id" => Expr::new(Op::Id, [], key.span),
             JsonKind::String(name) => Expr::property(name, key.span),
-            _ if values.is_empty() || self.expressions.is_call(key) => {
+            _ if self.expressions.is_call(key) || (values.is_empty() && !head.ends_with("has")) => {
                 self.doubt(
                     expected("a property's name", key)
                         .with_help("the older filter syntax cannot hold expressions"),

@@ -44,6 +44,8 @@ pub(crate) struct Flavor {
     pub(crate) expression_in: for<'j> fn(&Reader<'_>, &'j Json<'j>) -> Option<&'j Json<'j>>,
     /// What the `colorSpace` of a stop function may be, the default first.
     pub(crate) color_spaces: &'static [(&'static str, ColorSpace)],
+    /// Whether a function of both the zoom and a property heeds its `colorSpace`.
+    pub(crate) composites_have_color_space: bool,
     pub(crate) mixed_filter: MixedFilter,
 }
 

@@ -239,7 +239,10 @@ impl Lowering<'_> {
             return self.step(input, &stops, outputs);
         }
         let easing = if base == 1.0 { Easing::Linear } else { Easing::Exponential(base.into()) };
-        let (blend, lerp) = (Blend::Typed(self.function.space.1), self.reader.expressions.syntax.lerp);
+        let flavor = self.reader.flavor;
+        let has_own_space = flavor.composites_have_color_space || !self.function.is_composite();
+        let (_, space) = if has_own_space { self.function.space } else { flavor.color_spaces[0] };
+        let (blend, lerp) = (Blend::Typed(space), self.reader.expressions.syntax.lerp);
         let curve = Curve::new(stops.into_iter().collect(), easing, blend, lerp);
         self.build(Op::Interpolate(curve.into()), [input].into_iter().chain(outputs))
     }

@@ -4,6 +4,8 @@ mod config;
 mod detection;
 mod imports;
 mod operators;
+#[cfg(test)]
+mod tests;
 mod write;
 
 use std::sync::LazyLock;
@@ -26,6 +28,7 @@ pub(crate) static FLAVOR: Flavor = Flavor {
     schema: &SCHEMA,
     expression_in: gl::bare_expression,
     color_spaces: gl::PREMULTIPLIED_SPACES,
+    composites_have_color_space: false,
     mixed_filter: MixedFilter::Legacy,
 };
 

@@ -12,6 +12,7 @@ use isogloss_core::{Diagnostic, Input, Type};
 use super::config;
 use crate::json::curves::interpolate;
 use crate::json::operators::{BASIC, GL, TYPED, input, shape};
+use crate::json::property::find;
 use crate::json::{
     Annotation, Call, Constants, Operator, OperatorTable, Reader, Syntax, Typed, branches, conversions,
     labels, sequences,
@@ -78,7 +79,9 @@ fn number_format(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
 
 fn coalesce(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     let first = branches::coalesce(reader, call)?;
-    let may_be_image = first.ty == Type::Image || first.expr.reads().contains(Reads::IMAGES);
+    let may_be_image = first.expr.reads().contains(Reads::IMAGES)
+        || (call.expected == Some(&Type::Image)
+            && find(&first.expr, |node| *node.op() == Op::Coerce(Type::Image)).is_some());
     match first.expr.args().last() {
         Some(last) if may_be_image && *last.ty() == Value => {
             call.typed(Op::CoalesceImages, first.expr.args().iter().cloned(), first.ty)

@@ -24,6 +24,7 @@ pub(crate) static FLAVOR: Flavor = Flavor {
     schema: &SCHEMA,
     expression_in: gl::bare_expression,
     color_spaces: gl::STRAIGHT_SPACES,
+    composites_have_color_space: true,
     mixed_filter: MixedFilter::Expression,
 };
 
