@@ -3,3 +3,4 @@
 //! Nothing here knows what an expression means; that is the business of the dialects.
 
 pub mod condition;
+pub mod utility;
