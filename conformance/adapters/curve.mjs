@@ -59,7 +59,7 @@ function olderFilter(expression) {
   const selects = featureFilter(expression);
   return {
     evaluate(globals, { properties = {}, geometry, id }) {
-      const type = ['Point', 'LineString', 'Polygon'].indexOf(singleType(geometry?.type)) + 1;
+      const type = ['Point', 'LineString', 'Polygon'].indexOf(singleType(geometry?.type) ?? '') + 1;
       return Boolean(selects(globals, { properties, type, ...(id !== undefined && { id }) }));
     },
   };

@@ -134,7 +134,7 @@ function shown(value) {
   if (isColor(value)) return value.toString();
   if ('available' in value) return value.name;
   if ('sections' in value) {
-    const sections = value.sections.map((section) =>
+    const sections = value.sections.map((/** @type {object} */ section) =>
       Object.fromEntries(Object.entries(section).map(([key, field]) => [key, shown(field)])),
     );
     const isPlain = Object.entries(sections[0] ?? {}).every(([key, field]) => key === 'text' || field === null);
