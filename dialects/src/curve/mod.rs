@@ -28,6 +28,7 @@ pub(crate) static FLAVOR: Flavor = Flavor {
     expression_in: wrapped_expression,
     color_spaces: gl::PREMULTIPLIED_SPACES,
     composites_have_color_space: false,
+    validates_filter_type: true,
     mixed_filter: MixedFilter::Legacy,
 };
 

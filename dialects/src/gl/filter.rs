@@ -102,8 +102,8 @@ impl StyleReader<'_> {
             .expressions
             .expression(json, Some(&Type::Boolean), Annotation::Usual)
             .map(|typed| typed.expr);
-        if filter.is_none() && self.validates {
-            // Validators do not ask that a filter give a boolean, so that alone is no error to them.
+        if filter.is_none() && self.validates && !self.flavor.validates_filter_type {
+            // Giving no boolean is then no error in itself.
             let last = self.expressions.diagnostics.len();
             filter = self.expressions.expression(json, None, Annotation::Usual).map(|typed| typed.expr);
             self.expressions.diagnostics.truncate(last);

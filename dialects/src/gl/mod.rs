@@ -46,6 +46,8 @@ pub(crate) struct Flavor {
     pub(crate) color_spaces: &'static [(&'static str, ColorSpace)],
     /// Whether a function of both the zoom and a property heeds its `colorSpace`.
     pub(crate) composites_have_color_space: bool,
+    /// Whether the validator asks that a filter give a boolean.
+    pub(crate) validates_filter_type: bool,
     pub(crate) mixed_filter: MixedFilter,
 }
 

@@ -29,6 +29,7 @@ pub(crate) static FLAVOR: Flavor = Flavor {
     expression_in: gl::bare_expression,
     color_spaces: gl::PREMULTIPLIED_SPACES,
     composites_have_color_space: false,
+    validates_filter_type: true,
     mixed_filter: MixedFilter::Legacy,
 };
 

@@ -142,6 +142,13 @@ fn a_style_of_version_3_checks() {
 }
 
 #[test]
+fn a_filter_must_give_a_boolean() {
+    let mut style = style(&[circle("a", json!({}))], json!({"schema": {}}));
+    style["layers"][0]["filter"] = json!(["zoom"]);
+    assert_eq!(messages(&style), ["error: expected boolean, but this is number"]);
+}
+
+#[test]
 fn content_decides_before_the_name() {
     let dialect = |name, paint, root| read(name, &style(&[circle("a", paint)], root), false).dialect.unwrap();
     let address = json!({"sprite": "mapbox://sprites/a"});

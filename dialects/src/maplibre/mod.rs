@@ -25,6 +25,7 @@ pub(crate) static FLAVOR: Flavor = Flavor {
     expression_in: gl::bare_expression,
     color_spaces: gl::STRAIGHT_SPACES,
     composites_have_color_space: true,
+    validates_filter_type: false,
     mixed_filter: MixedFilter::Expression,
 };
 
