@@ -1,5 +1,6 @@
 //! `isogloss apply`
 
+use std::collections::BTreeSet;
 use std::io::{self, IsTerminal, Write};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -9,7 +10,8 @@ use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use isogloss::apply::Notice;
 use isogloss::input::BoundingBox;
-use isogloss::{Diagnostic, Span, Style, Value};
+use isogloss::ir::Op;
+use isogloss::{Context, Diagnostic, Span, Style, Value};
 
 use crate::arguments::{DialectFlag, Format, MapFlags, parse_zoom};
 use crate::outcome::{Failure, Outcome};
@@ -63,6 +65,7 @@ impl Apply {
         let mut apply = isogloss::apply::Apply::default();
         apply.zoom = self.zoom;
         apply.context = self.map.context(0.0);
+        warn_of_unused_options(&style, &apply.context);
         apply.threads = self.threads;
         apply.source = self.source;
         apply.source_layer = self.source_layer;
@@ -112,6 +115,28 @@ impl Reporter {
             (_, Some(bar)) => bar.suspend(print),
             (_, None) => print(),
         }
+    }
+}
+
+/// A misspelt `--config` would otherwise change nothing, and say nothing.
+fn warn_of_unused_options(style: &Style, context: &Context) {
+    if context.config.is_empty() {
+        return;
+    }
+    let mut used = BTreeSet::new();
+    for layer in &style.model().layers {
+        let values = layer.properties.iter().map(|property| &property.expr);
+        for expr in values.chain(&layer.filter).chain(&layer.visibility) {
+            expr.walk(&mut |node| {
+                if let Op::Config(name) = node.op() {
+                    used.insert(name.clone());
+                }
+            });
+        }
+    }
+    for name in context.config.keys().filter(|name| !used.contains(name.as_str())) {
+        let warning = Diagnostic::warning(Span::default(), format!("no layer uses the option `{name}`"));
+        terminal::show(&[warning.suggesting(name, used.iter().map(|name| &**name))]);
     }
 }
 
