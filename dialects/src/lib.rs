@@ -12,6 +12,7 @@ mod maplibre;
 mod options;
 mod registry;
 mod spec;
+mod utility;
 
 pub use self::convert::{Conversion, ConvertOptions, Fidelity, Note, Notes, Output, Strictness};
 pub use self::dialect::{Dialect, Evidence, Reading, Text};

@@ -13,6 +13,7 @@ use crate::harp::Harp;
 use crate::mapbox::Mapbox;
 use crate::maplibre::MapLibre;
 use crate::options::ReadOptions;
+use crate::utility::Utility;
 
 /// The dialects that can be read and written. The default one holds those that are built in.
 #[derive(Clone)]
@@ -62,7 +63,7 @@ impl<T> Report<T> {
 
 impl Default for Registry {
     fn default() -> Registry {
-        Registry::empty().with(MapLibre).with(Mapbox).with(Harp).with(CurveDraft)
+        Registry::empty().with(MapLibre).with(Mapbox).with(Harp).with(CurveDraft).with(Utility)
     }
 }
 

@@ -14,7 +14,7 @@ use super::reader::{StyleReader, missing, subject, unknown_word};
 use super::schema::{Group, Section};
 
 /// The layer types that draw something other than features.
-const FEATURELESS: [&str; 7] =
+pub(crate) const FEATURELESS: [&str; 7] =
     ["background", "raster", "hillshade", "color-relief", "sky", "slot", "raster-particle"];
 
 /// The keys that a layer takes from the one that its `ref` names.

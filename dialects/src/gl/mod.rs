@@ -14,7 +14,7 @@ mod schema;
 mod stop_function;
 #[cfg(test)]
 mod tests;
-mod tokens;
+pub(crate) mod tokens;
 mod validation;
 mod value;
 mod write;
@@ -28,10 +28,12 @@ use isogloss_core::style::StyleModel;
 
 pub(crate) use self::contested::contested;
 pub(crate) use self::filter::MixedFilter;
+pub(crate) use self::layer::FEATURELESS;
 use self::reader::StyleReader;
 pub(crate) use self::reader::{expected, missing, name_subject, subject, unknown_word};
-pub(crate) use self::schema::{Schema, Section};
+pub(crate) use self::schema::{Field, Schema, Section};
 pub(crate) use self::stop_function::{PREMULTIPLIED_SPACES, STRAIGHT_SPACES};
+pub(crate) use self::value::with_single_geometry_types;
 pub(crate) use self::write::StyleWriter;
 use crate::json::{Config, Reader, Syntax, property};
 use crate::{Evidence, ReadOptions, Reading, Role, Text};

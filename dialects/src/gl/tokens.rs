@@ -4,13 +4,13 @@ use isogloss_core::Span;
 use isogloss_core::ir::{Expr, Op, TextRule};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Piece<'t> {
+pub(crate) enum Piece<'t> {
     Text(&'t str),
     Token(&'t str),
 }
 
 /// The pieces of `text`, if it has a token: a pair of braces with something, but no brace, between them.
-pub(super) fn split(text: &str) -> Option<Vec<Piece<'_>>> {
+pub(crate) fn split(text: &str) -> Option<Vec<Piece<'_>>> {
     let (mut pieces, mut done, mut open) = (Vec::new(), 0, None);
     for (at, brace) in text.match_indices(['{', '}']) {
         if brace == "{" {
@@ -28,7 +28,7 @@ pub(super) fn split(text: &str) -> Option<Vec<Piece<'_>>> {
 }
 
 /// `text` as the renderer fills it in, if it has a token. A missing property is empty, but a null one is `null`.
-pub(super) fn resolve(text: &str, span: Span) -> Option<Expr> {
+pub(crate) fn resolve(text: &str, span: Span) -> Option<Expr> {
     let lower = |piece: &Piece<'_>| match *piece {
         Piece::Text(text) => Expr::literal(text, span),
         Piece::Token(name) => {

@@ -112,7 +112,7 @@ fn computed_output(expr: &Expr) -> Option<&Expr> {
 }
 
 /// A renderer cuts all data into tiles, which do not tell `MultiPoint` from `Point`.
-pub(super) fn with_single_geometry_types(expr: Expr) -> Expr {
+pub(crate) fn with_single_geometry_types(expr: Expr) -> Expr {
     if !expr.reads().contains(Reads::GEOMETRY_TYPE) {
         return expr;
     }

@@ -335,13 +335,7 @@ impl<'r> Reader<'r> {
 
     #[cold]
     fn wrong_arity(&mut self, call: &Call<'_>, allowed: RangeInclusive<usize>) -> Option<()> {
-        let wanted = match allowed.into_inner() {
-            (1, 1) => "1 argument".to_owned(),
-            (1, usize::MAX) => "at least 1 argument".to_owned(),
-            (least, usize::MAX) => format!("at least {least} arguments"),
-            (least, most) if least == most => format!("{least} arguments"),
-            (least, most) => format!("{least} to {most} arguments"),
-        };
+        let wanted = describe_arity(allowed);
         self.fail(
             Diagnostic::error(call.span, format!("`{}` takes {wanted}, not {}", call.name, call.arg_count())),
             &[],
@@ -413,5 +407,16 @@ impl<'r> Reader<'r> {
             .push(Diagnostic::error(call.span, "this call has an invalid argument").with_key(key));
         self.errors += 1;
         None
+    }
+}
+
+/// How many arguments a call takes, for a message.
+pub(crate) fn describe_arity(allowed: RangeInclusive<usize>) -> String {
+    match allowed.into_inner() {
+        (1, 1) => "1 argument".to_owned(),
+        (1, usize::MAX) => "at least 1 argument".to_owned(),
+        (least, usize::MAX) => format!("at least {least} arguments"),
+        (least, most) if least == most => format!("{least} arguments"),
+        (least, most) => format!("{least} to {most} arguments"),
     }
 }

@@ -10,7 +10,7 @@ use isogloss_core::ir::Expr;
 use isogloss_core::style::StyleModel;
 use isogloss_core::{Diagnostic, Span};
 
-use self::operators::SYNTAX;
+pub(crate) use self::operators::SYNTAX;
 pub(crate) use self::write::VOCABULARY;
 use crate::gl::{self, Flavor, MixedFilter, Schema};
 use crate::json::write::{Place, write};

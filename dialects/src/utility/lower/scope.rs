@@ -1,0 +1,198 @@
+//! Variables and the sheet's own functions, which are expanded where they are used.
+
+use std::sync::Arc;
+
+use isogloss_core::ir::{Expr, Op};
+use isogloss_core::{Diagnostic, Span, Type};
+use isogloss_grammar::utility::{self as syntax, Binding, Call, Function, Name};
+use rustc_hash::FxHashMap;
+
+use super::calls::is_native;
+use super::{Lowerer, Mode, faulty, place};
+
+const RESERVED: [&str; 4] = ["true", "false", "null", "zoom"];
+
+#[derive(Default)]
+pub(super) struct Scope<'s> {
+    globals: FxHashMap<String, Expr>,
+    locals: Locals,
+    /// A function that is imported has no definition.
+    functions: FxHashMap<&'s str, Option<&'s Function>>,
+    calling: Vec<&'s str>,
+}
+
+#[derive(Default)]
+struct Locals {
+    /// For each name its bindings, the innermost last, each with its serial number.
+    by_name: FxHashMap<String, Vec<(usize, Expr)>>,
+    count: usize,
+    /// The serial numbers of the variables that were read.
+    used: Vec<usize>,
+}
+
+impl Locals {
+    fn bind(&mut self, name: &str, value: Expr) {
+        self.by_name.entry(name.to_owned()).or_default().push((self.count, value));
+        self.count += 1;
+    }
+}
+
+impl<'s> Lowerer<'s> {
+    pub(super) fn variable(&mut self, name: &str, span: Span) -> Option<Expr> {
+        let Scope { locals, globals, .. } = &mut self.scope;
+        let bound = match locals.by_name.get(name).and_then(|bindings| bindings.last()) {
+            Some((serial, value)) => {
+                locals.used.push(*serial);
+                value
+            }
+            None => globals.get(name)?,
+        };
+        Some(Expr::new(Op::Var(name.into()), [bound.clone()], span))
+    }
+
+    pub(in crate::utility) fn has_variable(&self, name: &str) -> bool {
+        self.scope.globals.contains_key(name)
+    }
+
+    fn check_name(&mut self, name: &Name) {
+        if RESERVED.contains(&name.text.as_str()) {
+            let error =
+                Diagnostic::error(place(name.span), format!("`{}` cannot name a variable", name.text));
+            self.report(error.with_help("choose another name"));
+        }
+    }
+
+    /// Reports that `name` was given to something of its kind before.
+    pub(in crate::utility) fn repeated(&mut self, kind: &str, name: &Name) {
+        let error = Diagnostic::error(place(name.span), format!("there already is a {kind} `{}`", name.text));
+        self.report(error.with_help("rename or remove one of the two"));
+    }
+
+    /// A `let` of the sheet. It sees those before it.
+    pub(in crate::utility) fn define_variable(&mut self, binding: &Binding) {
+        self.check_name(&binding.name);
+        let value = self.whole(&binding.value, None);
+        if self.scope.globals.insert(binding.name.text.clone(), value).is_some() {
+            self.repeated("variable", &binding.name);
+        }
+    }
+
+    pub(in crate::utility) fn define_function(&mut self, function: &'s Function) {
+        let is_repeated =
+            self.scope.functions.insert(&function.name.text, Some(function)).flatten().is_some();
+        if is_repeated || is_native(&function.name.text) {
+            self.repeated("function", &function.name);
+        }
+    }
+
+    pub(in crate::utility) fn import_name(&mut self, name: &'s Name) {
+        if !is_native(&name.text) {
+            self.scope.functions.entry(&name.text).or_default();
+        }
+    }
+
+    /// Finds the faults of a function even if nothing calls it.
+    pub(in crate::utility) fn check_function(&mut self, function: &'s Function) {
+        function.parameters.iter().for_each(|parameter| self.check_name(&parameter.name));
+        let span = place(function.name.span);
+        self.inline(function, vec![faulty(span); function.parameters.len()], span);
+    }
+
+    /// Whether `expr` has a part that is faulty, or is the parameter of a function that is only being checked.
+    pub(super) fn is_unknowable(&self, expr: &Expr) -> bool {
+        crate::json::property::find(expr, |node| *node.ty() == Type::Never).is_some()
+    }
+
+    pub(super) fn own_function_names(&self) -> impl Iterator<Item = &'s str> {
+        self.scope.functions.keys().copied().take(1000)
+    }
+
+    /// A call of one of the sheet's functions, if it has one of that name.
+    pub(super) fn own_call(&mut self, call: &Call, span: Span) -> Option<Expr> {
+        let name = call.name.text.as_str();
+        let function = *self.scope.functions.get(name)?;
+        let args: Vec<_> = call.args.iter().map(|arg| self.any(arg)).collect();
+        let Some(function) = function else {
+            let message = format!("`{name}` is imported, and imports are not loaded");
+            self.report(
+                Diagnostic::warning(place(call.name.span), &message)
+                    .with_help("copy the function into this sheet"),
+            );
+            return Some(Expr::literal(message, span).then(Op::Fail));
+        };
+        if self.scope.calling.contains(&name) {
+            let error = Diagnostic::error(
+                place(call.name.span),
+                format!("`{name}` calls itself, directly or through others"),
+            );
+            return Some(self.fail(
+                error.with_help("a function is expanded where it is used, so it cannot be recursive"),
+            ));
+        }
+        let count = function.parameters.len();
+        Some(if self.has_arity(call, count..=count, span) {
+            self.inline(function, args, span)
+        } else {
+            faulty(span)
+        })
+    }
+
+    fn inline(&mut self, function: &'s Function, args: Vec<Expr>, span: Span) -> Expr {
+        let outer = std::mem::take(&mut self.scope.locals);
+        self.scope.calling.push(&function.name.text);
+        for (parameter, arg) in function.parameters.iter().zip(args) {
+            self.scope.locals.bind(&parameter.name.text, arg);
+        }
+        let body = |lowerer: &mut Self| {
+            for binding in &function.bindings {
+                lowerer.bind(binding);
+            }
+            lowerer.any(&function.result)
+        };
+        let result =
+            self.expand(span, function.bindings.len(), |lowerer| lowerer.in_mode(Mode::Lenient, body));
+        self.scope.calling.pop();
+        self.scope.locals = outer;
+        result.unwrap_or_else(|| faulty(span))
+    }
+
+    fn bind(&mut self, binding: &Binding) -> Expr {
+        self.check_name(&binding.name);
+        let value = self.any(&binding.value);
+        self.scope.locals.bind(&binding.name.text, value.clone());
+        value
+    }
+
+    /// `let(a = 1, b = a) { … }`. In the IR the bindings of one `Let` do not see one another, so this may take several.
+    pub(super) fn letting(
+        &mut self,
+        bindings: &[Binding],
+        body: &syntax::Expr,
+        span: syntax::Span,
+        wanted: Option<&Type>,
+    ) -> Expr {
+        self.extension(span, "`let` inside an expression");
+        let mut groups: Vec<(Vec<Arc<str>>, Vec<Expr>)> = Vec::new();
+        let mut group = 0..0;
+        for binding in bindings {
+            let (uses, serial) = (self.scope.locals.used.len(), self.scope.locals.count);
+            let value = self.bind(binding);
+            if groups.is_empty() || self.scope.locals.used[uses..].iter().any(|used| group.contains(used)) {
+                groups.push(Default::default());
+                group.start = serial;
+            }
+            group.end = self.scope.locals.count;
+            if let Some((names, values)) = groups.last_mut() {
+                names.push(binding.name.text.as_str().into());
+                values.push(value);
+            }
+        }
+        let body = self.lower(body, wanted);
+        for binding in bindings {
+            self.scope.locals.by_name.get_mut(&binding.name.text).and_then(Vec::pop);
+        }
+        groups.into_iter().rfold(body, |body, (names, values)| {
+            Expr::new(Op::Let(names.into()), values.into_iter().chain([body]), place(span))
+        })
+    }
+}
