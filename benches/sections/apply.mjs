@@ -1,4 +1,6 @@
 // From tile bytes to every match and its values, on one thread.
+import { basename } from 'node:path';
+import { readTile } from '../../scripts/lib/reference.mjs';
 import { stylesWithTiles, tilesOf } from '../../scripts/lib/samples.mjs';
 import { requireSameCount } from '../lib/bench.mjs';
 import { PARIS, STYLES, ZOOM, referenceJob } from '../lib/workloads.mjs';
@@ -6,9 +8,10 @@ import { PARIS, STYLES, ZOOM, referenceJob } from '../lib/workloads.mjs';
 /**
  * @param {import('../lib/bench.mjs').Bench} bench
  * @param {{name: string, path: string}} style
- * @param {string[]} tiles
+ * @param {string[]} stored
  */
-function race(bench, { name, path }, tiles) {
+function race(bench, { name, path }, stored) {
+  const tiles = stored.map((tile) => bench.file(basename(tile), readTile(tile)));
   const job = referenceJob(path, tiles);
   let matches = 0;
   job(() => matches++);

@@ -58,15 +58,15 @@ impl Peer {
 
 impl Layer {
     fn new(json: &Json, layer: &CompiledLayer) -> Outcome<Layer> {
-        let filter =
-            |source| -> Outcome<Expr> { Ok(typecheck(&parse(source)?, Some(&Type::Boolean), false)?) };
+        // The checker refuses the zoom in a filter, which the evaluator can do with.
+        let checked = |filter| typecheck(&filter, Some(&Type::Boolean), false).unwrap_or(filter);
         let value = |name: &str| -> Outcome<Expr> {
             let source = json["paint"].get(name).unwrap_or(&json["layout"][name]);
             Ok(parse_property(name, source)?)
         };
         let varying = layer.properties().iter().filter(|property| property.constant().is_none());
         Ok(Layer {
-            filter: json.get("filter").map(filter).transpose()?,
+            filter: json.get("filter").map(parse).transpose()?.map(checked),
             values: varying.map(|property| value(property.name())).collect::<Outcome<_>>()?,
         })
     }

@@ -196,13 +196,13 @@ impl Expr {
 
     /// Calls `visit` once with each distinct node, parents first.
     pub fn walk(&self, visit: &mut dyn FnMut(&Expr)) {
-        let mut seen = rustc_hash::FxHashSet::default();
-        let mut pending = vec![self];
-        while let Some(expr) = pending.pop() {
-            if !expr.is_shared() || seen.insert(expr.identity()) {
-                visit(expr);
-                pending.extend(expr.args().iter().rev());
-            }
+        self.walk_unseen(visit, &mut rustc_hash::FxHashSet::default());
+    }
+
+    fn walk_unseen(&self, visit: &mut dyn FnMut(&Expr), seen: &mut rustc_hash::FxHashSet<usize>) {
+        if !self.is_shared() || seen.insert(self.identity()) {
+            visit(self);
+            self.args().iter().for_each(|arg| arg.walk_unseen(visit, seen));
         }
     }
 
