@@ -90,7 +90,7 @@ pub trait Dialect: Send + Sync {
 pub enum Evidence {
     /// It is not.
     None,
-    /// Only the file's name says so.
+    /// Only the file's name says so, or the dialect reads almost anything. It does not take what others refuse.
     Name,
     /// It has the right shape, which other dialects share.
     Shape,

@@ -103,7 +103,10 @@ impl Registry {
         match self.candidates(options, |dialect| dialect.recognize_expression(&text)) {
             Ok(candidates) => {
                 let mut refusals = Vec::new();
-                for (_, dialect) in candidates {
+                for (evidence, dialect) in candidates {
+                    if evidence < Evidence::Shape && !refusals.is_empty() {
+                        break;
+                    }
                     let report = read_expression(dialect, &text, options);
                     if !report.has_errors() {
                         return report;
@@ -123,8 +126,13 @@ impl Registry {
         let text = Text::new(source);
         let candidates =
             self.candidates(options, |dialect| dialect.recognize_expression(&text)).unwrap_or_default();
-        let readings = candidates.into_iter().map(|(_, dialect)| read_expression(dialect, &text, options));
-        readings.filter(|report| !report.has_errors()).collect()
+        let mut readings = Vec::new();
+        for (position, (evidence, dialect)) in candidates.into_iter().enumerate() {
+            if evidence >= Evidence::Shape || position == 0 || !readings.is_empty() {
+                readings.extend(Some(read_expression(dialect, &text, options)).filter(|it| !it.has_errors()));
+            }
+        }
+        readings
     }
 
     /// Reads a whole style, theme or sheet.

@@ -89,11 +89,20 @@ const RULINGS: &[Ruling] = &[
         },
     },
     Ruling {
+        name: "harp: a fractional index gives null, not undefined",
+        explains: |dispute| {
+            let is_whole = |index: &Value| index.as_f64().is_some_and(|index| index.fract() == 0.0);
+            dispute.shapes().is_some()
+                && dispute.has_call("at", |arguments| !arguments.first().is_some_and(is_whole))
+        },
+    },
+    Ruling {
         name: "harp: colours are not packed integers",
         explains: |dispute| {
             let wants_color = dispute.case.field("propertySpec").is_some_and(|spec| spec["type"] == "color");
             let is_the_result = wants_color && dispute.is_call_of(PACKING_OPERATORS);
-            let takes_number_for_color = wants_color && dispute.case.expression().is_number();
+            let takes_number_for_color = (wants_color && dispute.case.expression().is_number())
+                || dispute.has_call("alpha", |arguments| !arguments.iter().any(Value::is_string));
             dispute.reference.is_success()
                 && ((dispute.uses(PACKING_OPERATORS) && !is_the_result) || takes_number_for_color)
         },

@@ -37,9 +37,14 @@ impl Verdicts {
         for word in 0..words {
             run.first_group = word * 64;
             run.answers.fill(Answers::default());
-            let mut offered = u64::MAX >> (64 - (groups.len() - word * 64).min(64));
+            let all = u64::MAX >> (64 - (groups.len() - word * 64).min(64));
+            let (mut offered, mut stage) = (all, 0);
             for (index, planned) in plan.layers.iter().enumerate() {
-                let (answers, layer) = (run.ask(planned.filter, offered), &layers[planned.position]);
+                let layer = &layers[planned.position];
+                if layer.stage() != stage {
+                    (offered, stage) = (all, layer.stage());
+                }
+                let answers = run.ask(planned.filter, offered);
                 selected[index * words + word] = if layer.is_silent() { 0 } else { answers.yes };
                 failed[index * words + word] = answers.failed;
                 if layer.is_final() {

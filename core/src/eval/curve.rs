@@ -158,14 +158,19 @@ fn spline<'v>(
     let after = if upper + 1 < curve.stops.len() { upper + 1 } else { lower };
     let [x0, x1, x2, x3] = [before, lower, upper, after].map(|index| curve.stops.at(index));
     let values = [output(before)?, output(lower)?, output(upper)?, output(after)?];
-    let width = x2 - x1;
-    let hermite = |[y0, y1, y2, y3]: [f64; 4]| {
-        let rise = y2 - y1;
-        let entering = ((y1 - y0) * width / (x1 - x0) + rise) / 2.0;
-        let leaving = (rise + (y3 - y2) * width / (x3 - x2)) / 2.0;
-        y1 + t
-            * (entering + t * (3.0 * rise - 2.0 * entering - leaving + t * (entering + leaving - 2.0 * rise)))
+    let (entering, leaving) = ((x2 - x1) / 2.0 / (x1 - x0), (x2 - x1) / 2.0 / (x3 - x2));
+    // Each output's weight is a cubic in `t`. Weighting, unlike subtracting outputs, does not overflow.
+    let cubic = |[cube, square, linear, constant]: [f64; 4]| {
+        cube * (t * t * t) + square * (t * t) + linear * t + constant
     };
+    let weights = [
+        [-entering, 2.0 * entering, -entering, 0.0],
+        [1.0 + entering, -1.5 - 2.0 * entering, entering - 0.5, 1.0],
+        [-1.0 - leaving, 1.5 + leaving, 0.5, 0.0],
+        [leaving, -leaving, 0.0, 0.0],
+    ]
+    .map(cubic);
+    let hermite = |outputs: [f64; 4]| weights.iter().zip(outputs).map(|(weight, y)| weight * y).sum();
     combine(values.each_ref(), hermite).ok_or_else(|| EvalError::new(at, "these outputs cannot be blended"))
 }
 

@@ -53,6 +53,8 @@ pub struct CompiledLayer {
     reach: Reach,
     filter: Option<Specialized>,
     properties: Vec<CompiledProperty>,
+    /// Counts the changes of source among the layers before it.
+    stage: usize,
     is_final: bool,
     is_silent: bool,
 }
@@ -134,8 +136,11 @@ impl CompiledStyle {
         let whole = Arc::new(Context { zoom: exact.zoom.floor(), ..exact.clone() });
         let contexts = Contexts { exact: Arc::new(exact), whole };
         let shown = style.layers.iter().enumerate().filter(|(_, layer)| keep(layer) && contexts.shows(layer));
-        let layers: Vec<_> =
+        let mut layers: Vec<_> =
             shown.map(|(index, layer)| CompiledLayer::new(index, layer, &contexts)).collect();
+        for (stage, run) in layers.chunk_by_mut(|a, b| a.source == b.source).enumerate() {
+            run.iter_mut().for_each(|layer| layer.stage = stage);
+        }
 
         let mut named: HashMap<String, Route, _> = HashMap::default();
         let (mut unnamed, mut universal) = (Route::default(), Route::default());
@@ -205,12 +210,14 @@ impl CompiledStyle {
         let filter_at = |&position: &usize| self.layers[position].filter().map(|filter| &filter.expr);
         let candidates =
             index.get_or_init(|| Index::new(positions.iter().map(filter_at))).candidates(feature);
-        let selecting =
-            candidates.map(|nth| &self.layers[positions[nth]]).filter(|layer| layer.selects(feature).value);
-        let mut is_taken = false;
-        selecting
-            .take_while(move |layer| !std::mem::replace(&mut is_taken, layer.is_final))
-            .filter(|l| !l.is_silent)
+        let mut taken_in = None;
+        candidates.map(|nth| &self.layers[positions[nth]]).filter(move |layer| {
+            let selects = taken_in != Some(layer.stage) && layer.selects(feature).value;
+            if selects && layer.is_final {
+                taken_in = Some(layer.stage);
+            }
+            selects && !layer.is_silent
+        })
     }
 }
 
@@ -227,6 +234,7 @@ impl CompiledLayer {
                 .iter()
                 .map(|property| CompiledProperty::new(property, contexts))
                 .collect(),
+            stage: 0,
             is_final: layer.is_final,
             is_silent: layer.is_silent,
         }
@@ -254,6 +262,10 @@ impl CompiledLayer {
 
     pub(crate) fn filter(&self) -> Option<&Specialized> {
         self.filter.as_ref()
+    }
+
+    pub(crate) fn stage(&self) -> usize {
+        self.stage
     }
 
     pub(crate) fn is_final(&self) -> bool {

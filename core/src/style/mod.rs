@@ -88,7 +88,7 @@ pub struct Layer {
     pub filter_zoom: ZoomRule,
     /// The values that it gives, in the document's order.
     pub properties: Vec<Property>,
-    /// Whether a feature that it selects is withheld from all later layers.
+    /// Whether a feature that it selects is withheld from the layers after it, up to one of another source.
     pub is_final: bool,
     /// Whether it selects features without drawing them, which matters only if it is final.
     pub is_silent: bool,

@@ -125,6 +125,9 @@ fn read(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
         let warning = Diagnostic::warning(first.span, format!("`{}` ignores this argument", call.name));
         reader.diagnostics.push(warning.with_help("remove it, and any after it"));
     }
+    if !matches!(call.name, "literal" | "ref") {
+        reader.args_from(call, items.len(), &Value);
+    }
     let typed = OPERATORS.get(call.name)?(reader, &Call { items, ..*call })?;
     Some(typed.expr.into())
 }

@@ -17,10 +17,14 @@ pub(super) fn expression(text: &Text<'_>) -> Evidence {
         None => condition::parse(text.source().text())
             .is_ok_and(|condition| condition.ignored.is_none() && is_own_term(&condition.term)),
     };
-    match is_own {
-        true => Evidence::Content,
-        false if text.opens_as_json() => Evidence::Shape,
-        false => Evidence::None,
+    let is_negation = |json| any_call(json, &mut |name, _| matches!(name, "!has" | "!in" | "none"));
+    match text.as_json() {
+        _ if is_own => Evidence::Content,
+        // MapLibre's older filters have these too.
+        Some(json) if is_negation(json) => Evidence::Shape,
+        // Having no types, harp would read most mistakes that are made in the other dialects.
+        Some(_) => Evidence::Name,
+        None => Evidence::None,
     }
 }
 
