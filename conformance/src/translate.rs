@@ -5,7 +5,7 @@ use isogloss_dialects::{ConvertOptions, Fidelity, Note, ReadOptions, Registry};
 use serde_json::Value as Json;
 
 use crate::builtin::{context_of, source_of};
-use crate::{Answer, Case};
+use crate::{Answer, BuiltinEngine, Case, Engine};
 
 /// What became of a case.
 #[derive(Clone, Debug)]
@@ -21,6 +21,7 @@ pub struct Translation {
 }
 
 /// Converts the expression of `case` as `options` say; its role and type are the case's own.
+/// A case that expects nothing is given the built-in engine's answer to its source.
 pub fn translate(case: &Case, registry: &Registry, options: &ConvertOptions) -> Translation {
     let conversion = source_of(case, registry)
         .filter(|_| case.expected().is_none_or(Answer::is_success))
@@ -44,12 +45,10 @@ pub fn translate(case: &Case, registry: &Registry, options: &ConvertOptions) -> 
             json["role"] = "expression".into();
         }
         let translated = Case::from_json(json).ok().filter(|_| !kept.is_empty())?;
-        Some(match case.expected().and_then(Answer::outputs) {
-            Some(outputs) => translated.with_expected(Answer::success(
-                kept.iter().filter_map(|&i| outputs.get(i).cloned()).collect(),
-            )),
-            None => translated,
-        })
+        let stated = case.expected().filter(|expected| expected.outputs().is_some()).cloned();
+        let expected = stated.unwrap_or_else(|| BuiltinEngine::new(registry.clone()).answer(case));
+        let outputs = kept.iter().filter_map(|&index| expected.outputs()?.get(index).cloned());
+        Some(translated.with_expected(Answer::success(outputs.collect())))
     });
     Translation { case, fidelity: Some(fidelity), reason }
 }

@@ -6,6 +6,7 @@ use isogloss_core::limits::MAX_WRITTEN_OPERATIONS;
 use isogloss_core::{Type, Value};
 use rustc_hash::FxHashMap;
 
+use super::Strictness;
 use super::build::{any, failure, is_one_of, not};
 use super::notes::{Condition, Fidelity, Notes};
 use super::succeeds::succeeds;
@@ -161,6 +162,11 @@ impl<'n> Lowering<'n> {
     /// Whether the user would rather have a long exact form than a condition.
     pub(crate) fn prefers_exact(&self) -> bool {
         self.notes.prefers_exact()
+    }
+
+    /// Whether the user would rather have a plain form that is close than an odd one that is exact.
+    pub(crate) fn accepts_losses(&self) -> bool {
+        self.notes.strictness == Strictness::Lossy
     }
 
     /// Whether the source is in the dialect being written.

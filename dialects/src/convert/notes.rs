@@ -89,7 +89,7 @@ impl Note {
 #[derive(Debug)]
 pub struct Notes {
     pub(super) list: Vec<Note>,
-    strictness: Strictness,
+    pub(super) strictness: Strictness,
     /// Whether the source is in the dialect being written.
     pub(super) is_tidying: bool,
     /// Whether the output is a document, which only a renderer evaluates.

@@ -13,7 +13,9 @@ mod operators;
 mod reader;
 mod recognize;
 mod theme;
+mod write;
 
+use isogloss_core::ir::Expr;
 use isogloss_core::json::Json;
 use isogloss_core::style::StyleModel;
 use isogloss_core::{Diagnostic, Type};
@@ -21,7 +23,7 @@ use isogloss_core::{Diagnostic, Type};
 use self::definitions::Definitions;
 use self::operators::SYNTAX;
 use self::reader::HarpReader;
-use crate::{Dialect, Evidence, ReadOptions, Reading, Role, Text};
+use crate::{Dialect, Evidence, Notes, Output, ReadOptions, Reading, Role, Text};
 
 pub(crate) struct Harp;
 
@@ -73,6 +75,10 @@ impl Dialect for Harp {
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Option<StyleModel> {
         theme::read(text.source(), text.read_json(diagnostics)?, options, diagnostics)
+    }
+
+    fn write_expression(&self, expr: &Expr, place: &ReadOptions, notes: &mut Notes) -> Option<Output> {
+        write::write(expr, &place.spec.ty, notes).map(Output::Json)
     }
 
     fn recognize_expression(&self, text: &Text<'_>) -> Evidence {

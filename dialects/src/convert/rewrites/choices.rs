@@ -93,15 +93,6 @@ pub(crate) fn guard_match_inputs(expr: &Expr, _: &mut Lowering<'_>) -> Option<Ex
     Some(expr.with_args([&input].into_iter().chain(outputs).chain([otherwise]).cloned()))
 }
 
-/// A match that only tests for one label, as an equality.
-pub(crate) fn single_label_as_equality(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
-    let (Op::Match(labels), [input, then, otherwise]) = (expr.op(), expr.args()) else { return None };
-    let (is_wanted, is_other) = (then.as_literal()?.as_bool()?, otherwise.as_literal()?.as_bool()?);
-    let [(label, _)] = labels.iter().take(2).collect::<Vec<_>>()[..] else { return None };
-    let test = equal(input, label.to_value());
-    (is_wanted != is_other).then(|| if is_wanted { test } else { not(test) })
-}
-
 /// `!match(x, labels, true, false)` with its outputs swapped instead.
 pub(crate) fn swap_negated_matches(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
     let (Op::Not, [test]) = (expr.op(), expr.args()) else { return None };

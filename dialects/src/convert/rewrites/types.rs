@@ -4,7 +4,7 @@ use isogloss_core::ir::{Expr, Label, Labels, Op, TextRule, TypeRule};
 use isogloss_core::{Type, Value};
 
 use crate::convert::Lowering;
-use crate::convert::build::{Operand, all, any, apply, choose, equal, is, is_named, node, not, shared};
+use crate::convert::build::{Operand, all, apply, choose, equal, is, is_named, node, not, shared};
 use crate::convert::facts::{Kinds, kinds};
 
 /// For dialects whose `typeof` names every type.
@@ -56,17 +56,11 @@ pub(crate) fn type_tests_by_script_name(expr: &Expr, lowering: &mut Lowering<'_>
     if *ty != Type::Object && *ty != Type::any_array() {
         return Some(lowering.unsupported(expr, format!("{} cannot test for {ty}", lowering.target.name)));
     }
-    // Of all that JSON holds, only an array has a `length` of its own without being a string.
     let value = shared(value);
-    let is_container = [has_name(&value, "object"), not(equal(&value, Value::Null))];
-    let has_length = node!(Op::HasMember, "length", &value);
-    let message = "an object with the key `length` cannot be told from an array";
-    lowering.require_of(&value, message, any([not(is(&value, Type::Object)), not(has_length.clone())]));
-    Some(all(is_container.into_iter().chain([if *ty == Type::Object {
-        not(has_length)
-    } else {
-        has_length
-    }])))
+    let other = if *ty == Type::Object { Type::any_array() } else { Type::Object };
+    let message = format!("{} cannot tell an array from an object", lowering.target.name);
+    lowering.require_of(&value, message, not(is(&value, other)));
+    Some(all([has_name(&value, "object"), not(equal(&value, Value::Null))]))
 }
 
 pub(crate) fn script_type_names_by_precise(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {

@@ -66,6 +66,17 @@ impl Variables {
         variable.is_declared().then_some(&variable.name)
     }
 
+    /// `values` holds the result for each variable that `expr` uses.
+    fn inline(&self, expr: &Expr, all: bool, values: &[Expr]) -> Expr {
+        let (Op::Var(_), [value]) = (expr.op(), expr.args()) else {
+            return expr
+                .with_args(expr.args().iter().map(|arg| self.inline(arg, all, values)).collect::<Vec<_>>());
+        };
+        let position = self.positions[&value.identity()];
+        let value = values[position].clone();
+        if !all && self.declared[position].is_declared() { expr.with_args([value]) } else { value }
+    }
+
     /// The names and values for each `let`, from the outermost. Those of one `let` cannot see each other.
     pub(super) fn declarations(&self) -> Vec<Vec<(String, Expr)>> {
         let mut levels = std::collections::BTreeMap::<_, Vec<_>>::new();
@@ -86,17 +97,9 @@ impl Variable {
 /// `expr` with `all` variables, or those that need no declaration, replaced by their values.
 pub(super) fn inline_unneeded(expr: &Expr, all: bool) -> Expr {
     let variables = Variables::of(expr);
-    if variables.declared.is_empty() {
-        return expr.clone();
+    let mut values = Vec::with_capacity(variables.declared.len());
+    for value in variables.declared.keys() {
+        values.push(variables.inline(value, all, &values));
     }
-    inline(expr, &|value| !all && variables.name_of(value).is_some(), &mut FxHashMap::default())
-}
-
-fn inline(expr: &Expr, is_kept: &dyn Fn(&Expr) -> bool, done: &mut FxHashMap<usize, Expr>) -> Expr {
-    let (Op::Var(_), [value]) = (expr.op(), expr.args()) else {
-        return expr.with_args(expr.args().iter().map(|arg| inline(arg, is_kept, done)).collect::<Vec<_>>());
-    };
-    let inlined = done.get(&value.identity()).cloned().unwrap_or_else(|| inline(value, is_kept, done));
-    done.insert(value.identity(), inlined.clone());
-    if is_kept(value) { expr.with_args([inlined]) } else { inlined }
+    if values.is_empty() { expr.clone() } else { variables.inline(expr, all, &values) }
 }

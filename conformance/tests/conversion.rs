@@ -1,0 +1,59 @@
+//! No false claim: on generated cases, every pair of dialects keeps what its conversion promises.
+
+use isogloss_conformance::fuzz::Fuzzer;
+use isogloss_conformance::{BuiltinEngine, Engine, translate};
+use isogloss_dialects::{ConvertOptions, Fidelity, Registry, Strictness};
+
+const SEED: u64 = 4;
+const CASES: u64 = 250;
+
+fn keeps_its_promises(from: &str) {
+    let (registry, mut engine) = (Registry::default(), BuiltinEngine::default());
+    let cases: Vec<_> = Fuzzer::new(from, SEED).unwrap().cases(CASES).map(Result::unwrap).collect();
+    for to in registry.dialects().map(|dialect| dialect.name()) {
+        let mut compared = 0;
+        for (index, case) in cases.iter().enumerate() {
+            let strictness = if index % 4 == 0 { Strictness::Exact } else { Strictness::Faithful };
+            let translation = translate(case, &registry, &ConvertOptions::to(to).strictness(strictness));
+            if (from, to) == ("maplibre", "utility") {
+                assert_ne!(
+                    translation.fidelity,
+                    Some(Fidelity::Unsupported),
+                    "{case}\n{:?}",
+                    translation.reason
+                );
+            }
+            let Some(converted) = translation.case else { continue };
+            let difference =
+                engine.answer(&converted).difference_from(converted.expected().unwrap(), case.tolerance());
+            assert_eq!(difference, None, "{from} to {to}:\n{}\n{converted}", case.expression());
+            compared += 1;
+        }
+        assert!(compared > CASES / 5, "{from} to {to}: only {compared} cases were converted");
+    }
+}
+
+#[test]
+fn from_maplibre() {
+    keeps_its_promises("maplibre");
+}
+
+#[test]
+fn from_mapbox() {
+    keeps_its_promises("mapbox");
+}
+
+#[test]
+fn from_harp() {
+    keeps_its_promises("harp");
+}
+
+#[test]
+fn from_curve() {
+    keeps_its_promises("curve");
+}
+
+#[test]
+fn from_utility() {
+    keeps_its_promises("utility");
+}

@@ -1,0 +1,82 @@
+//! Writing harp's expressions.
+
+mod printer;
+mod rewrites;
+
+use isogloss_core::Type;
+use isogloss_core::color::ColorSyntax;
+use isogloss_core::ir::{Expr, Lerp, TextUnit};
+use isogloss_core::limits::MAX_WRITTEN_OPERATIONS;
+use serde_json::Value as Json;
+
+use self::printer::Printer;
+use crate::convert::rewrites::{choices, collections, colors, curves, inputs, numbers, strings, tidy, types};
+use crate::convert::{Notes, Rewrite, Target, lower};
+
+const REWRITES: &[Rewrite] = &[
+    inputs::config_as_its_default,
+    inputs::geometry_type_as_single,
+    inputs::assume_scripts_are_supported,
+    rewrites::global_state_as_dynamic_property,
+    rewrites::require_known_geometry,
+    types::null_test_as_equality,
+    types::named_types_as_tests,
+    types::type_tests_by_script_name,
+    types::precise_type_names_by_script,
+    strings::position_tests_as_contains,
+    rewrites::drop_collators,
+    rewrites::order_by_type,
+    rewrites::compare_leading_numbers,
+    numbers::leading_number_as_to_number,
+    numbers::nan_replacement_as_case,
+    numbers::finite_guard_as_case,
+    numbers::flatten_chains,
+    numbers::exp_as_power,
+    numbers::atan2_by_quadrant,
+    numbers::round_half_away_by_half_up,
+    numbers::spell_non_finite_numbers,
+    strings::label_text_as_script,
+    strings::count_in_target_unit,
+    strings::contains_leniently,
+    strings::labels_as_plain_text,
+    collections::interpolated_at_as_arithmetic,
+    collections::index_into_written_array,
+    rewrites::keep_alpha,
+    collections::at_as_element,
+    collections::members_of_properties,
+    collections::fold_constant_containers,
+    rewrites::containers_without_tests,
+    choices::attempts_as_tests,
+    colors::drop_premultiplication,
+    colors::read_colors_by_target_syntax,
+    rewrites::color_fallbacks_as_coalesce,
+    rewrites::colors_in_eight_bits,
+    curves::separate_repeated_stops,
+    curves::split_blending_from_snapping,
+    curves::beziers_as_lines,
+    curves::blend_colors_in_rgb,
+    curves::blend_by_target_arithmetic,
+    rewrites::nan_takes_the_last_stop,
+];
+
+static TARGET: Target = Target {
+    name: "harp",
+    rewrites: &[tidy::ALL, REWRITES],
+    colors: ColorSyntax::Integral,
+    text_unit: TextUnit::Utf16,
+    lerp: Lerp::Weighted,
+};
+
+/// Writes an expression for a place that wants a `ty`.
+pub(super) fn write(expr: &Expr, ty: &Type, notes: &mut Notes) -> Option<Json> {
+    let lowered = lower(expr, &TARGET, notes);
+    if lowered.size() > MAX_WRITTEN_OPERATIONS {
+        notes.unsupported(
+            expr.span(),
+            "harp has no variables, and without them this grows past the limit on size",
+        );
+        return None;
+    }
+    let mut printer = Printer { notes };
+    Some(if *ty == Type::Color { printer.color(&lowered, false) } else { printer.value(&lowered) })
+}

@@ -1,0 +1,213 @@
+//! The rewrites that only harp needs.
+
+use isogloss_core::color::ColorSyntax;
+use isogloss_core::ir::{Blend, Curve, Easing, Expr, Lerp, NumberRule, Op};
+use isogloss_core::{Color, Input, Type, Value};
+
+use crate::convert::Lowering;
+use crate::convert::build::{all, any, apply, choose, equal, is, node, not, shared, unnamed};
+use crate::convert::facts::{Kinds, is_whole, kinds, range};
+use crate::convert::rewrites::colors::{constant_color, spelling};
+use crate::convert::rewrites::curves::require_first_stop_agrees;
+use crate::convert::rewrites::numbers::convert_before_comparing;
+use crate::convert::succeeds::{converts_to_color, is_channel};
+
+pub(super) fn global_state_as_dynamic_property(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
+    let Op::GlobalState(key) = expr.op() else { return None };
+    lowering.approximate(
+        expr,
+        format!("the state `{key}` is a dynamic property, which the application must set"),
+    );
+    Some(node!(Op::Member, expr.sibling(&**key), node!(Op::Input(Input::DynamicProperties))))
+}
+
+/// A feature without geometry has the type null in harp, which shows wherever the type is more than tested.
+pub(super) fn require_known_geometry(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
+    let Op::SingleGeometryType = expr.op() else { return None };
+    let is_known = |name: &Value<'_>| name.as_str().is_some_and(|name| name != "Unknown");
+    let is_only_tested = lowering.parent().is_some_and(|parent| match parent.op() {
+        Op::Equal => parent.args().iter().filter_map(Expr::as_literal).any(is_known),
+        Op::Match(labels) => labels.find(&"Unknown".into()).is_none() && !parent.args()[1..].contains(expr),
+        _ => false,
+    });
+    if !is_only_tested {
+        lowering.require(
+            expr,
+            "in harp a feature without geometry has the type null",
+            not(equal(expr, "Unknown")),
+        );
+    }
+    None
+}
+
+pub(super) fn drop_collators(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
+    let (Op::Equal | Op::Compare(_), [a, b, collator]) = (expr.op(), expr.args()) else { return None };
+    lowering.approximate(collator, "harp has no collator, so text is compared by its characters");
+    Some(expr.with_args([a.clone(), b.clone()]))
+}
+
+/// harp orders anything, so operands of unknown types are made to fail where they differ.
+pub(super) fn order_by_type(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
+    let (Op::Compare(_), [a, b]) = (expr.op(), expr.args()) else { return None };
+    if a.ty() == b.ty() && matches!(a.ty(), Type::Number | Type::String) {
+        return None;
+    }
+    let (a, b) = (shared(a), shared(b));
+    let by = |ty: Type| expr.with_args([&a, &b].map(|operand| operand.clone().then(Op::Assert(ty.clone()))));
+    Some(choose(is(&a, Type::String), by(Type::String), by(Type::Number)))
+}
+
+pub(super) fn compare_leading_numbers(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
+    matches!(expr.op(), Op::CompareCoerced(_, NumberRule::Leading))
+        .then(|| convert_before_comparing(expr, lowering))?
+}
+
+/// The last of a colour's channels has an operator of its own.
+pub(super) fn keep_alpha(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
+    let (Op::At, [index, channels]) = (expr.op(), expr.args()) else { return None };
+    let is_alpha = index.as_number() == Some(3.0) && *channels.op() == Op::ToRgba && lowering.is_tidying();
+    is_alpha.then(|| lowering.settle(expr.clone()))?
+}
+
+/// harp can assert an array but has no test for one, and neither for an object.
+pub(super) fn containers_without_tests(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
+    let is_or_null = |value: &Expr, ty: &Type| any([is(value, Type::Null), is(value, ty.clone())]);
+    match (expr.op(), expr.args()) {
+        (Op::Element, [index, value]) if value.ty().as_array().is_none() => {
+            lowering.require_of(
+                value,
+                "harp fails on an index into what is no array",
+                is_or_null(value, &Type::any_array()),
+            );
+            let array =
+                node!(Op::Coalesce, value, Value::Array([].into())).then(Op::Assert(Type::any_array()));
+            Some(expr.with_args([index.clone(), array]))
+        }
+        (Op::Assert(ty @ (Type::Array(_) | Type::Object)), [value, rest @ ..]) if !rest.is_empty() => {
+            lowering.require_of(value, "harp takes the fallback only for null", is_or_null(value, ty));
+            Some(expr.with_args([node!(Op::Coalesce, value, expr.with_args(rest.iter().cloned()))]))
+        }
+        (Op::Assert(Type::Object), [value]) => {
+            lowering.require_of(
+                value,
+                "harp does not fail on another value than an object",
+                is_or_null(value, &Type::Object),
+            );
+            let value = shared(value);
+            Some(choose(is(&value, Type::Null), node!(Op::Fail, "expected an object"), &value))
+        }
+        _ => None,
+    }
+}
+
+pub(super) fn color_fallbacks_as_coalesce(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
+    let (Op::ToColor(syntax), [others @ .., _]) = (expr.op(), expr.args()) else { return None };
+    if others.is_empty()
+        || lowering.parent().is_some_and(|parent| *parent.op() == Op::ToRgba) && lowering.is_tidying()
+    {
+        return None;
+    }
+    for value in others {
+        let holds = any([is(value, Type::Null), converts_to_color(value, ColorSyntax::Css4)]);
+        lowering.require_of(value, "harp takes a colour's fallback only for null", holds);
+    }
+    Some(apply(Op::Coalesce, expr.args().iter().cloned()).then(Op::ToColor(*syntax)))
+}
+
+/// harp.gl packs a colour into 8 bits a channel.
+pub(super) fn colors_in_eight_bits(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
+    if *expr.ty() != Type::Color
+        || !matches!(expr.op(), Op::Literal(_) | Op::Rgba | Op::Hsla | Op::ToColor(_))
+    {
+        return None;
+    }
+    if let Some(color) = constant_color(expr) {
+        let is_as_written = match expr.op() {
+            Op::Literal(_) => false,
+            op => lowering.is_tidying() || matches!(op, Op::ToColor(_)) && is_packable_alpha(color),
+        };
+        return (!is_as_written).then(|| constant(expr, color, lowering))?;
+    }
+    match (expr.op(), expr.args()) {
+        _ if lowering.is_tidying() => {}
+        (Op::Rgba, channels) => {
+            let is_byte = |channel: &Expr| {
+                let is_whole = (!is_whole(channel)).then(|| equal(node!(Op::Remainder, channel, 1.0), 0.0));
+                all([is_channel((channel, 255.0))].into_iter().chain(is_whole))
+            };
+            let tests =
+                channels[..3].iter().map(is_byte).chain(channels.get(3).map(|alpha| equal(alpha, 1.0)));
+            let operands = apply(Op::MakeArray, channels.iter().cloned());
+            lowering.require_of(
+                &operands,
+                "harp keeps only opaque colours with whole channels exactly",
+                all(tests),
+            );
+        }
+        (Op::Hsla, _) => lowering.approximate(expr, "harp keeps this colour in 8 bits a channel"),
+        _ => {}
+    }
+    None
+}
+
+/// Packing rounds an opacity down to 255ths.
+fn is_packable_alpha(color: Color) -> bool {
+    (color.alpha() * 255.0).fract() == 0.0
+}
+
+fn constant(at: &Expr, color: Color, lowering: &mut Lowering<'_>) -> Option<Expr> {
+    let syntax = ColorSyntax::Integral;
+    let spelt = |text: String| at.sibling(text).then(Op::ToColor(syntax));
+    let [r, g, b, alpha] = color.rgba();
+    let opaque = spelling(Color::new(r, g, b, 1.0), syntax);
+    match (spelling(color, syntax), opaque) {
+        (Some(text), _) if is_packable_alpha(color) || lowering.is_tidying() => lowering.settle(spelt(text)),
+        // A blend is not packed, and so can have any opacity.
+        (_, Some(hex)) if !lowering.accepts_losses() => {
+            let curve = Curve::new(
+                [0.0, 1.0].into_iter().collect(),
+                Easing::Linear,
+                Blend::Quantities,
+                Lerp::Weighted,
+            );
+            lowering.settle(node!(
+                Op::Interpolate(curve.into()),
+                at.sibling(alpha),
+                spelt(format!("{hex}00")),
+                spelt(hex)
+            ))
+        }
+        (text, _) => {
+            lowering.approximate(at, "harp keeps this colour in 8 bits a channel");
+            lowering.settle(spelt(text.unwrap_or_else(|| color.to_string())))
+        }
+    }
+}
+
+/// In harp NaN takes the last stop, which its reader spells by replacing it.
+pub(super) fn nan_takes_the_last_stop(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
+    let (stops, blend) = match expr.op() {
+        Op::Step(stops) => (stops, Blend::Quantities),
+        Op::Interpolate(curve) if curve.easing != Easing::Spline => (&curve.stops, curve.blend),
+        _ => return None,
+    };
+    let (input, outputs) = expr.args().split_first()?;
+    if blend != Blend::Quantities {
+        if outputs.len() == 1 {
+            return Some(outputs[0].clone());
+        }
+        require_first_stop_agrees(expr, lowering);
+        if outputs.iter().any(|output| kinds(output).contains(Kinds::STRING)) {
+            return Some(lowering.unsupported(expr, "harp cannot blend projections"));
+        }
+    }
+    if let (Op::ReplaceNan, [value, replacement]) = (unnamed(input).op(), unnamed(input).args())
+        && replacement.as_number() >= stops.iter().next_back()
+    {
+        return lowering.settle(expr.with_args([value].into_iter().chain(outputs).cloned()));
+    }
+    if range(input).may_be_nan {
+        lowering.require_of(input, "in harp NaN takes the last stop instead of failing", equal(input, input));
+    }
+    None
+}
