@@ -46,6 +46,10 @@ const RULINGS: &[Ruling] = &[
                 && dispute.shapes() == Some(["error", "object"])
         },
     },
+    Ruling {
+        name: "maplibre: a malformed older filter",
+        explains: |dispute| dispute.only_subject_accepts() && dispute.is_malformed_older_filter(),
+    },
     Ruling { name: "maplibre: half of a surrogate pair is lost", explains: Dispute::loses_a_surrogate },
     Ruling { name: "mapbox: half of a surrogate pair is lost", explains: Dispute::loses_a_surrogate },
     Ruling {

@@ -54,11 +54,28 @@ impl StyleReader<'_> {
 
     /// The test of one key, without its negation.
     fn legacy_test(&mut self, head: &str, key: &Json<'_>, values: &[Json<'_>], span: Span) -> Option<Expr> {
+        // The engines do not evaluate an expression here: it equals only what is missing, as another one is.
+        if let ("==" | "!=", [value]) = (head, values)
+            && self.expressions.is_call(value)
+            && value.head() != Some("literal")
+        {
+            self.doubt(
+                expected("a plain value", value).with_help("the older filter syntax cannot hold expressions"),
+            );
+            return Some(match key.as_str() {
+                Some(name) if !name.starts_with('$') => {
+                    Expr::literal(name, span).then(Op::HasProperty).then(Op::Not)
+                }
+                name => Expr::literal(name.is_none(), span),
+            });
+        }
         let subject = match &key.kind {
             JsonKind::String(name) if name == "$type" => Expr::new(Op::SingleGeometryType, [], key.span),
             JsonKind::String(name) if name == "$id" => Expr::new(Op::Id, [], key.span),
             JsonKind::String(name) => Expr::property(name, key.span),
-            _ if self.expressions.is_call(key) || (values.is_empty() && !head.ends_with("has")) => {
+            _ if self.expressions.is_call(key)
+                || (values.is_empty() && !(head.ends_with("has") && key.as_array().is_some())) =>
+            {
                 self.doubt(
                     expected("a property's name", key)
                         .with_help("the older filter syntax cannot hold expressions"),
