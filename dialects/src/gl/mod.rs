@@ -34,7 +34,7 @@ pub(crate) use self::reader::{expected, missing, name_subject, subject, unknown_
 pub(crate) use self::schema::{Field, Schema, Section};
 pub(crate) use self::stop_function::{PREMULTIPLIED_SPACES, STRAIGHT_SPACES};
 pub(crate) use self::value::with_single_geometry_types;
-pub(crate) use self::write::StyleWriter;
+pub(crate) use self::write::{LAYER_KEYS, StyleWriter, at_target_zoom, retyped};
 use crate::json::{Config, Reader, Syntax, property};
 use crate::{Evidence, ReadOptions, Reading, Role, Text};
 

@@ -19,7 +19,7 @@ use crate::convert::zoom::changes_only_at_whole_zooms;
 use crate::json::write::{Place, Vocabulary, write};
 
 /// The order in which people write a layer's keys.
-const LAYER_KEYS: [&str; 9] =
+pub(crate) const LAYER_KEYS: [&str; 9] =
     ["id", "type", "source", "source-layer", "minzoom", "maxzoom", "filter", "layout", "paint"];
 
 /// The root keys that some renderers act on and others lack, or give another shape. All other keys pass through.
@@ -158,7 +158,7 @@ impl StyleWriter<'_> {
         set("maxzoom", layer.max_zoom.map(serde_number));
         if let Some(filter) = &layer.filter {
             notes.about(Some(&layer.id), Some("filter"));
-            let filter = self.at_target_zoom(filter, layer.filter_zoom, ZoomRule::Whole, notes);
+            let filter = at_target_zoom(filter, layer.filter_zoom, ZoomRule::Whole, self.name(), notes);
             let Some(json) = self.expression(&filter, &Place::typed(Type::Boolean), style, notes) else {
                 notes.unsupported(layer.span, "the layer is left out, since its filter cannot be written");
                 return None;
@@ -177,8 +177,12 @@ impl StyleWriter<'_> {
             match self.flavor.schema.property(&layer.kind, name) {
                 Some((section, field)) => {
                     let rule = if section == Section::Layout { ZoomRule::Whole } else { ZoomRule::Exact };
-                    let value =
-                        self.property(&self.at_target_zoom(expr, zoom, rule, notes), field, style, notes);
+                    let value = self.property(
+                        &at_target_zoom(expr, zoom, rule, self.name(), notes),
+                        field,
+                        style,
+                        notes,
+                    );
                     sections[section as usize].extend(value.map(|value| (name.to_owned(), value)));
                 }
                 None => notes
@@ -192,17 +196,6 @@ impl StyleWriter<'_> {
             set(section.key(), (!values.is_empty()).then(|| values.into()));
         }
         Some(members.into())
-    }
-
-    fn at_target_zoom(&self, expr: &Expr, from: ZoomRule, to: ZoomRule, notes: &mut Notes) -> Expr {
-        if from == to || changes_only_at_whole_zooms(expr) {
-            return expr.clone();
-        }
-        if to == ZoomRule::Whole {
-            notes.approximate(expr.span(), format!("{} evaluates this at whole zooms only", self.name()));
-            return expr.clone();
-        }
-        expr.rewrite(&mut |node| if *node.op() == Op::Zoom { node.then(Op::Math(Math::Floor)) } else { node })
     }
 
     fn expression(
@@ -255,7 +248,7 @@ impl StyleWriter<'_> {
 }
 
 /// Where one renderer takes a number or a colour, another takes one or several.
-fn retyped(expr: &Expr, ty: &Type) -> Expr {
+pub(crate) fn retyped(expr: &Expr, ty: &Type) -> Expr {
     match (ty, expr.op(), expr.args()) {
         _ if ty.accepts(expr.ty()) => expr.clone(),
         (_, Op::Case | Op::Match(_) | Op::Step(_) | Op::Interpolate(_), _) => {
@@ -286,4 +279,22 @@ fn mentions(json: &Json, scheme: &str) -> bool {
         Json::Object(members) => members.values().any(|member| mentions(member, scheme)),
         _ => false,
     }
+}
+
+/// `expr`, which sees the zoom as `from` says, for a `target` that sees it as `to` says.
+pub(crate) fn at_target_zoom(
+    expr: &Expr,
+    from: ZoomRule,
+    to: ZoomRule,
+    target: &str,
+    notes: &mut Notes,
+) -> Expr {
+    if from == to || changes_only_at_whole_zooms(expr) {
+        return expr.clone();
+    }
+    if to == ZoomRule::Whole {
+        notes.approximate(expr.span(), format!("{target} evaluates this at whole zooms only"));
+        return expr.clone();
+    }
+    expr.rewrite(&mut |node| if *node.op() == Op::Zoom { node.then(Op::Math(Math::Floor)) } else { node })
 }

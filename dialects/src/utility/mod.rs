@@ -5,16 +5,17 @@ mod lower;
 mod palette;
 mod sheet;
 mod vocabulary;
+mod write;
 
 use std::borrow::Cow;
 
-use isogloss_core::ir::Expr;
+use isogloss_core::ir::{Expr, Op};
 use isogloss_core::style::StyleModel;
 use isogloss_core::{Diagnostic, Source, Span, Type};
 use isogloss_grammar::utility::{self as syntax, Argument};
 
 use self::sheet::SheetReader;
-use crate::{Dialect, Evidence, ReadOptions, Reading, Role, Text};
+use crate::{Dialect, Evidence, Notes, Output, ReadOptions, Reading, Role, Text};
 
 pub(crate) struct Utility;
 
@@ -71,6 +72,14 @@ impl Dialect for Utility {
         Some(read_sheet(text.source(), options, diagnostics).0)
     }
 
+    fn write_expression(&self, expr: &Expr, place: &ReadOptions, notes: &mut Notes) -> Option<Output> {
+        write::write_expression(expr, place, notes).map(Output::Text)
+    }
+
+    fn write_style(&self, style: &StyleModel, source: &Source, notes: &mut Notes) -> Option<Output> {
+        Some(Output::Text(write::write_style(style, source, notes)))
+    }
+
     /// Any text that is not JSON may be an infix expression.
     fn recognize_expression(&self, text: &Text<'_>) -> Evidence {
         let is_readable = || syntax::parse_expression(text.source().text(), 0).errors.is_empty();
@@ -124,9 +133,12 @@ fn read_lone(reader: &mut SheetReader<'_>, source: &Source, options: &ReadOption
         return reader.utilities(&utilities, source.span());
     }
     let node = reader.lowerer.accept(syntax::parse_expression(text, offset));
-    reader
-        .lowerer
-        .converted(&node, if options.role == Role::Filter { &Type::Boolean } else { &options.spec.ty })
+    if options.role != Role::Filter {
+        return reader.lowerer.converted(&node, &options.spec.ty);
+    }
+    let filter = reader.lowerer.converted(&node, &Type::Boolean);
+    let otherwise = filter.sibling(false);
+    if filter.can_fail() { filter.then(Op::Attempt).then_with(Op::Coalesce, [otherwise]) } else { filter }
 }
 
 /// `size-4` could subtract from a property, and `fill-[1]` too; but nobody means that.

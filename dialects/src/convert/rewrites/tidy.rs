@@ -18,7 +18,7 @@ pub(crate) const ALL: &[Rewrite] = &[
 ];
 
 /// Each use of a variable holds its value, so a printer declares variables where it sees fit.
-fn drop_declarations(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
+pub(crate) fn drop_declarations(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
     matches!(expr.op(), Op::Let(_)).then(|| expr.args().last().cloned())?
 }
 
@@ -84,7 +84,7 @@ fn convert_each_output(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
         .then(|| map_outputs(value, |output| output.clone().then(expr.op().clone())))
 }
 
-fn unwrap_lone_terms(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
+pub(crate) fn unwrap_lone_terms(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
     match (expr.op(), expr.args()) {
         (Op::All | Op::Any, [only]) if *only.ty() == Type::Boolean => Some(only.clone()),
         (Op::Concat, [only]) if *only.ty() == Type::String => Some(only.clone()),

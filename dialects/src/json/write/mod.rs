@@ -4,7 +4,7 @@ mod layout;
 mod printer;
 mod spelling;
 mod types;
-mod variables;
+pub(crate) mod variables;
 
 use std::sync::LazyLock;
 

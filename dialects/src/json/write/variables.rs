@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 /// The variables of one expression. As the IR has no free variables, all can be declared around the whole of it.
 #[derive(Default)]
-pub(super) struct Variables {
+pub(crate) struct Variables {
     /// By their value. Each comes after those that it uses.
     declared: IndexMap<Expr, Variable>,
     /// Where in `declared` a value is, by its identity, so that large ones are hashed only once.
@@ -23,7 +23,7 @@ struct Variable {
 }
 
 impl Variables {
-    pub(super) fn of(expr: &Expr) -> Variables {
+    pub(crate) fn of(expr: &Expr) -> Variables {
         let mut variables = Variables::default();
         variables.collect(expr);
         let mut taken = HashSet::new();
@@ -61,7 +61,7 @@ impl Variables {
     }
 
     /// The name of the variable with this value; `None` if the value is printed in place.
-    pub(super) fn name_of(&self, value: &Expr) -> Option<&str> {
+    pub(crate) fn name_of(&self, value: &Expr) -> Option<&str> {
         let variable = &self.declared[*self.positions.get(&value.identity())?];
         variable.is_declared().then_some(&variable.name)
     }
@@ -78,7 +78,7 @@ impl Variables {
     }
 
     /// The names and values for each `let`, from the outermost. Those of one `let` cannot see each other.
-    pub(super) fn declarations(&self) -> Vec<Vec<(String, Expr)>> {
+    pub(crate) fn declarations(&self) -> Vec<Vec<(String, Expr)>> {
         let mut levels = std::collections::BTreeMap::<_, Vec<_>>::new();
         for (value, variable) in self.declared.iter().filter(|(_, variable)| variable.is_declared()) {
             levels.entry(variable.level).or_default().push((variable.name.clone(), value.clone()));
@@ -95,7 +95,7 @@ impl Variable {
 }
 
 /// `expr` with `all` variables, or those that need no declaration, replaced by their values.
-pub(super) fn inline_unneeded(expr: &Expr, all: bool) -> Expr {
+pub(crate) fn inline_unneeded(expr: &Expr, all: bool) -> Expr {
     let variables = Variables::of(expr);
     let mut values = Vec::with_capacity(variables.declared.len());
     for value in variables.declared.keys() {

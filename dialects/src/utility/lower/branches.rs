@@ -101,15 +101,32 @@ impl Lowerer<'_> {
     }
 }
 
-/// `zoom < 10 ? a : b` as a step, which is the form that styles ask for.
+/// `zoom < 10 ? a : zoom < 14 ? b : …` as a step, which is the form that styles ask for.
 fn zoom_step(args: &[Expr], span: Span) -> Option<Expr> {
-    let [condition, yes, no] = args else { return None };
-    let (below, above) = match condition.op() {
-        Op::Compare(Relation::Less) => (yes, no),
-        Op::Compare(Relation::GreaterOrEqual) => (no, yes),
-        _ => return None,
+    let limit = |condition: &Expr, relation| match condition.args() {
+        [zoom, limit] if *zoom.op() == Op::Zoom && *condition.op() == Op::Compare(relation) => {
+            limit.as_number()
+        }
+        _ => None,
     };
-    let [zoom, threshold] = condition.args() else { return None };
-    let stops = [threshold.as_number().filter(|_| *zoom.op() == Op::Zoom)?].into_iter().collect();
-    Some(Expr::new(Op::Step(stops), [zoom, below, above].map(Expr::clone), span))
+    let zoom = args.first()?.args().first()?.clone();
+    if let [condition, above, below] = args
+        && let Some(stop) = limit(condition, Relation::GreaterOrEqual)
+    {
+        return Some(Expr::new(
+            Op::Step([stop].into_iter().collect()),
+            [zoom, below.clone(), above.clone()],
+            span,
+        ));
+    }
+    let (mut stops, mut outputs, mut rest) = (Vec::new(), vec![zoom], args);
+    while let [condition, output, later @ ..] = rest
+        && let Some(stop) = limit(condition, Relation::Less).filter(|stop| stops.last() < Some(stop))
+    {
+        stops.push(stop);
+        outputs.push(output.clone());
+        rest = later;
+    }
+    outputs.push(if let [last] = rest { last.clone() } else { Expr::new(Op::Case, rest.to_vec(), span) });
+    (!stops.is_empty()).then(|| Expr::new(Op::Step(stops.into_iter().collect()), outputs, span))
 }

@@ -33,7 +33,6 @@ const EXTENDED: &[Form] = &[
     ("assert", 2..=MANY, |l, c, s, _| l.of_type(&c.args, Op::Assert, s)),
     ("coerce", 2..=MANY, |l, c, s, _| l.of_type(&c.args, Op::Coerce, s)),
     ("global_state", 1..=1, |l, c, s, _| Some(Expr::new(Op::GlobalState(l.key(&c.args[0])?), [], s))),
-    ("config", 2..=2, |l, c, s, _| Some(Expr::new(Op::Config(l.key(&c.args[0])?), [l.any(&c.args[1])], s))),
     ("input", 1..=1, |l, c, s, _| Some(Expr::new(Op::Input(l.input(&c.args[0])?), [], s))),
     ("within", 1..=1, |l, c, s, _| {
         Some(Expr::new(Op::Within(l.shape(&c.args[0], Shape::for_within)?), [], s))
@@ -41,7 +40,7 @@ const EXTENDED: &[Form] = &[
     ("distance", 1..=1, |l, c, s, _| {
         Some(Expr::new(Op::Distance(l.shape(&c.args[0], Shape::for_distance)?), [], s))
     }),
-    ("format", 1..=MANY, |l, c, s, _| Some(l.format(&c.args, s))),
+    ("format", 0..=MANY, |l, c, s, _| Some(l.format(&c.args, s))),
     ("tokens", 1..=1, |l, c, s, _| l.tokens(&c.args[0], s)),
     ("collator", 0..=1, |l, c, s, _| l.collator(c.args.first(), s)),
     ("collated", 2..=2, |l, c, s, _| Some(l.collated(&c.args, s))),

@@ -6,7 +6,7 @@ use isogloss_core::{Diagnostic, Span, Type};
 use isogloss_grammar::utility::{self as syntax, Call, ExprKind};
 
 use super::{Lowerer, Mode, faulty, place};
-use crate::utility::coerce::{finite, numeric};
+use crate::utility::coerce::{finite, map_outputs, numeric};
 
 /// The interpolations of colours.
 pub(in crate::utility) const COLOR_CURVES: [(&str, ColorSpace); 5] = [
@@ -122,9 +122,13 @@ impl Lowerer<'_> {
             return self.unpaired(call, span, &format!("input, {base}stop, value, stop, value, …"));
         };
         let space = COLOR_CURVES.iter().find(|curve| curve.0 == call.name.text).map(|curve| curve.1);
-        let wanted =
-            if space.is_some() && wanted != Some(&Type::ColorArray) { Some(&Type::Color) } else { wanted };
         let (input, mut points) = (self.operand(&call.args[0]), self.points(pairs, wanted));
+        if space.is_some() {
+            let mut as_color = |output: Expr| {
+                if *output.ty() == Type::ColorArray { output } else { self.fit(output, &Type::Color) }
+            };
+            points.outputs = points.outputs.iter().map(|output| map_outputs(output, &mut as_color)).collect();
+        }
         let is_typed = self.mode == Mode::Strict || space.is_some();
         if self.mode == Mode::Strict && wanted.is_none() {
             let ty = points

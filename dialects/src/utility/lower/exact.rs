@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 use indexmap::IndexMap;
 use isogloss_core::color::ColorSyntax;
-use isogloss_core::ir::{Haystack, Math, Op, TextRule, TextTest, TextUnit, TypeRule};
+use isogloss_core::ir::{Haystack, Math, NumberRule, Op, TextRule, TextTest, TextUnit, TypeRule};
 use isogloss_core::{Input, Type};
 use rustc_hash::FxBuildHasher;
 
@@ -42,6 +42,7 @@ pub(in crate::utility) static FUNCTIONS: LazyLock<IndexMap<&'static str, Op, FxB
             ("object", Op::Assert(Type::Object)),
             ("array", Op::Assert(Type::any_array())),
             ("to_number", Op::ToNumber),
+            ("parse_float", Op::Numeric(NumberRule::Leading)),
             ("to_string", Op::ToString(TextRule::Label)),
             ("to_boolean", Op::Truthy),
             ("to_color", Op::ToColor(ColorSyntax::Css4)),
@@ -81,6 +82,11 @@ pub(in crate::utility) static FUNCTIONS: LazyLock<IndexMap<&'static str, Op, FxB
             ("accumulated", Op::Input(Input::Accumulated)),
         ])
     });
+
+/// The function that is this operation.
+pub(in crate::utility) fn name_of(op: &Op) -> Option<&'static str> {
+    FUNCTIONS.iter().find(|(_, known)| *known == op).map(|(name, _)| *name)
+}
 
 /// MapLibre's logarithms divide the natural one by these.
 pub(in crate::utility) const LOGARITHMS: [(&str, f64); 2] =

@@ -15,7 +15,7 @@ const MANY: usize = usize::MAX;
 /// A name, how many arguments it takes, and what it makes of them.
 type Builtin = (&'static str, RangeInclusive<usize>, fn(&[Expr], Span) -> Expr);
 
-pub(super) const FUNCTIONS: &[Builtin] = &[
+pub(in crate::utility) const FUNCTIONS: &[Builtin] = &[
     ("clamp", 3..=3, |a, s| Expr::new(Op::Min, [of_numbers(Op::Max, &a[..2], s), numeric(a[2].clone())], s)),
     ("min", 1..=MANY, |a, s| of_numbers(Op::Min, a, s)),
     ("max", 1..=MANY, |a, s| of_numbers(Op::Max, a, s)),

@@ -7,7 +7,7 @@ mod calls;
 mod curves;
 pub(super) mod exact;
 mod labels;
-mod lenient;
+pub(super) mod lenient;
 mod operators;
 mod scope;
 
@@ -17,7 +17,9 @@ use isogloss_core::{Diagnostic, Span, Type, Value};
 use isogloss_grammar::utility::{self as syntax, ExprKind, Name, Parsed};
 use rustc_hash::FxHashSet;
 
-pub(super) use self::calls::function_names;
+pub(super) use self::branches::could_be_spelt_by_another_type;
+pub(super) use self::calls::{function_names, is_native};
+pub(super) use self::curves::COLOR_CURVES;
 use self::scope::Scope;
 use super::coerce::{self, Mode};
 use super::{Extension, palette};

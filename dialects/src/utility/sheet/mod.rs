@@ -24,6 +24,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value as Json;
 
 use self::utilities::Target;
+pub(super) use self::utilities::fraction;
 use super::lower::{Lowerer, place};
 use crate::ReadOptions;
 use crate::gl::{name_subject, subject};

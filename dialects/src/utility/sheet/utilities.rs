@@ -303,7 +303,7 @@ impl<'s> SheetReader<'s> {
 }
 
 /// An opacity above 1 is a percentage.
-fn fraction(opacity: Expr) -> Expr {
+pub(in crate::utility) fn fraction(opacity: Expr) -> Expr {
     let opacity = coerce::numeric(opacity);
     match opacity.as_number() {
         Some(number) if number > 1.0 => opacity.sibling(number / 100.0),

@@ -1,0 +1,147 @@
+//! A style as a sheet, in which every layer has its MapLibre type.
+
+use isogloss_core::ir::{Expr, Op};
+use isogloss_core::style::{Layer, Reach, StyleModel, ZoomRule};
+use isogloss_core::{Source, Type};
+use isogloss_grammar::utility::{
+    self as syntax, Block, BlockKind, Item, Sheet, Statement, StatementKind, Utility,
+};
+use serde_json::Value as Json;
+
+use super::utilities::spelt;
+use super::values::{data, number};
+use super::{Place, name, prepared, text, write};
+use crate::convert::Notes;
+use crate::gl::{LAYER_KEYS, Section, at_target_zoom, retyped};
+use crate::maplibre::SCHEMA;
+use crate::utility::coerce::Mode;
+use crate::utility::sheet::VERSION;
+use crate::utility::vocabulary::{self, Kind};
+
+pub(in crate::utility) fn write_style(style: &StyleModel, source: &Source, notes: &mut Notes) -> String {
+    // A sheet says more than its layers do: comments, names, presets and all that is not evaluated.
+    if notes.is_tidying() {
+        return syntax::print_sheet(&syntax::parse_sheet(source.text(), 0).tree);
+    }
+    let mut statements = vec![StatementKind::Version("sheet".into(), VERSION.into()).into()];
+    let no_layers = (!style.passthrough.contains_key("layers")).then_some(("layers", &Json::Null));
+    for (key, value) in style.passthrough.iter().map(|(key, value)| (key.as_str(), value)).chain(no_layers) {
+        match (key, value, statements.last_mut()) {
+            ("layers", ..) => statements.extend(style.layers.iter().filter_map(|known| layer(known, notes))),
+            ("sources", Json::Object(sources), _)
+                if !sources.is_empty() && sources.values().all(Json::is_object) =>
+            {
+                statements.extend(sources.iter().map(|(name, source)| self::source(name, source)));
+            }
+            (
+                _,
+                _,
+                Some(Statement {
+                    kind: StatementKind::Block(map @ Block { kind: BlockKind::Map, .. }), ..
+                }),
+            ) => {
+                map.items.push(setting(key, data(value)));
+            }
+            _ => statements.push(block(BlockKind::Map, "map", vec![setting(key, data(value))])),
+        }
+    }
+    syntax::print_sheet(&Sheet { statements, comments: Vec::new() })
+}
+
+fn block(kind: BlockKind, name: &str, items: Vec<Item>) -> Statement {
+    StatementKind::Block(Block { kind, name: name.into(), items }).into()
+}
+
+fn setting(key: &str, value: syntax::Expr) -> Item {
+    // Bare, these two would begin a keyframe.
+    Item::Setting { key: key.into(), is_quoted: matches!(key, "from" | "to"), value }
+}
+
+/// A name without quotes, if it needs none.
+fn word(word: &str) -> syntax::Expr {
+    if syntax::is_word(word) && !matches!(word, "true" | "false" | "null") { name(word) } else { text(word) }
+}
+
+fn source(name: &str, source: &Json) -> Statement {
+    let item = |(key, value): (&String, &Json)| {
+        setting(key, value.as_str().filter(|_| key == "type").map_or_else(|| data(value), word))
+    };
+    block(BlockKind::Source, name, source.as_object().into_iter().flatten().map(item).collect())
+}
+
+fn layer(layer: &Layer, notes: &mut Notes) -> Option<Statement> {
+    notes.about(Some(&layer.id), None);
+    if SCHEMA.properties(&layer.kind, Section::Paint).is_none() {
+        notes.unsupported(
+            layer.span,
+            format!("a sheet has no {} layers, so this one is left out", layer.kind),
+        );
+        return None;
+    }
+    let mut sections = utilities(layer, notes);
+    let unlisted = LAYER_KEYS.into_iter().filter(|key| !layer.passthrough.contains_key(*key));
+    let mut items = Vec::new();
+    for key in layer.passthrough.keys().map(String::as_str).chain(unlisted) {
+        let carried = layer.passthrough.get(key).unwrap_or(&Json::Null);
+        let value = match (key, &layer.reach, &layer.filter) {
+            ("type", ..) => Some(word(&layer.kind)),
+            ("source", ..) => layer.source.as_deref().map(word),
+            ("source-layer", Reach::SourceLayer(name), _) => Some(text(name)),
+            ("minzoom", ..) => layer.min_zoom.map(number),
+            ("maxzoom", ..) => layer.max_zoom.map(number),
+            ("filter", _, Some(filter)) => Some(self::filter(layer, filter, notes)?),
+            _ => None,
+        };
+        if let Some(section) = Section::BOTH.into_iter().find(|section| section.key() == key) {
+            items.push(Item::Utilities(std::mem::take(&mut sections[section as usize])));
+        }
+        let is_known = LAYER_KEYS.contains(&key);
+        items.extend(value.or_else(|| (!is_known || !carried.is_null()).then(|| data(carried))).map(
+            |value| Item::Setting {
+                key: if key == "source-layer" { "sourceLayer" } else { key }.into(),
+                is_quoted: !is_known && key != "metadata",
+                value,
+            },
+        ));
+    }
+    Some(block(BlockKind::Layer, &layer.id, items))
+}
+
+fn filter(layer: &Layer, filter: &Expr, notes: &mut Notes) -> Option<syntax::Expr> {
+    notes.about(Some(&layer.id), Some("filter"));
+    let filter = at_target_zoom(filter, layer.filter_zoom, ZoomRule::Whole, "a sheet", notes);
+    let written = notes
+        .best_of(&filter, |expr, notes| write(&prepared(expr, notes), Place::Filter, Mode::Strict, notes));
+    if written.is_none() {
+        notes.unsupported(layer.span, "the layer is left out, since its filter cannot be written");
+    }
+    written
+}
+
+/// The layer's layout and paint.
+fn utilities(layer: &Layer, notes: &mut Notes) -> [Vec<Utility>; 2] {
+    let mut sections = [Vec::new(), Vec::new()];
+    let properties = layer.properties.iter().map(|property| (&*property.name, &property.expr, property.zoom));
+    for (name, expr, zoom) in
+        properties.chain(layer.visibility.iter().map(|expr| ("visibility", expr, ZoomRule::Whole)))
+    {
+        notes.about(Some(&layer.id), Some(name));
+        let Some((entry, Kind::MapLibre(section, field))) =
+            vocabulary::entry(name, Some(&layer.kind)).map(|entry| (entry, entry.kind))
+        else {
+            notes.unsupported(expr.span(), format!("a sheet has no `{name}`, so it is left out"));
+            continue;
+        };
+        let rule = if section == Section::Layout { ZoomRule::Whole } else { ZoomRule::Exact };
+        // A renderer falls back to the default on null and on a failure alike.
+        let expr = if *expr.op() == Op::Attempt { &expr.args()[0] } else { expr };
+        let expr = retyped(&at_target_zoom(expr, zoom, rule, "a sheet", notes), &field.spec.ty);
+        let written = notes.best_of(&expr, |expr, notes| {
+            let expr = prepared(expr, notes);
+            let node = write(&expr, Place::Value(&field.spec.ty), Mode::Strict, notes)?;
+            Some(spelt(entry, &expr, node, "", Some(&layer.kind)))
+        });
+        sections[section as usize].extend(written.filter(|_| *expr.ty() != Type::Null));
+    }
+    sections
+}

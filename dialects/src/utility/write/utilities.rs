@@ -1,0 +1,132 @@
+//! Values as utilities.
+
+use isogloss_core::ir::{Expr, Op};
+use isogloss_core::{Source, Span, Type, Value};
+use isogloss_grammar::utility::{self as syntax, Argument, ExprKind, Name, Utility};
+
+use super::{Place, prepared, write};
+use crate::convert::Notes;
+use crate::gl::tokens;
+use crate::utility::coerce::{Mode, map_outputs};
+use crate::utility::sheet::{fraction, words};
+use crate::utility::vocabulary::{self, Entry, Kind, SHORTHANDS};
+use crate::{Dialect, ReadOptions, Role, Text};
+
+fn utility(word: &str, argument: Argument) -> Utility {
+    Utility { modifiers: Vec::new(), name: word.into(), argument, span: syntax::Span::default() }
+}
+
+/// A constant as the end of a utility's word.
+fn suffix(node: &syntax::Expr) -> Option<String> {
+    match &node.kind {
+        ExprKind::Number(text) | ExprKind::Color(text) | ExprKind::Text(text) | ExprKind::Name(text) => {
+            Some(text.clone())
+        }
+        ExprKind::Array(items) => Some(items.iter().map(suffix).collect::<Option<Vec<_>>>()?.join("-")),
+        _ => None,
+    }
+}
+
+/// `entry` with the value `expr`, which is written as `node`: as one word if that is read as the same.
+pub(super) fn spelt(
+    entry: Entry,
+    expr: &Expr,
+    node: syntax::Expr,
+    unit: &str,
+    layer_type: Option<&str>,
+) -> Utility {
+    let word = suffix(&node).map(|value| {
+        match SHORTHANDS.iter().find(|known| (known.1, known.2) == (entry.property, &value)) {
+            Some(shorthand) => shorthand.0.to_owned(),
+            None if value == "true" => entry.property.to_owned(),
+            None => format!("{}-{value}{unit}", entry.property),
+        }
+    });
+    let is_same = |word: &String| {
+        let is_plain = word.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_.#".contains(&byte));
+        let is_percentage =
+            entry.property.ends_with("opacity") && expr.as_number().is_some_and(|opacity| opacity > 1.0);
+        let read =
+            words::read(word, layer_type, Span::default()).filter(|read| read.0.property == entry.property);
+        let is_value = |value: &Expr| {
+            value == expr
+                || (matches!(expr.op(), Op::Coerce(_)) && expr.args() == std::slice::from_ref(value))
+        };
+        is_plain && !is_percentage && read.is_some_and(|(_, value, _)| is_value(&value))
+    };
+    if let Some(word) = word.filter(is_same) {
+        return utility(&word, Argument::None);
+    }
+    let is_scalar = |item: &syntax::Expr| matches!(item.kind, ExprKind::Text(_) | ExprKind::Number(_));
+    let values = match node.kind {
+        ExprKind::Array(items)
+            if layer_type.is_some()
+                && entry.kind.ty().as_array().is_some()
+                && (items.len() > 1 || items.iter().any(is_scalar)) =>
+        {
+            items
+        }
+        _ => vec![node],
+    };
+    utility(entry.property, Argument::Bound(values, (!unit.is_empty()).then(|| Name::from(unit))))
+}
+
+/// The line of utilities that gives the object `expr`, where the text will be read as one.
+pub(super) fn write_line(expr: &Expr, options: &ReadOptions, notes: &mut Notes) -> Option<String> {
+    if !matches!(options.role, Role::Utilities | Role::Unstated) || !notes.is_tidying() {
+        return None;
+    }
+    let members: Vec<(&str, Expr)> = match expr.op() {
+        Op::MakeObject(keys) => keys.iter().map(String::as_str).zip(expr.args().iter().cloned()).collect(),
+        Op::Literal(Value::Object(members)) => {
+            members.iter().map(|(key, value)| (&**key, expr.sibling(value.borrowed()))).collect()
+        }
+        _ => return None,
+    };
+    let mut utilities = Vec::new();
+    for (key, value) in members.iter().filter(|(key, _)| !key.ends_with("-unit")) {
+        let entry = vocabulary::entry(key, None)?;
+        let unit = members
+            .iter()
+            .find(|(other, _)| other.strip_suffix("-unit") == Some(key))
+            .and_then(|(_, unit)| unit.as_str());
+        let value = as_given(entry, &prepared(value, notes));
+        let node = write(&value, Place::Value(&entry.kind.ty()), Mode::Lenient, notes)?;
+        utilities.push(spelt(entry, &value, node, unit.unwrap_or_default(), None));
+    }
+    let line = syntax::print_utilities(&utilities);
+    // With no role stated, the object may have been written as one, with values that utilities would convert.
+    let reads_back = || {
+        let reading = crate::utility::Utility.read_expression(
+            &Text::new(&Source::new("", &line)),
+            options,
+            &mut Vec::new(),
+        );
+        reading.is_some_and(|reading| reading.expr.fold() == expr.fold())
+    };
+    (options.role == Role::Utilities || reads_back()).then_some(line)
+}
+
+/// The value to give a utility so that it comes out as `value`.
+fn as_given(entry: Entry, value: &Expr) -> Expr {
+    match (entry.kind, value.op(), value.args()) {
+        (Kind::Label, ..) => map_outputs(value, &mut |output| match super::forms::lenient_text(&output) {
+            _ if output.as_str().and_then(tokens::split).is_some() => output.then(Op::Concat),
+            Some(inner)
+                if *inner.ty() == Type::Value
+                    && !super::is_branch(inner)
+                    && !matches!(inner.op(), Op::Var(_)) =>
+            {
+                inner.clone()
+            }
+            _ => output,
+        }),
+        _ if !entry.property.ends_with("opacity") => value.clone(),
+        (_, Op::Case, [_, _, given]) if fraction(given.clone()) == *value => given.clone(),
+        (_, Op::Literal(Value::Number(opacity)), _) if *opacity > 1.0 => value.sibling(opacity * 100.0),
+        _ if super::is_branch(value) => {
+            crate::convert::build::map_outputs(value, |output| as_given(entry, output))
+        }
+        _ => value.clone(),
+    }
+}
