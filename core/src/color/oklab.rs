@@ -43,7 +43,7 @@ const LIMIT: f64 = 1e6;
 
 pub(super) fn of_rgb(rgb: [f64; 3]) -> [f64; 3] {
     let cones = transform(&XYZ_TO_CONES, transform(&SRGB_TO_XYZ, rgb.map(to_linear)));
-    transform(&CONES_TO_OKLAB, cones.map(libm::cbrt))
+    transform(&CONES_TO_OKLAB, cones.map(crate::number::cbrt))
 }
 
 /// Goes by the polar form, where chroma can be limited without turning the hue.

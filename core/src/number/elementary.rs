@@ -105,6 +105,21 @@ pub(crate) fn log10(x: f64) -> f64 {
     (twos * 3.694_239_077_158_931e-13 + LOG10_E * ln(factor)) + twos * 0.301_029_995_663_611_77
 }
 
+/// A third of the exponent as a guess, a polynomial for 23 bits, and one step of Halley's method.
+pub(crate) fn cbrt(x: f64) -> f64 {
+    const LOW: [f64; 3] = [1.875_951_824_271_77, -1.884_979_795_433_771_7, 1.621_429_720_105_354_5];
+    const HIGH: [f64; 2] = [-0.758_397_934_778_766, 0.145_996_192_886_612_45];
+    if !x.is_normal() {
+        return libm::cbrt(x);
+    }
+    let guess = f64::from_bits(((x.abs().to_bits() >> 32) / 3 + 715_094_163) << 32).copysign(x);
+    let excess = (guess * guess) * (guess / x);
+    let close = guess * (polynomial(excess, &LOW) + excess * excess * excess * polynomial(excess, &HIGH));
+    let root = f64::from_bits((close.to_bits() + (1 << 31)) >> 30 << 30);
+    let other = x / (root * root);
+    root + root * ((other - root) / (root + root + other))
+}
+
 pub(crate) fn sin(angle: f64) -> f64 {
     wave(angle, 0).unwrap_or_else(|| libm::sin(angle))
 }

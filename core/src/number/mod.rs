@@ -4,7 +4,7 @@ mod elementary;
 mod wide;
 
 pub use self::elementary::power;
-pub(crate) use self::elementary::{cos, ln, log10, sin};
+pub(crate) use self::elementary::{cbrt, cos, ln, log10, sin};
 
 /// Appends the shortest text that reads back as `number`.
 pub fn push_number(out: &mut String, number: f64) {

@@ -44,7 +44,8 @@ pub(super) fn curve(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
 
 /// The engine holds a colour that it read from text premultiplied, and one from `rgba` straight.
 fn color_space(outputs: &[Expr], ty: &Type) -> ColorSpace {
-    let is_computed = |output| find(output, |node| *node.op() == Op::Rgba).is_some();
+    let is_computed =
+        |output| find(output, |node| *node.op() == Op::Rgba && node.args().len() == 4).is_some();
     if *ty != Type::Color || outputs.iter().any(is_computed) {
         ColorSpace::Rgb
     } else {
