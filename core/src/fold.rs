@@ -41,7 +41,7 @@ impl Folder<'_> {
         if expr.as_literal().is_some() || expr.as_property().is_some() {
             return expr.clone();
         }
-        if !expr.is_shared() {
+        if !expr.is_shared() || expr.size() < 8 {
             return self.fold_once(expr);
         }
         if let Some(folded) = self.done.get(&expr.identity()) {
@@ -61,10 +61,7 @@ impl Folder<'_> {
             Op::All => self.junction(expr, true),
             Op::Any => self.junction(expr, false),
             Op::Match(_) | Op::Step(_) | Op::Interpolate(_) => self.selection(expr),
-            _ => {
-                let args: Vec<_> = args.iter().map(|arg| self.fold(arg)).collect();
-                without_idle_conversion(expr.with_args(args))
-            }
+            _ => without_idle_conversion(expr.with_args(args.iter().map(|arg| self.fold(arg)))),
         };
         if !self.known.contains(folded.reads()) || folded.as_literal().is_some() {
             return folded;
@@ -130,10 +127,7 @@ impl Folder<'_> {
             }
             (Op::Step(stops), _, Some(position)) => self.fold(&outputs[stops.reached_by(position)]),
             (Op::Interpolate(curve), _, Some(position)) => self.segment(expr, curve, input.clone(), position),
-            _ => {
-                let outputs: Vec<_> = outputs.iter().map(|output| self.fold(output)).collect();
-                expr.with_args([input].into_iter().chain(outputs))
-            }
+            _ => expr.with_args([input].into_iter().chain(outputs.iter().map(|output| self.fold(output)))),
         }
     }
 

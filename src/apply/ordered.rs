@@ -73,7 +73,11 @@ mod tests {
     fn the_order_does_not_depend_on_the_threads() {
         let collect = |threads| {
             let mut seen = Vec::new();
-            run(threads, 0..60, count_to, |message| Ok(seen.push(message))).unwrap();
+            let keep = |message| {
+                seen.push(message);
+                Ok(())
+            };
+            run(threads, 0..60, count_to, keep).unwrap();
             seen
         };
         assert!(collect(1).is_sorted());

@@ -53,7 +53,7 @@ impl<'a, T: FeatureTable> Block<'a, T> {
     /// Reads as many features from `start` on as fit in a block.
     pub(super) fn read(table: &'a T, plan: Arc<Plan>, start: usize) -> Result<Self, T::Error> {
         let (mut columns, mut width) = (vec![UNREAD; plan.keys.len()], GEOMETRY_TYPE + 1);
-        let mut column_of = |key: &str| {
+        let mut column_of = |key: &[u8]| {
             let column = &mut columns[plan.keys.get_index_of(key)?];
             if *column == UNREAD {
                 (*column, width) = (width, width + 1);
@@ -146,8 +146,10 @@ impl<T: FeatureTable> Feature for Row<'_, T> {
         let Block { plan, columns, cells, rows, .. } = self.block;
         let key = match self.inputs.keys[..] {
             [(only, _)] => only,
-            ref few if few.len() <= 8 => few.iter().find(|(known, _)| plan.keys[*known] == key)?.0,
-            _ => plan.keys.get_index_of(key)?,
+            ref few if few.len() <= 8 => {
+                few.iter().find(|(known, _)| *plan.keys[*known] == *key.as_bytes())?.0
+            }
+            _ => plan.keys.get_index_of(key.as_bytes())?,
         };
         let column = Some(columns[key]).filter(|column| *column != UNREAD)?;
         self.block.value(cells[column * rows + self.row])

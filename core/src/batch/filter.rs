@@ -73,6 +73,9 @@ struct Answers {
 /// Bounds the outcomes that are remembered; a test that would pass it is evaluated for each group.
 const MAX_OUTCOMES: usize = if cfg!(test) { 1 << 7 } else { 1 << 24 };
 
+/// Testing this many groups is quicker than finding out which are alike.
+const FEW_GROUPS: usize = 3;
+
 struct Run<'b, T> {
     block: &'b Block<'b, T>,
     /// A row of each group.
@@ -128,7 +131,7 @@ impl<T: FeatureTable> Run<'_, T> {
     fn test(&mut self, node: usize, test: &Specialized, inputs: usize, asked: u64) -> (u64, u64) {
         let (block, rows) = (self.block, self.rows);
         let (first, classes) = (self.first_group, &mut self.classes[inputs]);
-        if self.memos[node].is_none() && self.outcomes.len() < MAX_OUTCOMES {
+        if self.memos[node].is_none() && rows.len() > FEW_GROUPS && self.outcomes.len() < MAX_OUTCOMES {
             let classes = classes.get_or_insert_with(|| block.group(&block.plan.inputs[inputs], Some(rows)));
             self.memos[node] = Some(self.outcomes.len());
             self.outcomes.resize(self.outcomes.len() + classes.len(), None);

@@ -27,7 +27,7 @@ use crate::style::CompiledStyle;
 impl CompiledStyle {
     /// What each layer draws of `table`, in the style's order. Layers with neither a match nor an error are left out.
     ///
-    /// To bound memory, a layer's features may come in several selections once a table has many thousands of them.
+    /// To bound memory, a layer's features may come in several selections if they have thousands of distinct values.
     /// If a feature cannot be read, the error is the last item.
     pub fn select<'s, 't, T: FeatureTable>(
         &'s self,
@@ -52,8 +52,12 @@ struct Pass<'t, T> {
     block: Block<'t, T>,
     verdicts: Verdicts,
     next_layer: usize,
-    /// Rows of the layer before that are still to be given.
-    pending: Vec<u32>,
+    /// The rows that the layer before selects.
+    rows: Vec<u32>,
+    /// How many of them have been given.
+    given: usize,
+    /// How many of them the next selection is offered: not many more than the last could take.
+    window: usize,
 }
 
 impl<'s, T: FeatureTable> Selections<'s, '_, T> {
@@ -70,7 +74,7 @@ impl<'s, T: FeatureTable> Selections<'s, '_, T> {
             let block = Block::read(self.table, self.plan.clone(), start)?;
             let verdicts = Verdicts::new(&block, self.style.layers());
             self.next_row = start + block.rows;
-            self.pass = Some(Pass { block, verdicts, next_layer: 0, pending: Vec::new() });
+            self.pass = Some(Pass { block, verdicts, next_layer: 0, rows: Vec::new(), given: 0, window: 0 });
         }
     }
 }
@@ -79,17 +83,19 @@ impl<T: FeatureTable> Pass<'_, T> {
     fn next<'s>(&mut self, style: &'s CompiledStyle) -> Option<Selection<'s>> {
         let (layers, members) = (&self.block.plan.layers, &self.verdicts.members);
         let mut failures = None;
-        while self.pending.is_empty() && failures.is_none() {
+        while self.given == self.rows.len() && failures.is_none() {
             layers.get(self.next_layer)?;
             let (selected, failed) = self.verdicts.of_layer(self.next_layer);
             let count = ones(failed).map(|group| members.of(group).len()).sum();
             failures = ones(failed).next().map(|group| (count, members.of(group)[0]));
-            self.pending = members.of_all(selected);
+            (self.rows, self.given, self.window) = (members.of_all(selected), 0, usize::MAX);
             self.next_layer += 1;
         }
         let planned = &layers[self.next_layer - 1];
         let layer = &style.layers()[planned.position];
-        let mut selection = Selection::new(&self.block, layer, planned, &mut self.pending);
+        let rest = &self.rows[self.given..];
+        let mut selection = Selection::new(&self.block, layer, planned, &rest[..rest.len().min(self.window)]);
+        (self.given, self.window) = (self.given + selection.len(), 2 * selection.len());
         selection.filter_failures = failures;
         Some(selection)
     }

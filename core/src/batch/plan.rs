@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use crate::feature::{Feature, OwnedFeature};
+use crate::feature::OwnedFeature;
 use crate::ir::{Expr, Op, Reads};
 use crate::style::{CompiledLayer, Specialized};
 
@@ -12,7 +12,7 @@ type Set<T> = IndexSet<T, FxBuildHasher>;
 /// The work for one source layer. Keys, inputs and nodes are named by their positions here.
 #[derive(Debug, Default)]
 pub(crate) struct Plan {
-    pub(super) keys: Set<String>,
+    pub(super) keys: Set<Box<[u8]>>,
     pub(super) inputs: Set<Inputs>,
     pub(super) nodes: Set<Node>,
     /// What the filters read between them.
@@ -142,7 +142,7 @@ impl Planner {
     fn node(&mut self, expr: &Expr, filter: &Specialized) -> usize {
         if let Some(feature) = &self.known
             && Reads::SOURCE_LAYER.contains(expr.reads() & Reads::FEATURE)
-            && let Ok(value) = expr.test(&filter.context, feature as &dyn Feature)
+            && let Ok(value) = expr.test(&filter.context, feature)
         {
             return self.constant(value);
         }
@@ -223,6 +223,6 @@ impl Planner {
     }
 
     fn key(&mut self, key: &str) -> usize {
-        self.plan.keys.get_index_of(key).unwrap_or_else(|| self.plan.keys.insert_full(key.to_owned()).0)
+        self.plan.keys.insert_full(key.as_bytes().into()).0
     }
 }

@@ -10,6 +10,10 @@ use crate::value::Value;
 /// Bounds the memory of a selection's values; the features past it make the next selection.
 const MAX_VALUE_BYTES: usize = if cfg!(test) { 1 << 9 } else { 1 << 23 };
 
+/// How many values of one property a selection has, at most. With few at a time, the memory of one selection serves
+/// the next while it is still in the cache.
+const MAX_VALUES: usize = if cfg!(test) { 12 } else { 2048 };
+
 /// The features of a table that one layer draws, in their order, with the values that it gives them.
 #[derive(Debug)]
 pub struct Selection<'s> {
@@ -25,23 +29,28 @@ pub struct Selection<'s> {
 }
 
 impl<'s> Selection<'s> {
-    /// Evaluates the layer's properties for `rows`. Those that do not fit in one selection are left there.
+    /// Evaluates the layer's properties for as many of `rows` as fit in one selection, which is at least one.
     pub(super) fn new<T: FeatureTable>(
         block: &Block<'_, T>,
         layer: &'s CompiledLayer,
         planned: &LayerPlan,
-        rows: &mut Vec<u32>,
+        rows: &[u32],
     ) -> Selection<'s> {
         let (mut varying, mut groupings) = (Vec::new(), Vec::new());
         let mut fitting = rows.len();
         if fitting > 0 && !planned.varying.is_empty() {
             varying.resize_with(layer.properties().len(), Default::default);
-            for alike in planned.varying.chunk_by(|a, b| a.0 == b.0) {
+            let by_inputs = || planned.varying.chunk_by(|a, b| a.0 == b.0);
+            for alike in by_inputs() {
+                let groups = block.group(&block.plan.inputs[alike[0].0], Some(&rows[..fitting]));
+                fitting = groups.firsts.get(MAX_VALUES).map_or(fitting, |first| *first as usize);
+                groupings.push(groups);
+            }
+            for (grouping, (alike, groups)) in by_inputs().zip(&groupings).enumerate() {
                 let inputs = &block.plan.inputs[alike[0].0];
-                let groups = block.group(inputs, Some(&rows[..fitting]));
                 for &(_, position) in alike {
                     let property = &layer.properties()[position];
-                    let (mut values, mut bytes) = (Vec::with_capacity(groups.len()), 0);
+                    let (mut values, mut bytes) = (Vec::with_capacity(groups.len().min(MAX_VALUES)), 0);
                     for first in groups.firsts.iter().map(|&first| first as usize) {
                         if first >= fitting || bytes > MAX_VALUE_BYTES / planned.varying.len() {
                             fitting = fitting.min(first);
@@ -52,13 +61,11 @@ impl<'s> Selection<'s> {
                         bytes += evaluated.value.footprint();
                         values.push(evaluated);
                     }
-                    varying[position] = (groupings.len(), values);
+                    varying[position] = (grouping, values);
                 }
-                groupings.push(groups);
             }
         }
-        let rest = rows.split_off(fitting);
-        let rows = std::mem::replace(rows, rest);
+        let rows = rows[..fitting].to_vec();
         Selection { layer, start: block.start, rows, varying, groupings, filter_failures: None }
     }
 

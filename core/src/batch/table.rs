@@ -29,8 +29,8 @@ pub trait FeatureTable {
         self.len() == 0
     }
 
-    /// The dictionary of keys. A key's code is its position.
-    fn keys(&self) -> impl Iterator<Item = impl AsRef<str>>;
+    /// The dictionary of keys, in UTF-8. A key's code is its position.
+    fn keys(&self) -> impl Iterator<Item = impl AsRef<[u8]>>;
 
     /// The value of a code that [`scan`](Self::scan) gave.
     fn value(&self, code: u32) -> Value<'_>;
@@ -63,15 +63,20 @@ impl CompiledStyle {
         features: &'a [F],
         source_layer: Option<&'a str>,
     ) -> FeatureList<'a, F> {
-        let mut keys: Vec<_> = self.plan(source_layer).keys.iter().cloned().collect();
+        let mut keys: Vec<_> = self
+            .plan(source_layer)
+            .keys
+            .iter()
+            .map(|key| String::from_utf8_lossy(key).into_owned())
+            .collect();
         keys.retain(|key| features.iter().any(|feature| feature.property(key).is_some()));
         let mut values = IndexSet::new();
         let cells = features.iter().flat_map(|feature| keys.iter().map(|key| feature.property(key)));
-        let code = |value: Value<'a>| {
+        let mut code = |value: Value<'a>| {
             let identity = if matches!(value, Value::Array(_) | Value::Object(_)) { values.len() } else { 0 };
             values.insert_full((value, identity)).0 as u32
         };
-        let codes = cells.scan(code, |code, value| Some(value.map(code))).collect();
+        let codes = cells.map(|value| value.map(&mut code)).collect();
         FeatureList { features, source_layer, keys, values, codes }
     }
 }
@@ -87,7 +92,7 @@ impl<F: Feature> FeatureTable for FeatureList<'_, F> {
         self.features.len()
     }
 
-    fn keys(&self) -> impl Iterator<Item = impl AsRef<str>> {
+    fn keys(&self) -> impl Iterator<Item = impl AsRef<[u8]>> {
         self.keys.iter()
     }
 

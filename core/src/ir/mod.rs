@@ -32,9 +32,12 @@ use crate::value::Value;
 #[derive(Clone)]
 pub struct Expr(Arc<Node>);
 
+/// Most operations have one or two arguments, which then need no allocation of their own.
+type Args = smallvec::SmallVec<[Expr; 2]>;
+
 struct Node {
     op: Op,
-    args: Box<[Expr]>,
+    args: Args,
     ty: Type,
     span: Span,
     reads: Reads,
@@ -52,7 +55,15 @@ impl Expr {
         Expr::from_parts(op, args.into_iter().collect(), span)
     }
 
-    fn from_parts(op: Op, args: Box<[Expr]>, span: Span) -> Expr {
+    fn from_parts(op: Op, args: Args, span: Span) -> Expr {
+        // Half of all nodes are small literals, of which there is nothing to work out.
+        if let Op::Literal(value) = &op
+            && args.is_empty()
+            && op.size() == 1
+        {
+            let (ty, reads) = (value.ty(), Reads::empty());
+            return Expr(Arc::new(Node { op, args, ty, span, reads, can_fail: false, depth: 1, size: 1 }));
+        }
         let signature = op.signature();
         if !signature.arity.contains(&args.len()) {
             return Expr::invalid(format!("`{}` cannot take {} arguments", signature.name, args.len()), span);
@@ -165,7 +176,7 @@ impl Expr {
 
     /// The same operation and place with other arguments.
     pub fn with_args(&self, args: impl IntoIterator<Item = Expr>) -> Expr {
-        let args: Box<[Expr]> = args.into_iter().collect();
+        let args: Args = args.into_iter().collect();
         if args.iter().map(Expr::identity).eq(self.args().iter().map(Expr::identity)) {
             return self.clone();
         }
@@ -186,8 +197,8 @@ impl Expr {
         if is_shared && let Some(result) = done.get(&self.identity()) {
             return result.clone();
         }
-        let args: Vec<_> = self.args().iter().map(|arg| arg.rewrite_shared(rewrite, done)).collect();
-        let result = rewrite(self.with_args(args));
+        let rebuilt = self.with_args(self.args().iter().map(|arg| arg.rewrite_shared(rewrite, done)));
+        let result = rewrite(rebuilt);
         if is_shared {
             done.insert(self.identity(), result.clone());
         }

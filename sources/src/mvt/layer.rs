@@ -126,8 +126,8 @@ impl FeatureTable for TileLayer<'_> {
         self.features.len()
     }
 
-    fn keys(&self) -> impl Iterator<Item = impl AsRef<str>> {
-        self.keys.iter().map(|place| text(self.field(Some(place))))
+    fn keys(&self) -> impl Iterator<Item = impl AsRef<[u8]>> {
+        self.keys.iter().map(|place| self.field(Some(place)))
     }
 
     #[inline]
