@@ -92,12 +92,12 @@ function trial() {
 }
 
 /**
- * The paths that the validator faults, or nothing if it cannot judge the style.
+ * The paths at which the validator finds an error, or nothing if it cannot judge the style.
  * @param {any} style
  */
 function referencePaths(style) {
   try {
-    return validateStyleMin(style).map(({ message }) => /^(\S+): /.exec(message)?.[1] ?? '');
+    return validateStyleMin(style).filter(({ severity }) => severity !== 'warning').map(({ message }) => /^(\S+): /.exec(message)?.[1] ?? '');
   } catch {
     return undefined;
   }

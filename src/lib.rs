@@ -14,6 +14,7 @@
 #![forbid(unsafe_code)]
 
 pub mod apply;
+pub mod check;
 mod expression;
 mod style;
 
@@ -30,8 +31,9 @@ pub use isogloss_core::{
 pub use isogloss_dialects::{PropertySpec, ReadOptions, Registry, Role};
 pub use isogloss_sources::mvt;
 
+pub use self::check::check;
 pub use self::expression::Expression;
-pub use self::style::{OpenError, Style, check};
+pub use self::style::{OpenError, Style};
 
 /// Features from files: tiles, GeoJSON, and archives or folders of tiles.
 pub mod input {

@@ -42,7 +42,7 @@ impl Style {
 
     /// Reads a style with a choice of dialect and functions.
     ///
-    /// Only mistakes that prevent evaluation are errors here; [`check`] finds the others.
+    /// Only mistakes that prevent evaluation are errors here; [`check`](fn@crate::check) finds the others.
     pub fn read(source: &Source, registry: &Registry, options: &ReadOptions) -> Result<Style, Diagnostics> {
         let report = registry.read_style(source, options);
         let dialect = report.dialect.unwrap_or_default();
@@ -82,13 +82,4 @@ impl FromStr for Style {
     fn from_str(text: &str) -> Result<Style, Diagnostics> {
         Style::parse(text)
     }
-}
-
-/// Every error and warning in a style, in the order of its text, with all that its renderer's validator would refuse.
-pub fn check(source: &Source, registry: &Registry, options: &ReadOptions) -> Vec<Diagnostic> {
-    let mut options = options.clone();
-    options.validate = true;
-    let mut diagnostics = registry.read_style(source, &options).diagnostics;
-    diagnostics.sort_by_key(|diagnostic| diagnostic.span().start());
-    diagnostics
 }

@@ -13,9 +13,11 @@ mod options;
 mod registry;
 mod spec;
 mod utility;
+pub mod support;
 
 pub use self::convert::{Conversion, ConvertOptions, Fidelity, Note, Notes, Output, Strictness};
 pub use self::dialect::{Dialect, Evidence, Reading, Text};
+pub use self::gl::legacy_syntax;
 pub use self::options::{ReadOptions, Role};
 pub use self::registry::{Registry, Report};
 pub use self::spec::PropertySpec;

@@ -62,6 +62,12 @@ impl Diagnostic {
         self
     }
 
+    /// Changes what it says is wrong.
+    pub fn with_message(mut self, message: impl Into<String>) -> Diagnostic {
+        self.0.message = message.into();
+        self
+    }
+
     /// Says how to mend it.
     pub fn with_help(mut self, help: impl Into<String>) -> Diagnostic {
         self.0.help = Some(help.into());

@@ -50,6 +50,11 @@ pub(super) struct Condition {
 }
 
 impl Note {
+    /// The note as a reason why the source cannot be used.
+    pub(crate) fn as_error(&self) -> Diagnostic {
+        self.diagnostic.clone().with_severity(isogloss_core::Severity::Error)
+    }
+
     /// How much it costs.
     pub fn level(&self) -> Fidelity {
         self.level
@@ -99,6 +104,11 @@ pub struct Notes {
 }
 
 impl Notes {
+    /// The notes for writing something in the dialect that it was read in.
+    pub(crate) fn tidying() -> Notes {
+        Notes { is_tidying: true, ..Notes::new(Strictness::default()) }
+    }
+
     pub(super) fn new(strictness: Strictness) -> Notes {
         Notes { list: Vec::new(), strictness, is_tidying: false, is_document: false, layer: None, part: None }
     }

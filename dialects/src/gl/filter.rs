@@ -5,7 +5,7 @@ use isogloss_core::json::{Json, JsonKind};
 use isogloss_core::{Diagnostic, Input, Object, Severity, Type};
 use serde_json::json;
 
-use super::reader::{StyleReader, expected};
+use super::reader::StyleReader;
 use super::value::with_single_geometry_types;
 use crate::json::Annotation;
 use crate::json::property::find;
@@ -51,15 +51,26 @@ fn has_legacy_part(json: &Json<'_>) -> bool {
     }
 }
 
+/// Whether a filter is read in the older syntax.
+pub(super) fn is_legacy(json: &Json<'_>, mixed: MixedFilter) -> bool {
+    match mixed {
+        MixedFilter::Legacy => has_legacy_part(json),
+        MixedFilter::Expression => form(json) == Form::Legacy,
+    }
+}
+
+/// Whether a filter means the same in both syntaxes, as `["has", "name"]` does.
+pub(super) fn suits_both_syntaxes(json: &Json<'_>) -> bool {
+    form(json) == Form::Either
+}
+
 impl StyleReader<'_> {
     /// The expression that a filter is or wraps; `None` if it is in the older syntax.
     fn filter_expression<'j>(&self, json: &'j Json<'j>) -> Option<&'j Json<'j>> {
-        let is_legacy = match self.flavor.mixed_filter {
-            _ if json.as_object().is_some() => return (self.flavor.expression_in)(&self.expressions, json),
-            MixedFilter::Legacy => has_legacy_part(json),
-            MixedFilter::Expression => form(json) == Form::Legacy,
-        };
-        (!is_legacy).then_some(json)
+        if json.as_object().is_some() {
+            return (self.flavor.expression_in)(&self.expressions, json);
+        }
+        (!is_legacy(json, self.flavor.mixed_filter)).then_some(json)
     }
 
     /// Reads a filter that has no layer around it to make a failure false.
@@ -131,14 +142,14 @@ impl StyleReader<'_> {
                 self.report_legacy_parts(part);
                 continue;
             }
-            let error = Diagnostic::error(
+            let warning = Diagnostic::warning(
                 part.span,
                 "this is in the older filter syntax, but is read as an expression like the rest of the filter",
             );
-            self.doubt(match as_expression(part) {
-                Some(fix) => error.with_help(format!("write {fix}")),
-                None => expected("a condition", part),
-            });
+            match as_expression(part) {
+                Some(fix) => self.expressions.diagnostics.push(warning.with_help(format!("write {fix}"))),
+                None => self.expressions.diagnostics.push(warning),
+            }
         }
     }
 }

@@ -8,6 +8,7 @@ mod filter;
 mod layer;
 mod legacy_filter;
 mod migrated;
+mod outdated;
 mod reader;
 mod rendered;
 mod schema;
@@ -18,6 +19,7 @@ pub(crate) mod tokens;
 mod validation;
 mod value;
 mod write;
+pub(crate) mod written;
 
 use std::sync::LazyLock;
 
@@ -29,6 +31,7 @@ use isogloss_core::style::StyleModel;
 pub(crate) use self::contested::contested;
 pub(crate) use self::filter::MixedFilter;
 pub(crate) use self::layer::FEATURELESS;
+pub use self::outdated::legacy_syntax;
 use self::reader::StyleReader;
 pub(crate) use self::reader::{expected, missing, name_subject, subject, unknown_word};
 pub(crate) use self::schema::{Field, Schema, Section};

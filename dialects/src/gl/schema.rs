@@ -7,8 +7,7 @@
 //! 2. the type: one of the IR, `enum`, `*` for anything, a group, or a kind of value with rules of its own;
 //! 3. an enum's words, or a number's range as `min..max`;
 //! 4. the default, as JSON;
-//! 5. traits, and the inputs that an expression may read;
-//! 6. the first SDK versions with each ability, as `basic:js@0.10.0 ios@2.0.0;data-driven:js@5.8.0`.
+//! 5. traits, and the inputs that an expression may read.
 //!
 //! A group may be opened again, and a later line for a key replaces an earlier one.
 
@@ -45,7 +44,6 @@ pub(crate) struct Field {
     pub(crate) takes_expressions: bool,
     /// Whether a key `name-transition` may stand beside it.
     pub(crate) has_transition: bool,
-    support: &'static str,
 }
 
 /// The two objects that hold a layer's properties.
@@ -135,8 +133,7 @@ impl Group {
 impl Field {
     fn parse(line: &'static str) -> Field {
         let mut cells = line.split('\t');
-        let [name, kind, limits, default, traits, support] =
-            [(); 6].map(|()| cells.next().unwrap_or_default());
+        let [name, kind, limits, default, traits] = [(); 5].map(|()| cells.next().unwrap_or_default());
         let has = |name: &str| traits.split(' ').any(|word| word == name);
         let words: Option<Arc<[String]>> =
             kind.contains("enum").then(|| limits.split(' ').map(String::from).collect());
@@ -169,16 +166,7 @@ impl Field {
             is_required: has("required"),
             takes_expressions: has("expression"),
             has_transition: has("transition"),
-            support,
         }
-    }
-
-    /// The first version of `sdk` (`js`, `android`, `ios`) with an ability such as `basic` or `data-driven`.
-    #[cfg_attr(not(test), allow(dead_code))]
-    pub(crate) fn supported_since(&self, ability: &str, sdk: &str) -> Option<&'static str> {
-        let versions =
-            self.support.split(';').find_map(|entry| entry.strip_prefix(ability)?.strip_prefix(':'))?;
-        versions.split(' ').find_map(|entry| entry.strip_prefix(sdk)?.strip_prefix('@'))
     }
 }
 

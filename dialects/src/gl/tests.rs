@@ -94,11 +94,12 @@ fn a_style_sees_no_multi_geometries() {
 fn a_mixed_filter_is_an_expression_and_the_fix_is_shown() {
     let filter = json!(["all", ["==", "class", "park"], ["==", ["get", "rank"], 1]]);
     assert!(!selects(filter.clone(), json!({"class": "park", "rank": 1})));
-    let [error] = &errors(&style_of(&[json!({"filter": filter})]), true)[..] else {
-        panic!("expected one error")
+    let [warning] = &read(&style_of(&[json!({"filter": filter})]), true).diagnostics[..] else {
+        panic!("expected one warning")
     };
-    assert_eq!(error.location().path, "layers[0].filter[1]");
-    assert_eq!(error.help(), Some(r#"write ["==",["get","class"],"park"]"#));
+    assert!(!warning.is_error());
+    assert_eq!(warning.location().path, "layers[0].filter[1]");
+    assert_eq!(warning.help(), Some(r#"write ["==",["get","class"],"park"]"#));
 }
 
 #[test]
@@ -248,11 +249,9 @@ fn only_a_symbol_filter_reads_the_camera() {
 }
 
 #[test]
-fn the_table_knows_types_ranges_and_support() {
+fn the_table_knows_types_and_ranges() {
     let (section, dashes) = SCHEMA.property("line", "line-dasharray").unwrap();
     assert_eq!((section, &dashes.spec.ty), (Section::Paint, &Type::array(Type::Number, None)));
-    assert_eq!(dashes.supported_since("data-driven", "js"), Some("5.8.0"));
-    assert_eq!(dashes.supported_since("data-driven", "ios"), None);
     assert_eq!(SCHEMA.property("fill", "fill-opacity").unwrap().1.range, 0.0..=1.0);
 }
 

@@ -32,6 +32,11 @@ impl OperatorTable {
         self.0.get(name).copied()
     }
 
+    /// The table's own copy of `name`, if that is an operator.
+    pub(crate) fn name(&self, name: &str) -> Option<&'static str> {
+        self.0.get_key_value(name).map(|(name, _)| *name)
+    }
+
     pub(crate) fn names(&self) -> impl Iterator<Item = &'static str> {
         self.0.keys().copied()
     }

@@ -16,7 +16,7 @@ use crate::gl::{self, Flavor, MixedFilter, Schema};
 use crate::json::write::{Place, write};
 use crate::{Dialect, Evidence, Notes, Output, ReadOptions, Reading, Text};
 
-/// Every key of a MapLibre style, with its type, default and SDK support.
+/// Every key of a MapLibre style, with its type and default.
 pub(crate) static SCHEMA: LazyLock<Schema> = LazyLock::new(|| Schema::parse(include_str!("schema.tsv")));
 
 pub(crate) static FLAVOR: Flavor = Flavor {

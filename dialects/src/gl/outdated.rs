@@ -1,0 +1,87 @@
+//! The lint for legacy syntax. Its fix is the same value, written again in its own dialect.
+
+use isogloss_core::ir::Expr;
+use isogloss_core::json::Json;
+use isogloss_core::style::StyleModel;
+use isogloss_core::{Diagnostic, Source, Span};
+use rustc_hash::FxHashMap;
+
+use super::filter::is_legacy;
+use super::written::{self, WrittenLayer};
+use super::{Flavor, Section, subject, tokens};
+use crate::{Dialect, Fidelity, Notes, ReadOptions, Role};
+
+/// Writing takes time, and nobody mends more places than this by hand.
+const MAX_FIXES: usize = 3;
+
+/// A longer fix is better left to `convert`.
+const MAX_FIX_BYTES: usize = 300;
+
+/// A warning for each legacy filter, stop function, token string and `ref` in `source`, which `dialect` has read
+/// into `style`.
+pub fn legacy_syntax(source: &Source, dialect: &dyn Dialect, style: &StyleModel) -> Vec<Diagnostic> {
+    let Some(flavor) = Flavor::of(dialect.name()) else { return Vec::new() };
+    let Ok(json) = Json::parse(source, &mut Vec::new()) else { return Vec::new() };
+    let read: FxHashMap<_, _> = style.layers.iter().map(|layer| (layer.span, layer)).collect();
+    let mut lint = Lint { dialect, counts: FxHashMap::default(), found: Vec::new() };
+    for text in written::documents(&json).into_iter().flat_map(written::layers) {
+        let Some(layer) = read.get(&text.json.span) else { continue };
+        if let Some(parent) = text.json.get("ref") {
+            lint.report("`ref` is legacy syntax", &text, "ref", parent.span, None);
+        }
+        if let Some(json) = text.json.get("filter").filter(|json| is_legacy(json, flavor.mixed_filter)) {
+            let value = layer.filter.as_ref().map(|filter| (filter, ReadOptions::new().role(Role::Filter)));
+            lint.report("this filter is in the legacy syntax", &text, "filter", json.span, value);
+        }
+        let sections =
+            Section::BOTH.into_iter().filter_map(|section| text.json.get(section.key())?.as_object());
+        for member in sections.flatten() {
+            let Some((_, field)) = flavor.schema.property(text.kind, &member.key) else { continue };
+            let message = match member.value.as_str() {
+                Some(words) if field.spec.tokens && tokens::split(words).is_some() => {
+                    "`{…}` tokens are legacy syntax"
+                }
+                _ if member.value.as_object().is_some() => "a stop function is legacy syntax",
+                _ => continue,
+            };
+            let mut place = ReadOptions::new().role(Role::Property);
+            place.spec = field.spec.clone();
+            let value = layer.property(field.name).map(|property| (&property.expr, place));
+            lint.report(message, &text, field.name, member.value.span, value);
+        }
+    }
+    lint.found
+}
+
+struct Lint<'d> {
+    dialect: &'d dyn Dialect,
+    counts: FxHashMap<&'static str, usize>,
+    found: Vec<Diagnostic>,
+}
+
+impl Lint<'_> {
+    fn report(
+        &mut self,
+        message: &'static str,
+        layer: &WrittenLayer<'_>,
+        key: &str,
+        span: Span,
+        value: Option<(&Expr, ReadOptions)>,
+    ) {
+        let count = self.counts.entry(message).or_default();
+        *count += 1;
+        let fix =
+            value.filter(|_| *count <= MAX_FIXES).and_then(|(expr, place)| self.rewritten(expr, &place));
+        let fix = fix.map(|fix| format!("write {fix}; ")).unwrap_or_default();
+        let help = format!("{fix}`isogloss convert --to {}` rewrites the whole style", self.dialect.name());
+        let about = format!("{}, {key}", subject("layer", layer.id));
+        self.found.push(Diagnostic::warning(span, message).with_help(help).about(about));
+    }
+
+    fn rewritten(&self, expr: &Expr, place: &ReadOptions) -> Option<String> {
+        let mut notes = Notes::tidying();
+        let (output, fidelity) = notes.grading(|notes| self.dialect.write_expression(expr, place, notes));
+        let text = output.filter(|_| fidelity <= Fidelity::Conditional)?.to_json().to_string();
+        (text.len() <= MAX_FIX_BYTES).then_some(text)
+    }
+}

@@ -1,0 +1,77 @@
+//! What an expression expects of the properties that it reads.
+
+use std::collections::BTreeMap;
+
+use isogloss_core::ir::{Expr, Op};
+use isogloss_core::{Span, Type, Value};
+
+use super::survey::type_of;
+
+#[derive(Default)]
+pub(super) struct Expectation {
+    /// Where the property is first read.
+    pub(super) span: Span,
+    /// Which of the survey's types it is compared with or has to be.
+    pub(super) types: [bool; 5],
+    /// Whether a value of another type is a failure, rather than just unequal.
+    pub(super) is_strict: bool,
+    /// Whether the expression looks at the value's type, or converts it, and so is ready for any.
+    pub(super) is_lenient: bool,
+}
+
+/// The expectation of each property that `expr` reads by a fixed name.
+pub(super) fn expectations(expr: &Expr) -> BTreeMap<String, Expectation> {
+    let mut all = BTreeMap::<String, Expectation>::new();
+    expr.walk(&mut |node| {
+        if let (Op::Property | Op::HasProperty, Some(key)) =
+            (node.op(), node.args().first().and_then(Expr::as_str))
+        {
+            all.entry(key.into())
+                .or_insert_with(|| Expectation { span: node.span(), ..Expectation::default() });
+        }
+    });
+    expr.walk(&mut |node| {
+        let mut expect = |value: &Expr, change: &dyn Fn(&mut Expectation)| {
+            each_key(value, &mut |key| all.get_mut(key).into_iter().for_each(change));
+        };
+        let like = |values: &mut dyn Iterator<Item = Option<usize>>| {
+            let types: Vec<_> = values.flatten().collect();
+            move |expectation: &mut Expectation| types.iter().for_each(|ty| expectation.types[*ty] = true)
+        };
+        let literal = |expr: &Expr| expr.as_literal().and_then(type_of);
+        match (node.op(), node.args()) {
+            (Op::Equal, [a, b, ..]) => {
+                expect(a, &like(&mut [literal(b)].into_iter()));
+                expect(b, &like(&mut [literal(a)].into_iter()));
+            }
+            (Op::Match(labels), [input, ..]) => {
+                expect(input, &like(&mut labels.iter().map(|(label, _)| type_of(&label.to_value()))));
+            }
+            (Op::Contains(_), [needle, haystack]) => {
+                let items = haystack.as_literal().and_then(Value::as_array).unwrap_or_default();
+                expect(needle, &like(&mut items.iter().map(type_of)));
+            }
+            (Op::Assert(ty) | Op::Is(ty), [value, fallbacks @ ..]) => {
+                expect(value, &like(&mut [position(ty)].into_iter()));
+                let is_strict = matches!(node.op(), Op::Assert(_)) && fallbacks.is_empty();
+                expect(value, &|expectation| expectation.is_strict |= is_strict);
+            }
+            (Op::TypeName(_), [value]) => expect(value, &|expectation| expectation.is_lenient = true),
+            _ => {}
+        }
+    });
+    all
+}
+
+/// The position of `ty` among the survey's types.
+fn position(ty: &Type) -> Option<usize> {
+    super::survey::TYPES.iter().position(|name| *name == ty.kind())
+}
+
+/// Visits the properties whose value `expr` may give as it is.
+fn each_key(expr: &Expr, visit: &mut dyn FnMut(&str)) {
+    match expr.op() {
+        Op::Var(_) | Op::Coalesce => expr.args().iter().for_each(|arg| each_key(arg, visit)),
+        _ => expr.as_property().into_iter().for_each(visit),
+    }
+}
