@@ -46,6 +46,11 @@ pub trait Dialect: Send + Sync {
         None
     }
 
+    /// Warnings about a document that only its text shows, such as outdated syntax. It was read into `style`.
+    fn lint(&self, _source: &Source, _style: &StyleModel, _options: &ReadOptions) -> Vec<Diagnostic> {
+        Vec::new()
+    }
+
     /// Writes a lone expression, to be read with the role and type of `place`, and says in `notes` what changed.
     fn write_expression(&self, expr: &Expr, _place: &ReadOptions, notes: &mut Notes) -> Option<Output> {
         notes.unsupported(expr.span(), format!("`{}` can be read but not written", self.name()));

@@ -12,12 +12,11 @@ mod maplibre;
 mod options;
 mod registry;
 mod spec;
-mod utility;
 pub mod support;
+mod utility;
 
 pub use self::convert::{Conversion, ConvertOptions, Fidelity, Note, Notes, Output, Strictness};
 pub use self::dialect::{Dialect, Evidence, Reading, Text};
-pub use self::gl::legacy_syntax;
 pub use self::options::{ReadOptions, Role};
 pub use self::registry::{Registry, Report};
 pub use self::spec::PropertySpec;

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
+use indexmap::IndexSet;
 use isogloss_core::json::Json;
 use isogloss_core::style::{Layer, Reach};
 use isogloss_core::{Diagnostic, Source, Span, nearest};
@@ -57,20 +58,21 @@ pub(super) fn lint(layers: &[&Layer], source: &Source, survey: &Survey) -> Vec<D
 
 /// Names that the data lacks and has nothing like. A sample lacks many, so they share one warning.
 struct Absent {
-    names: Vec<String>,
+    names: IndexSet<String>,
     first: Diagnostic,
 }
 
 impl Absent {
     fn warning(self, what: &str) -> Diagnostic {
-        let listed: Vec<_> =
-            self.names.iter().take(MAX_LISTED).map(|name| format!("`{}`", clipped(name))).collect();
-        let rest = match self.names.len() - listed.len() {
-            0 => String::new(),
-            count => format!(" or {count} others"),
-        };
+        let quoted = self.names.iter().take(MAX_LISTED).map(|name| format!("`{}`", clipped(name)));
+        let mut listed: Vec<_> = quoted.collect();
+        listed.extend(
+            (self.names.len() > MAX_LISTED).then(|| format!("{} more", self.names.len() - MAX_LISTED)),
+        );
+        let last = listed.pop().unwrap_or_default();
+        let names = if listed.is_empty() { last } else { format!("{} or {last}", listed.join(", ")) };
         self.first
-            .with_message(format!("{what} {}{rest}", listed.join(", ")))
+            .with_message(format!("{what} {names}"))
             .with_help("mend the name; or, if the data is only a sample, check with more of it")
     }
 }
@@ -99,7 +101,7 @@ impl<'a> Lint<'a> {
     fn source_layer(&mut self, layer: &Layer, name: &str) {
         let names = self.survey.named.keys().map(String::as_str);
         let place = Diagnostic::warning(self.place_of(name, layer), "").about(subject(layer, "source-layer"));
-        self.lacks("no feature of the data is in the source layer".into(), name, names, place);
+        self.lacks("no feature of the data is in the source layer".into(), name, names, place, false);
     }
 
     /// Where the text of `layer` names its source layer. The model does not keep that.
@@ -130,7 +132,14 @@ impl<'a> Lint<'a> {
                     let others = offered.iter().flat_map(|properties| properties.keys()).map(String::as_str);
                     let others =
                         others.filter(|other| !expected.contains_key(*other) && !are_siblings(name, other));
-                    self.lacks(format!("no feature {features} has the property"), name, others, place());
+                    let is_optional = expectation.has_fallback && key != "filter";
+                    self.lacks(
+                        format!("no feature {features} has the property"),
+                        name,
+                        others,
+                        place(),
+                        is_optional,
+                    );
                 } else if let Some((message, help)) = mismatch(name, expectation, &found, &features) {
                     self.found.push(place().with_message(message).with_help(help));
                 }
@@ -144,21 +153,31 @@ impl<'a> Lint<'a> {
         name: &str,
         known: impl Iterator<Item = &'n str>,
         place: Diagnostic,
+        is_optional: bool,
     ) {
-        let is_listed = |absent: &Absent| absent.names.iter().any(|listed| listed == name);
+        let is_listed = |absent: &Absent| absent.names.contains(name);
         if self.survey.is_partial() || self.absent.get(&what).is_some_and(is_listed) {
             return;
         }
-        match nearest(name, known.take(self.comparisons_left).inspect(|_| self.comparisons_left -= 1)) {
+        // Real data has many names that look alike, such as `pier_lines` and `water_lines`: only a slip counts.
+        let is_slip = |other: &&str| {
+            other.len().abs_diff(name.len()) <= 2
+                && strsim::osa_distance(&name.to_lowercase(), &other.to_lowercase()) <= 2
+        };
+        let known = known.take(self.comparisons_left).inspect(|_| self.comparisons_left -= 1);
+        match nearest(name, known.filter(|_| name.len() <= 100).filter(is_slip)) {
             Some(near) => self.found.push(
                 place
                     .with_message(format!("{what} `{}`", clipped(name)))
                     .with_help(format!("did you mean `{}`?", clipped(near))),
             ),
+            None if is_optional => {}
             None => {
-                let absent =
-                    self.absent.entry(what).or_insert_with(|| Absent { names: Vec::new(), first: place });
-                absent.names.push(name.into());
+                let absent = self
+                    .absent
+                    .entry(what)
+                    .or_insert_with(|| Absent { names: IndexSet::new(), first: place });
+                absent.names.insert(name.into());
             }
         }
     }

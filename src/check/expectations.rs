@@ -15,8 +15,10 @@ pub(super) struct Expectation {
     pub(super) types: [bool; 5],
     /// Whether a value of another type is a failure, rather than just unequal.
     pub(super) is_strict: bool,
-    /// Whether the expression looks at the value's type, or converts it, and so is ready for any.
+    /// Whether the expression looks at the value's type and so is ready for any.
     pub(super) is_lenient: bool,
+    /// Whether the author has said what to do without it.
+    pub(super) has_fallback: bool,
 }
 
 /// The expectation of each property that `expr` reads by a fixed name.
@@ -57,6 +59,11 @@ pub(super) fn expectations(expr: &Expr) -> BTreeMap<String, Expectation> {
                 expect(value, &|expectation| expectation.is_strict |= is_strict);
             }
             (Op::TypeName(_), [value]) => expect(value, &|expectation| expectation.is_lenient = true),
+            (Op::Coalesce, _) => expect(node, &|expectation| expectation.has_fallback = true),
+            // The test that a frontend makes for a token has no place of its own.
+            (Op::HasProperty, [key]) if key.span() != node.span() => {
+                expect(&key.clone().then(Op::Property), &|expectation| expectation.has_fallback = true);
+            }
             _ => {}
         }
     });

@@ -31,7 +31,7 @@ use isogloss_core::style::{Layer, StyleModel};
 use isogloss_core::{Diagnostic, Source};
 use isogloss_dialects::support::Demands;
 pub use isogloss_dialects::support::{Oldest, Sdk, Target, TargetError, Version};
-use isogloss_dialects::{ReadOptions, Registry, legacy_syntax};
+use isogloss_dialects::{ReadOptions, Registry};
 
 pub use self::survey::Survey;
 
@@ -102,7 +102,7 @@ pub fn check(source: &Source, registry: &Registry, options: &CheckOptions) -> Ve
             }
         }
         if options.lints {
-            found.extend(legacy_syntax(source, dialect, style));
+            found.extend(dialect.lint(source, style, &options.read));
             found.extend(conditions::lint(&layers));
             found.extend(bindings::lint(&layers));
             found.extend(missing::lint(&layers, dialect.name(), registry));

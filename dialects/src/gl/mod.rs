@@ -31,7 +31,7 @@ use isogloss_core::style::StyleModel;
 pub(crate) use self::contested::contested;
 pub(crate) use self::filter::MixedFilter;
 pub(crate) use self::layer::FEATURELESS;
-pub use self::outdated::legacy_syntax;
+pub(crate) use self::outdated::legacy_syntax;
 use self::reader::StyleReader;
 pub(crate) use self::reader::{expected, missing, name_subject, subject, unknown_word};
 pub(crate) use self::schema::{Field, Schema, Section};

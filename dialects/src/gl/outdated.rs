@@ -19,8 +19,12 @@ const MAX_FIX_BYTES: usize = 300;
 
 /// A warning for each legacy filter, stop function, token string and `ref` in `source`, which `dialect` has read
 /// into `style`.
-pub fn legacy_syntax(source: &Source, dialect: &dyn Dialect, style: &StyleModel) -> Vec<Diagnostic> {
-    let Some(flavor) = Flavor::of(dialect.name()) else { return Vec::new() };
+pub(crate) fn legacy_syntax(
+    source: &Source,
+    style: &StyleModel,
+    dialect: &dyn Dialect,
+    flavor: &Flavor,
+) -> Vec<Diagnostic> {
     let Ok(json) = Json::parse(source, &mut Vec::new()) else { return Vec::new() };
     let read: FxHashMap<_, _> = style.layers.iter().map(|layer| (layer.span, layer)).collect();
     let mut lint = Lint { dialect, counts: FxHashMap::default(), found: Vec::new() };

@@ -62,6 +62,10 @@ impl Dialect for MapLibre {
         FLAVOR.read_style(text.read_json(diagnostics)?, options, diagnostics)
     }
 
+    fn lint(&self, source: &Source, style: &StyleModel, _options: &ReadOptions) -> Vec<Diagnostic> {
+        gl::legacy_syntax(source, style, self, &FLAVOR)
+    }
+
     fn write_expression(&self, expr: &Expr, place: &ReadOptions, notes: &mut Notes) -> Option<Output> {
         write(expr, &VOCABULARY, &Place::of(place), notes).map(Output::Json)
     }

@@ -10,6 +10,7 @@ use super::table::{Support, support};
 use super::uses::{Part, parts};
 use super::{Sdk, Target, Version};
 use crate::gl::{Flavor, subject};
+use crate::utility::{Extension, extensions};
 use crate::{ConvertOptions, Fidelity, ReadOptions, Registry, Strictness};
 
 /// What a document asks of the SDKs that read one dialect.
@@ -46,13 +47,28 @@ impl Demands {
     /// A document that they cannot load is judged by what it converts to.
     pub fn of(source: &Source, dialect: &str, style: &StyleModel, sdk: Sdk, registry: &Registry) -> Demands {
         match (Flavor::of(dialect), sdk) {
-            (_, Sdk::XGis) => Demands::of_x_gis(dialect),
+            (_, Sdk::XGis) if dialect == sdk.dialect() => Demands::of_sheet(source, style),
+            (_, Sdk::XGis) => Demands::of_import(dialect),
             (Some(flavor), _) => Demands { parts: parts_of(source, flavor), ..Demands::default() },
             (None, _) => Demands::after_conversion(source, dialect, style, sdk.dialect(), registry),
         }
     }
 
-    fn of_x_gis(dialect: &str) -> Demands {
+    fn of_sheet(source: &Source, style: &StyleModel) -> Demands {
+        let error = |Extension { span, what }| {
+            let error = Diagnostic::error(span, format!("x-gis does not support {what}"))
+                .with_help("that is one of the extensions that isogloss makes to sheets");
+            let next = style.layers.get(style.layers.partition_point(|layer| layer.span.end() < span.end()));
+            match next.filter(|layer| layer.span.contains(span)) {
+                Some(layer) => error.about(subject("layer", &layer.id)),
+                None => error,
+            }
+        };
+        let foreign = extensions(source, &ReadOptions::new()).into_iter().map(error).collect();
+        Demands { foreign, ..Demands::default() }
+    }
+
+    fn of_import(dialect: &str) -> Demands {
         let message = format!("it is unknown how much of a {dialect} document X-GIS can import");
         let caveat = Diagnostic::warning(Span::default(), message)
             .with_help("convert it with `isogloss convert --to utility`, and check the sheet");

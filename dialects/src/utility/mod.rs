@@ -28,9 +28,8 @@ pub(crate) struct Extension {
 }
 
 /// Every use of an extension in a sheet, in the sheet's order.
-#[cfg_attr(not(test), allow(dead_code))]
 pub(crate) fn extensions(sheet: &Source, options: &ReadOptions) -> Vec<Extension> {
-    let mut extensions = read_sheet(sheet, options, &mut Vec::new()).1;
+    let mut extensions = read_sheet(sheet, options, &mut Vec::new()).extensions;
     extensions.sort();
     extensions.dedup();
     extensions
@@ -69,7 +68,12 @@ impl Dialect for Utility {
         options: &ReadOptions,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Option<StyleModel> {
-        Some(read_sheet(text.source(), options, diagnostics).0)
+        Some(read_sheet(text.source(), options, diagnostics).style)
+    }
+
+    /// A sheet without layers is there to be imported, and so are its names.
+    fn lint(&self, source: &Source, style: &StyleModel, options: &ReadOptions) -> Vec<Diagnostic> {
+        if style.layers.is_empty() { Vec::new() } else { read_sheet(source, options, &mut Vec::new()).unused }
     }
 
     fn write_expression(&self, expr: &Expr, place: &ReadOptions, notes: &mut Notes) -> Option<Output> {
@@ -113,17 +117,26 @@ impl Dialect for Utility {
     }
 }
 
-fn read_sheet(
-    source: &Source,
-    options: &ReadOptions,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> (StyleModel, Vec<Extension>) {
+/// What reading a sheet gives.
+struct ReadSheet {
+    style: StyleModel,
+    extensions: Vec<Extension>,
+    /// A warning for each variable and function that nothing uses; none if the sheet has errors.
+    unused: Vec<Diagnostic>,
+}
+
+fn read_sheet(source: &Source, options: &ReadOptions, diagnostics: &mut Vec<Diagnostic>) -> ReadSheet {
     let sheet;
     let mut reader = SheetReader::new(options);
     sheet = reader.lowerer.accept(syntax::parse_sheet(source.text(), source.span().start()));
     let style = reader.sheet(&sheet.statements);
-    finish(reader.lowerer.diagnostics, diagnostics);
-    (style, reader.lowerer.extensions)
+    let unused = reader.lowerer.unused_names();
+    let is_sound = finish(reader.lowerer.diagnostics, diagnostics);
+    ReadSheet {
+        style,
+        extensions: reader.lowerer.extensions,
+        unused: if is_sound { unused } else { Vec::new() },
+    }
 }
 
 fn read_lone(reader: &mut SheetReader<'_>, source: &Source, options: &ReadOptions) -> Expr {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use isogloss_core::ir::{Expr, Op};
 use isogloss_core::{Diagnostic, Span, Type};
 use isogloss_grammar::utility::{self as syntax, Binding, Call, Function, Name};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::calls::is_native;
 use super::{Lowerer, Mode, faulty, place};
@@ -19,6 +19,11 @@ pub(super) struct Scope<'s> {
     /// A function that is imported has no definition.
     functions: FxHashMap<&'s str, Option<&'s Function>>,
     calling: Vec<&'s str>,
+    /// The sheet's variables that nothing has read so far, and its functions that nothing has called.
+    unread: FxHashMap<String, Span>,
+    uncalled: FxHashMap<&'s str, Span>,
+    /// The variables of its functions that nothing reads.
+    unread_locals: Vec<&'s Name>,
 }
 
 #[derive(Default)]
@@ -39,13 +44,16 @@ impl Locals {
 
 impl<'s> Lowerer<'s> {
     pub(super) fn variable(&mut self, name: &str, span: Span) -> Option<Expr> {
-        let Scope { locals, globals, .. } = &mut self.scope;
+        let Scope { locals, globals, unread, .. } = &mut self.scope;
         let bound = match locals.by_name.get(name).and_then(|bindings| bindings.last()) {
             Some((serial, value)) => {
                 locals.used.push(*serial);
                 value
             }
-            None => globals.get(name)?,
+            None => {
+                unread.remove(name);
+                globals.get(name)?
+            }
         };
         Some(Expr::new(Op::Var(name.into()), [bound.clone()], span))
     }
@@ -72,12 +80,14 @@ impl<'s> Lowerer<'s> {
     pub(in crate::utility) fn define_variable(&mut self, binding: &Binding) {
         self.check_name(&binding.name);
         let value = self.whole(&binding.value, None);
+        self.scope.unread.insert(binding.name.text.clone(), place(binding.name.span));
         if self.scope.globals.insert(binding.name.text.clone(), value).is_some() {
             self.repeated("variable", &binding.name);
         }
     }
 
     pub(in crate::utility) fn define_function(&mut self, function: &'s Function) {
+        self.scope.uncalled.insert(&function.name.text, place(function.name.span));
         let is_repeated =
             self.scope.functions.insert(&function.name.text, Some(function)).flatten().is_some();
         if is_repeated || is_native(&function.name.text) {
@@ -98,6 +108,24 @@ impl<'s> Lowerer<'s> {
         self.inline(function, vec![faulty(span); function.parameters.len()], span);
     }
 
+    /// A warning for each `let` and `fn` that nothing has used.
+    pub(in crate::utility) fn unused_names(&self) -> Vec<Diagnostic> {
+        let Scope { unread, uncalled, unread_locals, .. } = &self.scope;
+        let variables = unread.iter().map(|(name, span)| (name.as_str(), *span));
+        let variables =
+            variables.chain(unread_locals.iter().map(|name| (name.text.as_str(), place(name.span))));
+        let functions = uncalled.iter().map(|(name, span)| (*span, "function", *name));
+        let mut unused: Vec<_> =
+            variables.map(|(name, span)| (span, "binding", name)).chain(functions).collect();
+        unused.retain(|(.., name)| !name.starts_with('_'));
+        unused.sort_unstable();
+        let warning = |(span, kind, name)| {
+            Diagnostic::warning(span, format!("the {kind} `{name}` is never used"))
+                .with_help("use it or remove it")
+        };
+        unused.into_iter().map(warning).collect()
+    }
+
     /// Whether `expr` has a part that is faulty, or is the parameter of a function that is only being checked.
     pub(super) fn is_unknowable(&self, expr: &Expr) -> bool {
         crate::json::property::find(expr, |node| *node.ty() == Type::Never).is_some()
@@ -111,6 +139,7 @@ impl<'s> Lowerer<'s> {
     pub(super) fn own_call(&mut self, call: &Call, span: Span) -> Option<Expr> {
         let name = call.name.text.as_str();
         let function = *self.scope.functions.get(name)?;
+        self.scope.uncalled.remove(name);
         let args: Vec<_> = call.args.iter().map(|arg| self.any(arg)).collect();
         let Some(function) = function else {
             let message = format!("`{name}` is imported, and imports are not loaded");
@@ -152,7 +181,16 @@ impl<'s> Lowerer<'s> {
         let result =
             self.expand(span, function.bindings.len(), |lowerer| lowerer.in_mode(Mode::Lenient, body));
         self.scope.calling.pop();
-        self.scope.locals = outer;
+        let own = std::mem::replace(&mut self.scope.locals, outer);
+        // Each function is checked once on its own, at the place of its name.
+        if span == place(function.name.span) {
+            let used: FxHashSet<_> = own.used.into_iter().collect();
+            let is_read = |name: &Name| {
+                own.by_name.get(&name.text).into_iter().flatten().any(|(serial, _)| used.contains(serial))
+            };
+            let names = function.bindings.iter().map(|binding| &binding.name);
+            self.scope.unread_locals.extend(names.filter(|name| !is_read(name)));
+        }
         result.unwrap_or_else(|| faulty(span))
     }
 
