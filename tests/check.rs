@@ -75,7 +75,7 @@ fn only_written_operators_count() {
     }));
     assert_lines(against("android@4.0.0", &legacy), &[]);
     let data =
-        label(json!(["match", ["get", "a"], ["slice", "in"], "x", ["at", 0, ["literal", ["within"]]]]));
+        label(json!(["match", ["get", "a"], ["slice", "in"], "x", ["typeof", ["literal", ["within"]]]]));
     assert_lines(against("android@6.0.0", &data), &[]);
 }
 
@@ -247,8 +247,8 @@ fn values() -> Vec<Json> {
 }
 
 fn condition() -> impl Strategy<Value = Json> {
-    let test = (0..7, prop::sample::select(vec!["a", "b"]), prop::sample::select(values()), 0..3_u32).prop_map(
-        |(form, key, value, n)| match form {
+    let test = (0..7, prop::sample::select(vec!["a", "b"]), prop::sample::select(values()), 0..3_u32)
+        .prop_map(|(form, key, value, n)| match form {
             0 => json!(["has", key]),
             1 => json!(["==", ["get", key], value]),
             2 => json!(["<", ["get", key], n]),
@@ -256,8 +256,7 @@ fn condition() -> impl Strategy<Value = Json> {
             4 => json!(["match", ["get", key], [n, n + 1], true, false]),
             5 => json!(["to-boolean", ["get", key]]),
             _ => json!(["==", ["to-string", ["get", key]], n.to_string()]),
-        },
-    );
+        });
     test.prop_recursive(3, 12, 3, |inner| {
         (0..5, inner.clone(), inner.clone(), inner).prop_map(|(form, a, b, c)| match form {
             0 => json!(["!", a]),

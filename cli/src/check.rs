@@ -87,7 +87,9 @@ impl DataFlags {
         if notes > MAX_NOTES {
             terminal::note(&format!("further warnings about the data, not shown: {}", notes - MAX_NOTES));
         }
-        ((!self.data.is_empty()).then_some(survey), is_whole)
+        // That unreadable data fits no layer is not worth saying.
+        let is_usable = !survey.is_empty() || (is_whole && !self.data.is_empty());
+        (is_usable.then_some(survey), is_whole)
     }
 }
 

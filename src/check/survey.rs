@@ -49,6 +49,11 @@ impl Survey {
         Survey::default()
     }
 
+    /// Whether no feature has been added.
+    pub fn is_empty(&self) -> bool {
+        self.named.is_empty() && self.unnamed.is_none()
+    }
+
     /// Adds a feature of a source layer, or of none.
     pub fn add(&mut self, feature: &dyn Feature, source_layer: Option<&str>) {
         let properties = match source_layer {

@@ -66,7 +66,13 @@ impl Finder {
         for member in json.as_object().unwrap_or_default() {
             let Some(field) = group.get(&member.key) else { continue };
             let key = Ability::new(kind, variety, field.name);
-            let mut value = Value { flavor: self.flavor, key, field, uses: vec![(key, member.key_span)] };
+            let mut value = Value {
+                flavor: self.flavor,
+                key,
+                field,
+                uses: vec![(key, member.key_span)],
+                noted: Vec::new(),
+            };
             value.read(&member.value);
             self.parts.push(Part { layer: layer.map(String::from), key: field.name, uses: value.uses });
         }
@@ -79,6 +85,8 @@ struct Value {
     key: Ability,
     field: &'static Field,
     uses: Vec<(Ability, Span)>,
+    /// The details that are noted only once.
+    noted: Vec<&'static str>,
 }
 
 impl Value {
@@ -166,9 +174,9 @@ impl Value {
 
     /// Notes the first sign that a property's value depends on something.
     fn once(&mut self, detail: &'static str, span: Span) {
-        let ability = self.key.with(detail);
-        if self.field.takes_expressions && !self.uses.iter().rev().any(|(used, _)| *used == ability) {
-            self.uses.push((ability, span));
+        if self.field.takes_expressions && !self.noted.contains(&detail) {
+            self.noted.push(detail);
+            self.uses.push((self.key.with(detail), span));
         }
     }
 }
