@@ -123,7 +123,7 @@ impl<'n> Lowering<'n> {
     }
 
     fn rewritten(&mut self, original: &Expr) -> Expr {
-        let (mut expr, first_note) = (original.clone(), self.notes.list.len());
+        let (mut expr, mut first_note) = (original.clone(), self.notes.list.len());
         let rewrites = self.target.rewrites.iter().copied().flatten();
         while self.visited <= MAX_WRITTEN_OPERATIONS
             && let Some(next) = rewrites.clone().find_map(|rewrite| rewrite(&expr, self))
@@ -140,7 +140,7 @@ impl<'n> Lowering<'n> {
                 expr = value;
                 continue;
             }
-            expr = next;
+            (expr, first_note) = (next, self.notes.list.len());
             if is_settled {
                 break;
             }

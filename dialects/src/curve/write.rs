@@ -12,7 +12,7 @@ use crate::convert::facts::{Kinds, kinds};
 use crate::convert::rewrites::{self, choices, collections, colors, curves, inputs, numbers, strings, types};
 use crate::convert::{Lowering, Rewrite, Target};
 use crate::gl::StyleWriter;
-use crate::json::write::{Printer, Vocabulary, call, easing_json, stop_pairs};
+use crate::json::write::{LATER_TYPES, Printer, Vocabulary, call, easing_json, stop_pairs};
 
 /// What must come before the shared rewrites.
 const FIRST: &[Rewrite] = &[
@@ -50,6 +50,7 @@ pub(super) static VOCABULARY: Vocabulary = Vocabulary {
     own: spell,
     has_transparent_let: false,
     ignores_zero_options: false,
+    lacks: LATER_TYPES,
 };
 
 pub(super) static STYLE_WRITER: StyleWriter<'_> =
@@ -98,6 +99,11 @@ fn spell_null_for_conversions(expr: &Expr, lowering: &mut Lowering<'_>) -> Optio
     }
 }
 
+/// The type of a comparison's operands, of which one may be a plain failure.
+fn operand_type(comparison: &Expr) -> Type {
+    comparison.args().iter().map(Expr::ty).find(|ty| **ty != Type::Never).cloned().unwrap_or(Type::Number)
+}
+
 fn spell(printer: &mut Printer<'_>, expr: &Expr, expected: Option<&Type>) -> Option<Json> {
     // An operator with several signatures picks one by its arguments' types, and so asserts none of them.
     let mut overloaded = |name: &str, args: &[Expr], types: &[Type]| {
@@ -115,11 +121,11 @@ fn spell(printer: &mut Printer<'_>, expr: &Expr, expected: Option<&Type>) -> Opt
         (Op::HasProperty | Op::HasMember, _) => overloaded("has", args, &[Type::String, Type::Object]),
         (Op::Subtract | Op::Math(Math::Negate), _) => overloaded("-", args, &[Type::Number]),
         (Op::All | Op::Any, _) => overloaded(expr.op().signature().name, args, &[Type::Boolean]),
-        (Op::Equal, [a, _]) => overloaded("==", args, &[a.ty().clone()]),
+        (Op::Equal, [_, _]) => overloaded("==", args, &[operand_type(expr)]),
         (Op::Not, [test]) if *test.op() == Op::Equal && test.args().len() == 2 => {
-            overloaded("!=", test.args(), &[test.args()[0].ty().clone()])
+            overloaded("!=", test.args(), &[operand_type(test)])
         }
-        (Op::Compare(relation), [a, _]) => overloaded(relation.symbol(), args, &[a.ty().clone()]),
+        (Op::Compare(relation), [_, _]) => overloaded(relation.symbol(), args, &[operand_type(expr)]),
         (Op::Divide, _) => Some(printer.plain("/", expr)),
         (Op::Math(Math::Log2), _) => Some(printer.plain("log2", expr)),
         (Op::Math(Math::Log10), _) => Some(printer.plain("log10", expr)),

@@ -159,7 +159,7 @@ impl StyleWriter<'_> {
         if let Some(filter) = &layer.filter {
             notes.about(Some(&layer.id), Some("filter"));
             let filter = at_target_zoom(filter, layer.filter_zoom, ZoomRule::Whole, self.name(), notes);
-            let Some(json) = self.expression(&filter, &Place::typed(Type::Boolean), style, notes) else {
+            let Some(json) = self.expression(&filter, &Place::filter(), style, notes) else {
                 notes.unsupported(layer.span, "the layer is left out, since its filter cannot be written");
                 return None;
             };

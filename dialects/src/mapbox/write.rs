@@ -10,11 +10,12 @@ use super::operators::SYNTAX;
 use crate::convert::rewrites::{self, colors, curves, strings};
 use crate::convert::{Lowering, Rewrite, Target};
 use crate::gl::StyleWriter;
-use crate::json::write::{Printer, Vocabulary, call};
+use crate::json::write::{LATER_TYPES, Printer, Vocabulary, call};
 
 const OWN: &[Rewrite] = &[
     note_unconfirmed,
     drop_vertical_alignment,
+    rewrites::choices::note_missing_images,
     colors::require_visible_channels,
     strings::contains_with_null_as_empty,
     curves::blend_premultiplied_colors,
@@ -34,6 +35,7 @@ pub(super) static VOCABULARY: Vocabulary = Vocabulary {
     own: spell,
     has_transparent_let: true,
     ignores_zero_options: true,
+    lacks: LATER_TYPES,
 };
 
 pub(super) static STYLE_WRITER: StyleWriter<'_> =

@@ -32,6 +32,7 @@ pub(crate) static VOCABULARY: Vocabulary = Vocabulary {
     own: |_, _, _| None,
     has_transparent_let: true,
     ignores_zero_options: false,
+    lacks: &[],
 };
 
 pub(super) static STYLE_WRITER: StyleWriter<'_> = StyleWriter {

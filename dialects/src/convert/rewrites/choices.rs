@@ -1,11 +1,11 @@
 //! Matches, lookups and fallbacks.
 
 use indexmap::IndexMap;
-use isogloss_core::ir::{Expr, Label, Labels, Op};
+use isogloss_core::ir::{Expr, Label, Labels, Op, Reads};
 use isogloss_core::{Type, Value};
 
 use crate::convert::Lowering;
-use crate::convert::build::{Operand, choose, equal, is, node, not, shared};
+use crate::convert::build::{Operand, choose, equal, is, node, not, shared, with_op};
 use crate::convert::facts::{Kinds, kinds};
 use crate::convert::succeeds::succeeds;
 
@@ -192,4 +192,23 @@ fn asserted_value(attempt: &Expr, ty: &Type) -> Option<Expr> {
     let (Op::Attempt, [assertion]) = (attempt.op(), attempt.args()) else { return None };
     let (Op::Assert(asserted), [value]) = (assertion.op(), assertion.args()) else { return None };
     (asserted == ty && !value.can_fail()).then(|| value.clone())
+}
+
+/// Where no image is available one `coalesce` gives the first image and another its name; a renderer treats both alike.
+pub(crate) fn image_fallbacks_as_coalesce(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
+    let Op::CoalesceImages = expr.op() else { return None };
+    note_missing_images(expr, lowering);
+    Some(with_op(expr, Op::Coalesce))
+}
+
+pub(crate) fn note_missing_images(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
+    let has_images =
+        matches!(expr.op(), Op::Coalesce | Op::CoalesceImages) && expr.reads().contains(Reads::IMAGES);
+    if has_images && !lowering.is_tidying() && !lowering.is_in_document() {
+        lowering.approximate(
+            expr,
+            "if the style has none of these images, one result is an image and the other a name",
+        );
+    }
+    None
 }

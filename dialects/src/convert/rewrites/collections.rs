@@ -32,9 +32,8 @@ pub(crate) fn index_into_written_array(expr: &Expr, _: &mut Lowering<'_>) -> Opt
 pub(crate) fn element_as_guarded_at(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
     let (Op::Element, [index, array]) = (expr.op(), expr.args()) else { return None };
     let (index, array) = (shared(&index.clone().asserted(Type::Number)), shared(array));
-    let is_evaluated = if index.can_fail() { equal(&index, &index) } else { true.into_expr() };
-    let is_array =
-        if array.ty().as_array().is_some() { true.into_expr() } else { is(&array, Type::any_array()) };
+    let is_evaluated = is(&index, Type::Number);
+    let is_array = is(&array, Type::any_array());
     let item = node!(Op::At, &index, array.clone().asserted(Type::any_array()));
     Some(choose(all([is_evaluated, is_array, is_index(&index, &array)]), item, Value::Null))
 }

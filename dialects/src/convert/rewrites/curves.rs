@@ -48,6 +48,9 @@ fn step(input: &Expr, below: Expr, stops: impl IntoIterator<Item = (f64, Expr)>)
 /// A step with one output for each segment of a curve, given the segment's first stop.
 fn by_segment(expr: &Expr, curve: &Curve, input: &Expr, mut segment: impl FnMut(usize) -> Expr) -> Expr {
     let outputs = &expr.args()[1..];
+    if outputs.len() == 1 && curve.blend != Blend::Quantities {
+        return outputs[0].clone();
+    }
     let output =
         |index: usize| if index + 1 == outputs.len() { outputs[index].clone() } else { segment(index) };
     step(input, outputs[0].clone(), curve.stops.iter().zip((0..outputs.len()).map(output)))

@@ -44,6 +44,7 @@ pub(crate) const FOR_TYPED_JSON: &[Rewrite] = &[
     collections::vectors_as_arrays,
     collections::pixels_as_numbers,
     collections::fold_constant_containers,
+    choices::image_fallbacks_as_coalesce,
     choices::attempts_as_tests,
     choices::lookups_as_matches,
     choices::swap_negated_matches,

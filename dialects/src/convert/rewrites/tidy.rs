@@ -95,6 +95,11 @@ pub(crate) fn unwrap_lone_terms(expr: &Expr, _: &mut Lowering<'_>) -> Option<Exp
 
 /// For dialects that work out constants while they read, and refuse an expression in which one fails.
 pub(crate) fn name_failing_constants(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
+    as_named_failure(expr)
+}
+
+/// A constant that fails, as a plain failure.
+pub(crate) fn as_named_failure(expr: &Expr) -> Option<Expr> {
     if !expr.can_fail() || *expr.op() == Op::Fail {
         return None;
     }

@@ -120,7 +120,7 @@ pub(crate) fn comparisons_by_type(expr: &Expr, lowering: &mut Lowering<'_>) -> O
     let possible: Vec<_> = types.iter().filter(|ty| common.contains(Kinds::of_type(ty))).collect();
     let compare = |ty: &Type| match ty {
         Type::Null => true.into_expr(),
-        ty => expr.with_args([&a, &b].map(|operand| operand.clone().asserted(ty.clone()))),
+        ty => expr.with_args([&a, &b].map(|operand| operand.clone().then(Op::Assert(ty.clone())))),
     };
     if let ([ty], false, Some(_)) = (&possible[..], is_order, b.as_literal()) {
         return Some(all([equal(name(&a), ty.kind()), compare(ty)]));

@@ -46,6 +46,7 @@ const REWRITES: &[Rewrite] = &[
     collections::members_of_properties,
     collections::fold_constant_containers,
     rewrites::containers_without_tests,
+    choices::image_fallbacks_as_coalesce,
     choices::attempts_as_tests,
     colors::drop_premultiplication,
     colors::read_colors_by_target_syntax,

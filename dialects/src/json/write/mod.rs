@@ -33,7 +33,13 @@ pub(crate) struct Vocabulary {
     pub(crate) has_transparent_let: bool,
     /// Whether a bare 0 counts as no value for every option.
     pub(crate) ignores_zero_options: bool,
+    /// The types of the IR that its properties cannot have.
+    pub(crate) lacks: &'static [Type],
 }
+
+/// The types that only MapLibre has.
+pub(crate) const LATER_TYPES: &[Type] =
+    &[Type::Padding, Type::NumberArray, Type::ColorArray, Type::AnchorOffsets, Type::Projection];
 
 /// Where an expression will stand.
 pub(crate) struct Place<'p> {
@@ -41,13 +47,24 @@ pub(crate) struct Place<'p> {
     pub(crate) ty: Option<Type>,
     /// Whether the reader makes text of an untyped value here, instead of asserting that it is text.
     pub(crate) stringifies: bool,
+    /// Whether the feature's state is known here.
+    pub(crate) has_feature_state: bool,
     /// The limits on what it may read, if it is a property.
     pub(crate) spec: Option<&'p PropertySpec>,
 }
 
 impl<'p> Place<'p> {
     pub(crate) fn typed(ty: Type) -> Place<'p> {
-        Place { ty: Some(ty).filter(|ty| *ty != Type::Value), stringifies: false, spec: None }
+        Place {
+            ty: Some(ty).filter(|ty| *ty != Type::Value),
+            stringifies: false,
+            has_feature_state: true,
+            spec: None,
+        }
+    }
+
+    pub(crate) fn filter() -> Place<'p> {
+        Place { has_feature_state: false, ..Place::typed(Type::Boolean) }
     }
 
     pub(crate) fn property(spec: &'p PropertySpec) -> Place<'p> {
@@ -57,7 +74,7 @@ impl<'p> Place<'p> {
 
     pub(crate) fn of(options: &'p ReadOptions) -> Place<'p> {
         match options.role {
-            Role::Filter => Place::typed(Type::Boolean),
+            Role::Filter => Place::filter(),
             Role::Property => Place::property(&options.spec),
             _ => Place { spec: None, ..Place::property(&options.spec) },
         }
@@ -72,7 +89,20 @@ pub(crate) fn write(
     notes: &mut Notes,
 ) -> Option<Json> {
     let target = &vocabulary.target;
+    if let Some(ty) = place.ty.as_ref().filter(|ty| vocabulary.lacks.contains(ty)) {
+        notes.unsupported(expr.span(), format!("{} has no values of type {ty}", target.name));
+        return None;
+    }
     let mut lowered = lower(expr, target, notes);
+    if let Some(span) =
+        find_read(&lowered, Reads::FEATURE_STATE).filter(|_| !place.has_feature_state && !notes.is_tidying())
+    {
+        notes.unsupported(
+            span,
+            format!("in {} only a paint property can read the feature's state", target.name),
+        );
+        return None;
+    }
     if let Some(spec) = place.spec {
         let limits =
             [(spec.reads_feature, Reads::FEATURE, "the feature"), (spec.reads_zoom, Reads::ZOOM, "the zoom")];

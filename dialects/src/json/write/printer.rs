@@ -11,6 +11,7 @@ use super::variables::{Variables, inline_unneeded};
 use super::{Place, Vocabulary, call};
 use crate::convert::Notes;
 use crate::convert::build::{is_selection, output_positions};
+use crate::convert::rewrites::tidy::as_named_failure;
 use crate::json::Syntax;
 
 pub(crate) struct Printer<'p> {
@@ -36,7 +37,9 @@ impl<'p> Printer<'p> {
         if has_no_let && expr.size() > MAX_WRITTEN_OPERATIONS {
             return Some(self.unsupported(expr, "a zoom curve this large"));
         }
-        let expr = inline_unneeded(expr, has_no_let);
+        // Lowering may have made a constant of what was not one.
+        let expr = expr.rewrite(&mut |node| as_named_failure(&node).unwrap_or(node));
+        let expr = inline_unneeded(&expr, has_no_let);
         self.variables = Variables::of(&expr);
         let declarations = self.variables.declarations();
         let stringifies =
@@ -154,7 +157,9 @@ impl<'p> Printer<'p> {
         let print = |(position, output): (usize, &Expr)| match (expected, position, &common) {
             (Some(ty), ..) => self.typed(output, ty),
             (None, 0, Type::Value) => self.widened(output),
-            (None, 0, _) => self.any(output),
+            (None, 0, ty) if self.type_of(output) == *ty => self.any(output),
+            (None, 0, Type::Color) => call("to-color", [self.any(output)]),
+            (None, 0, ty) => call(ty.kind(), [self.any(output)]),
             (None, _, ty) => self.typed(output, ty),
         };
         outputs.enumerate().map(print).collect()

@@ -5,6 +5,7 @@ use isogloss_core::ir::{Expr, Op};
 use rustc_hash::FxHashMap;
 
 use crate::convert::build::{is_selection, outputs};
+use crate::convert::facts::{Kinds, kinds};
 
 /// Types already worked out, by identity. Each key is kept alive, so that no other takes its place.
 #[derive(Default)]
@@ -40,6 +41,20 @@ impl ReaderTypes {
             return ty.clone();
         }
         let ty = match expr.op() {
+            Op::Interpolate(_) if matches!(expr.ty(), Type::Number | Type::Color) => expr.ty().clone(),
+            // A curve whose outputs are not all typed blends what the typed ones are, or else numbers.
+            Op::Interpolate(_) if matches!(self.common(outputs(expr)), Type::Value) => {
+                let is_color = outputs(expr).any(|output| *output.ty() == Type::Color);
+                let may_be_number = outputs(expr)
+                    .all(|output| kinds(output).is_empty() || kinds(output).contains(Kinds::NUMBER));
+                if is_color {
+                    Type::Color
+                } else if may_be_number {
+                    Type::Number
+                } else {
+                    Type::Value
+                }
+            }
             Op::Coalesce => self.common(expr.args().iter()),
             _ if is_selection(expr) || matches!(expr.op(), Op::Interpolate(_)) => self.common(outputs(expr)),
             _ => self.of(expr),
