@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use isogloss_core::limits::MAX_STYLE_OPERATIONS;
 use isogloss_core::style::StyleModel;
-use isogloss_core::{Diagnostic, Diagnostics, Source, Span};
+use isogloss_core::{Diagnostic, Diagnostics, Severity, Source, Span};
 
 use crate::curve::CurveDraft;
 use crate::dialect::{Dialect, Evidence, Reading, Text};
@@ -192,7 +192,11 @@ fn ambiguity(
 ) -> Option<Diagnostic> {
     let (rival, span) = rivals.iter().find_map(|(_, rival)| Some((rival.name(), rival.contest(style)?)))?;
     let message = format!("read as {}; as {rival} this can give another result", taken.name());
-    Some(Diagnostic::warning(span, message).with_help("name the dialect to choose"))
+    Some(
+        Diagnostic::warning(span, message)
+            .with_severity(Severity::Note)
+            .with_help("name the dialect to choose"),
+    )
 }
 
 /// How foreign the operators of a JSON expression are to `dialect`. A misspelt one counts less than an unknown one.

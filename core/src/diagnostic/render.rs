@@ -44,10 +44,13 @@ fn window(text: &str, line_start: usize, place: Range<usize>) -> (String, Range<
 }
 
 impl Diagnostic {
-    /// The message with the user's own text underlined, with or without terminal colours.
+    /// The message with the user's own text underlined, with or without terminal colours. A note is one line.
     pub fn render(&self, color: bool) -> String {
-        let level = if self.severity() == Severity::Error { Level::ERROR } else { Level::WARNING };
-        self.render_at(level, color)
+        match self.severity() {
+            Severity::Note => format!("note: {self}"),
+            Severity::Warning => self.render_at(Level::WARNING, color),
+            Severity::Error => self.render_at(Level::ERROR, color),
+        }
     }
 
     /// As [`Diagnostic::render`], with `heading` in place of the severity.

@@ -12,7 +12,7 @@ use super::schema::{Field, Section};
 use super::tokens;
 use crate::ReadOptions;
 use crate::convert::Notes;
-use crate::convert::build::map_outputs;
+use crate::convert::build::{is_selection, map_outputs, outputs, unnamed};
 use crate::convert::rewrites::colors::{constant_color, spelling};
 use crate::convert::rewrites::inputs::with_global_state;
 use crate::convert::zoom::changes_only_at_whole_zooms;
@@ -23,7 +23,7 @@ pub(crate) const LAYER_KEYS: [&str; 9] =
     ["id", "type", "source", "source-layer", "minzoom", "maxzoom", "filter", "layout", "paint"];
 
 /// The root keys that some renderers act on and others lack, or give another shape. All other keys pass through.
-const RENDERED_KEYS: [&str; 20] = [
+const RENDERED_KEYS: [&str; 21] = [
     "camera",
     "centerAltitude",
     "color-theme",
@@ -42,6 +42,7 @@ const RENDERED_KEYS: [&str; 20] = [
     "schema",
     "sky",
     "snow",
+    "sprite",
     "state",
     "terrain",
 ];
@@ -91,6 +92,13 @@ impl StyleWriter<'_> {
                     span_of(key),
                     format!("{} cannot fetch the `{scheme}` URLs in `{key}`; replace them", self.name()),
                 );
+            }
+            if key == "projection"
+                && let Some(renamed) =
+                    with_other_name_key(value).filter(|renamed| self.refusal(key, renamed).is_none())
+                && self.refusal(key, value).is_some()
+            {
+                *value = renamed;
             }
             let refusal = match RENDERED_KEYS.contains(&&**key) {
                 false => return true,
@@ -222,6 +230,13 @@ impl StyleWriter<'_> {
         {
             return None;
         }
+        if let Some(word) = unknown_word(expr, field).filter(|_| !notes.is_tidying()) {
+            notes.unsupported(
+                expr.span(),
+                format!("{} has no value `{word}`, so the property is left out", self.name()),
+            );
+            return None;
+        }
         let json =
             self.expression(&retyped(expr, &field.spec.ty), &Place::property(&field.spec), style, notes)?;
         let is_call = |json: &Json| {
@@ -269,6 +284,22 @@ pub(crate) fn retyped(expr: &Expr, ty: &Type) -> Expr {
             expr.sibling(text).then(Op::Coerce(ty.clone()))
         }
         _ => expr.clone(),
+    }
+}
+
+/// One renderer calls a projection's name its `type`, and another its `name`.
+fn with_other_name_key(projection: &Json) -> Option<Json> {
+    let (key, name) = projection.as_object().filter(|members| members.len() == 1)?.iter().next()?;
+    name.is_string().then(|| json!({if key == "type" { "name" } else { "type" }: name}))
+}
+
+/// A word that `expr` may give and `field` does not allow.
+fn unknown_word<'e>(expr: &'e Expr, field: &Field) -> Option<&'e str> {
+    let expr = unnamed(expr);
+    match expr.as_str() {
+        Some(word) => field.spec.words.as_ref()?.iter().all(|known| known != word).then_some(word),
+        None if is_selection(expr) => outputs(expr).find_map(|output| unknown_word(output, field)),
+        None => None,
     }
 }
 
