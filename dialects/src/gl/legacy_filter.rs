@@ -55,7 +55,7 @@ impl StyleReader<'_> {
     /// The test of one key, without its negation.
     fn legacy_test(&mut self, head: &str, key: &Json<'_>, values: &[Json<'_>], span: Span) -> Option<Expr> {
         // The engines do not evaluate an expression here: it equals only what is missing, as another one is.
-        if let ("==" | "!=", [value]) = (head, values)
+        if let ("==" | "!=" | "<" | "<=" | ">" | ">=", [value]) = (head, values)
             && self.expressions.is_call(value)
             && value.head() != Some("literal")
         {
@@ -63,6 +63,7 @@ impl StyleReader<'_> {
                 expected("a plain value", value).with_help("the older filter syntax cannot hold expressions"),
             );
             return Some(match key.as_str() {
+                _ if Relation::from_symbol(head).is_some() => Expr::literal(false, span),
                 Some(name) if !name.starts_with('$') => {
                     Expr::literal(name, span).then(Op::HasProperty).then(Op::Not)
                 }
