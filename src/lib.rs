@@ -75,3 +75,8 @@ pub mod dialect {
     pub use isogloss_core::json::{Json, JsonKind, Member};
     pub use isogloss_dialects::{Dialect, Evidence, Notes, Reading, Report, Text};
 }
+
+// The README is part of the package; the manual's examples are tested from the command line's crate.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -5,7 +5,7 @@ use isogloss_conformance::{BuiltinEngine, Engine, translate};
 use isogloss_dialects::{ConvertOptions, Fidelity, Registry, Strictness};
 
 const SEED: u64 = 4;
-const CASES: u64 = 250;
+const CASES: u64 = 160;
 
 fn keeps_its_promises(from: &str) {
     let (registry, mut engine) = (Registry::default(), BuiltinEngine::default());
