@@ -4,17 +4,22 @@
 //
 // `isogloss apply` must match the same rules and give the same attributes. Each tile runs at its own zoom, and on both
 // sides of each zoom nearby at which a rule begins or ends; with `--full`, of every such zoom.
+// Each theme, imported with `--lossy`, must pass MapLibre's validator and there draw the same features.
 import { execFileSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
-import { basename } from 'node:path';
+import { basename, join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { validateStyleMin } from '@maplibre/maplibre-gl-style-spec';
 import { applyTheme, channelsOf, evaluatorOf, readTheme, valueOf } from './lib/harp.mjs';
-import { readTile } from './lib/reference.mjs';
+import { applyStyle, compileStyle, readTile } from './lib/reference.mjs';
 import { sample, tileId, tilesOf } from './lib/samples.mjs';
 
 /** @typedef {import('./lib/harp.mjs').Theme} Theme */
 
 const NOT_ATTRIBUTES = ['id', 'description', 'when', 'layer', 'technique', 'final', 'minZoomLevel', 'maxZoomLevel'];
+const EVERY_TECHNIQUE = join(import.meta.dirname, '../dialects/src/harp/export/every-technique.theme.json');
+/** Of the features that either side draws, the share that both must. */
+const LEAST_SHARE = 0.98;
 
 const { values: options, positionals } = parseArgs({ options: { full: { type: 'boolean' } }, allowPositionals: true });
 if (positionals.length !== 1) {
@@ -85,15 +90,46 @@ function compareRules(path, theme, { tile, zoom }) {
   return { rows: lines.length, differences: [...differences].map(([part, what]) => `${place}: ${part}: ${what}`) };
 }
 
-for (const file of readdirSync(sample('harp')).sort()) {
-  const path = sample('harp', file);
+/**
+ * The theme as a style that MapLibre's validator accepts.
+ * @param {string} path
+ */
+function imported(path) {
+  const style = JSON.parse(isogloss('convert', path, '--to', 'maplibre', '--lossy'));
+  const errors = validateStyleMin(style).map((error) => error.message);
+  if (errors.length > 0) throw new Error(`${path} gives an invalid style: ${errors.join('; ')}`);
+  return style;
+}
+
+/**
+ * Counts the features that either engine draws, and those that both do.
+ * @param {any} style
+ * @param {Theme} theme
+ * @param {{tile: string, zoom: number}} run
+ */
+function compareDrawn(style, theme, { tile, zoom }) {
+  const [ours, theirs, bytes] = [new Set(), new Set(), readTile(tile)];
+  applyStyle(compileStyle(style, zoom), bytes, tileId(tile), (layer, index) => ours.add(`${layer.sourceLayer} ${index}`));
+  applyTheme(evaluatorOf(theme), bytes, zoom, (_, __, sourceLayer, index) => theirs.add(`${sourceLayer} ${index}`));
+  return { either: new Set([...ours, ...theirs]).size, both: [...ours].filter((key) => theirs.has(key)).length };
+}
+
+/** @param {number[]} numbers */
+const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
+
+for (const path of [...readdirSync(sample('harp')).map((file) => sample('harp', file)), EVERY_TECHNIQUE]) {
   isogloss('check', path);
-  if (!file.startsWith('berlin')) continue;
+  const style = imported(path);
+  if (!basename(path).startsWith('berlin')) continue;
   const theme = readTheme(path);
-  const results = runsOf(theme).map((run) => compareRules(path, theme, run));
-  const rows = results.reduce((sum, result) => sum + result.rows, 0);
-  const differences = results.flatMap((result) => result.differences);
-  console.log(`${file}: ${rows} matches in ${results.length} runs, ${differences.length} differences`);
+  const runs = runsOf(theme);
+  const results = runs.map((run) => compareRules(path, theme, run));
+  const [rows, differences] = [sum(results.map((it) => it.rows)), results.flatMap((it) => it.differences)];
+  console.log(`${basename(path)}: ${rows} matches in ${runs.length} runs, ${differences.length} differences`);
   differences.slice(0, 10).forEach((difference) => console.log(`  ${difference}`));
-  if (rows === 0 || differences.length > 0) process.exitCode = 1;
+
+  const drawn = runs.map((run) => compareDrawn(style, theme, run));
+  const [both, either] = [sum(drawn.map((it) => it.both)), sum(drawn.map((it) => it.either))];
+  console.log(`  imported: ${style.layers.length} layers; of ${either} features that either side draws, both draw ${both}`);
+  if (rows === 0 || differences.length > 0 || !(both / either >= LEAST_SHARE)) process.exitCode = 1;
 }

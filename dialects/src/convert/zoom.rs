@@ -12,7 +12,7 @@ use super::{Notes, Target};
 use crate::json::curves::is_blendable;
 
 /// The zooms at which renderers draw.
-const MAX_ZOOM: u8 = 24;
+pub(crate) const MAX_ZOOM: u8 = 24;
 
 /// How a value depends on the zoom.
 #[derive(Clone)]
@@ -118,7 +118,7 @@ fn curve(
 }
 
 /// `expr` at one zoom. What does not read the zoom is left as it was written.
-fn at(expr: &Expr, zoom: f64) -> Expr {
+pub(crate) fn at(expr: &Expr, zoom: f64) -> Expr {
     if !expr.reads().contains(Reads::ZOOM) {
         return expr.clone();
     }

@@ -6,8 +6,8 @@ use isogloss_core::ir::{Expr, Label, Labels, LookupTable, Op};
 use isogloss_core::json::Json;
 use isogloss_core::{Diagnostic, Object, Type, Value};
 
-use super::definitions::resolved;
 use super::{feature, operators};
+use crate::convert::build::unnamed;
 use crate::json::{Binding, Call, Reader, Typed};
 
 pub(super) fn matching(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
@@ -62,7 +62,7 @@ pub(super) fn lookup(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> 
 
 /// The lookup in `table`. A table that many rules refer to is indexed once, and kept in the scope under its place.
 fn indexed(reader: &mut Reader<'_>, table: &Expr) -> Option<Op> {
-    let literal = resolved(table);
+    let literal = unnamed(table);
     let key: Arc<str> = format!("\0{}", literal.span().start()).into();
     if let Some(known) = reader.scope.get(&key).and_then(|bindings| bindings.last()) {
         return Some(known.value.expr.op().clone());

@@ -8,9 +8,9 @@ use isogloss_core::ir::{Blend, Curve, Easing, Expr, Op};
 use isogloss_core::json::{Json, JsonKind};
 use isogloss_core::{Diagnostic, Span, Type, Value};
 
-use super::definitions::resolved;
 use super::operators::SYNTAX;
 use super::reader::call_json;
+use crate::convert::build::unnamed;
 use crate::json::{Call, Reader, Typed};
 
 type Stop = (f64, Expr);
@@ -81,7 +81,7 @@ fn without_nan(input: Expr, stops: &[Stop]) -> Expr {
         expr.as_literal().is_some()
             || matches!(expr.op(), Op::Zoom | Op::Length(_) | Op::ToNumber | Op::Input(_))
     };
-    if is_never_nan(resolved(&input)) {
+    if is_never_nan(unnamed(&input)) {
         return input;
     }
     let highest = input.sibling(stops.iter().map(|stop| stop.0).fold(f64::MIN, f64::max));
@@ -113,7 +113,7 @@ fn curve(input: Expr, easing: Easing, stops: &[Stop], span: Span) -> Expr {
     let is_common = easing != Easing::Spline
         && stops.len() > 1
         && stops.is_sorted_by(|a, b| a.0 < b.0)
-        && outputs().all(|output| resolved(output).as_number().is_some());
+        && outputs().all(|output| unnamed(output).as_number().is_some());
     let blend = if is_common { Blend::Typed(ColorSpace::Rgb) } else { Blend::Quantities };
     let curve = Curve::new(stops.iter().map(|stop| stop.0).collect(), easing, blend, SYNTAX.lerp);
     Expr::new(Op::Interpolate(curve.into()), std::iter::once(input).chain(outputs().cloned()), span)
@@ -121,7 +121,7 @@ fn curve(input: Expr, easing: Easing, stops: &[Stop], span: Span) -> Expr {
 
 /// Whether `output` may be a string that spells a colour or a length.
 fn may_spell_quantity(output: &Expr) -> bool {
-    match resolved(output).as_str() {
+    match unnamed(output).as_str() {
         Some(_) => !matches!(output.clone().then(Op::Quantity).constant(), Some(Ok(Value::String(_)))),
         None => output.ty().accepts(&Type::String),
     }

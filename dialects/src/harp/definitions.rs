@@ -117,11 +117,3 @@ pub(super) fn reference(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Type
         None => faulty(call.span),
     }))
 }
-
-/// What a chain of references ends in.
-pub(super) fn resolved(mut expr: &Expr) -> &Expr {
-    while let (Op::Var(_), [bound]) = (expr.op(), expr.args()) {
-        expr = bound;
-    }
-    expr
-}

@@ -8,17 +8,20 @@ mod color;
 mod condition;
 mod curves;
 mod definitions;
+mod export;
 mod feature;
 mod operators;
 mod reader;
 mod recognize;
+#[cfg(test)]
+mod tests;
 mod theme;
 mod write;
 
 use isogloss_core::ir::Expr;
 use isogloss_core::json::Json;
 use isogloss_core::style::StyleModel;
-use isogloss_core::{Diagnostic, Type};
+use isogloss_core::{Diagnostic, Source, Type};
 
 use self::definitions::Definitions;
 use self::operators::SYNTAX;
@@ -79,6 +82,10 @@ impl Dialect for Harp {
 
     fn write_expression(&self, expr: &Expr, place: &ReadOptions, notes: &mut Notes) -> Option<Output> {
         write::write(expr, &place.spec.ty, notes).map(Output::Json)
+    }
+
+    fn to_common_style(&self, style: StyleModel, source: &Source, notes: &mut Notes) -> StyleModel {
+        export::to_common_style(&style, source, notes)
     }
 
     fn recognize_expression(&self, text: &Text<'_>) -> Evidence {

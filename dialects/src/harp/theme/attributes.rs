@@ -5,8 +5,8 @@ use isogloss_core::ir::{Expr, Op};
 use isogloss_core::json::Member;
 use isogloss_core::{Color, Diagnostic, Type, Value};
 
+use crate::convert::build::unnamed;
 use crate::harp::color::as_color;
-use crate::harp::definitions::resolved;
 use crate::harp::reader::HarpReader;
 
 pub(super) const TECHNIQUES: &str = "squares circles labeled-icon line-marker line segments solid-line dashed-line \
@@ -38,7 +38,7 @@ const OTHERS: &str = "alphaMap alphaMapProperties alphaTest alwaysOnTop animateE
 const NUMBERS: &str =
     "renderOrder secondaryRenderOrder opacity backgroundOpacity priority height floorHeight iconScale";
 
-fn is_among(names: &str, name: &str) -> bool {
+pub(in crate::harp) fn is_among(names: &str, name: &str) -> bool {
     names.split(' ').any(|known| known == name)
 }
 
@@ -81,7 +81,7 @@ impl HarpReader<'_> {
 
 /// A theme may also write a colour as the number `0xRRGGBB`.
 pub(in crate::harp) fn color(expr: &Expr) -> Expr {
-    let packed = resolved(expr).as_number().filter(|number| (0.0..=f64::from(0xff_ffff)).contains(number));
+    let packed = unnamed(expr).as_number().filter(|number| (0.0..=f64::from(0xff_ffff)).contains(number));
     let unpacked =
         packed.and_then(|number| Color::parse(&format!("#{:06x}", number as u32), ColorSyntax::Integral));
     unpacked.map_or_else(|| as_color(expr), |color| expr.sibling(color))
@@ -89,7 +89,7 @@ pub(in crate::harp) fn color(expr: &Expr) -> Expr {
 
 /// A number of metres or a length in pixels. A plain string may also say `m`.
 fn length(expr: Expr) -> Expr {
-    match resolved(&expr)
+    match unnamed(&expr)
         .as_str()
         .map(|text| text.strip_suffix('m').and_then(|metres| metres.parse::<f64>().ok()))
     {

@@ -7,8 +7,8 @@ use isogloss_core::style::{Layer, Property, Reach};
 use isogloss_core::{Diagnostic, Type};
 
 use super::attributes::TECHNIQUES;
+use crate::convert::build::unnamed;
 use crate::gl::{expected, missing, subject, unknown_word};
-use crate::harp::definitions::resolved;
 use crate::harp::reader::HarpReader;
 
 impl HarpReader<'_> {
@@ -130,7 +130,7 @@ impl HarpReader<'_> {
 /// Gives the layer a filter that demands all of `conditions`. A test for one tile layer becomes its reach instead.
 fn select(layer: &mut Layer, conditions: &[Expr]) {
     let (mut pending, mut terms): (Vec<_>, Vec<_>) = (conditions.iter().rev().collect(), Vec::new());
-    while let Some(term) = pending.pop().map(resolved) {
+    while let Some(term) = pending.pop().map(unnamed) {
         match (term.op(), named_layer(term)) {
             (Op::All, _) => pending.extend(term.args().iter().rev()),
             (_, Some(name)) if layer.reach.includes(Some(name)) => {
@@ -148,7 +148,7 @@ fn select(layer: &mut Layer, conditions: &[Expr]) {
 fn named_layer(term: &Expr) -> Option<&str> {
     match (term.op(), term.args()) {
         (Op::Equal, [layer, name]) | (Op::Equal, [name, layer]) if *layer.op() == Op::SourceLayer => {
-            resolved(name).as_str()
+            unnamed(name).as_str()
         }
         _ => None,
     }

@@ -1,0 +1,156 @@
+// Looks at converted maps: renders them with maplibre-gl in Chromium, from tiles served on the loopback interface.
+//
+//   node scripts/render-maps.mjs BINARY [--pictures FOLDER]
+//
+// A style and its round trip through a sheet must give the same pixels, and the imported Berlin theme must show land,
+// water, parks and streets in the theme's colours. The browser is $CHROMIUM, or /usr/bin/chromium.
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { basename, dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { parseArgs } from 'node:util';
+import { chromium } from 'playwright-core';
+import { readTile } from './lib/reference.mjs';
+import { sample, tileId, tilesOf } from './lib/samples.mjs';
+
+/**
+ * @typedef {{schema: string, center: [number, number], zoom: number}} View
+ * @typedef {{png: Buffer, colors: Record<string, number>}} Picture With the share of the pixels that has each colour.
+ */
+
+const [WIDTH, HEIGHT] = [512, 384];
+/** @type {View} */
+const PARIS = { schema: 'openmaptiles', center: [2.3511, 48.8792], zoom: 14 };
+/** @type {View} */
+const SAN_FRANCISCO = { schema: 'tilezen', center: [-122.4097, 37.736], zoom: 13 };
+/** Colours of the Berlin theme, each with the least share of the picture that it must have. */
+const STREET_MAP = { '#87959a': 0.1, '#436981': 0.005, '#6c9478': 0.005, '#d1d0bf': 0.005, '#d6c789': 0.005 };
+
+const { values: options, positionals } = parseArgs({ options: { pictures: { type: 'string' } }, allowPositionals: true });
+if (positionals.length !== 1) {
+  console.error('usage: node scripts/render-maps.mjs BINARY [--pictures FOLDER]');
+  process.exit(2);
+}
+
+/**
+ * @param {string} path `-` for `input`.
+ * @param {string[]} flags
+ * @param {string} [input]
+ */
+const convert = (path, flags, input) =>
+  execFileSync(positionals[0], ['convert', path, ...flags], { input, encoding: 'utf8', stdio: 'pipe' });
+
+/** Serves an empty page, the renderer and the sample tiles. */
+async function serve() {
+  const renderer = dirname(fileURLToPath(import.meta.resolve('maplibre-gl')));
+  const tiles = new Map(
+    [PARIS, SAN_FRANCISCO].flatMap(({ schema }) =>
+      tilesOf(schema).map((path) => [`/${schema}/${Object.values(tileId(path)).join('/')}`, path]),
+    ),
+  );
+  const server = createServer((request, response) => {
+    const [url] = String(request.url).split('?');
+    const tile = tiles.get(url);
+    if (tile) response.end(readTile(tile));
+    else if (url === '/') response.end(`<!doctype html><div id="map" style="width:${WIDTH}px;height:${HEIGHT}px">`);
+    else if (!url.endsWith('.mjs')) response.writeHead(204).end();
+    else response.setHeader('content-type', 'text/javascript').end(readFileSync(join(renderer, basename(url))));
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  return { server, origin: `http://127.0.0.1:${/** @type {import('node:net').AddressInfo} */ (server.address()).port}` };
+}
+
+/**
+ * The style with nothing to fetch but `tiles`. Without glyphs, labels use local fonts.
+ * @param {any} style
+ * @param {string} tiles
+ */
+function offline(style, tiles) {
+  const vector = Object.keys(style.sources).filter((name) => style.sources[name].type === 'vector');
+  return {
+    ...style,
+    glyphs: undefined,
+    sprite: undefined,
+    sources: Object.fromEntries(vector.map((name) => [name, { type: 'vector', tiles: [tiles] }])),
+    layers: style.layers.filter((/** @type {any} */ layer) => !layer.source || vector.includes(layer.source)),
+  };
+}
+
+/**
+ * Runs in the page.
+ * @param {{module: string, settings: string}} job
+ */
+async function draw({ module, settings }) {
+  const map = new (await import(module)).Map(JSON.parse(settings));
+  await new Promise((resolve, reject) => {
+    map.once('idle', resolve);
+    map.on('error', (/** @type {any} */ event) => reject(event.error));
+  });
+  const canvas = map.getCanvas();
+  const copy = Object.assign(canvas.ownerDocument.createElement('canvas'), { width: canvas.width, height: canvas.height });
+  copy.getContext('2d').drawImage(canvas, 0, 0);
+  const { data } = copy.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
+  /** @type {Record<string, number>} */
+  const colors = {};
+  for (let at = 0; at < data.length; at += 4) {
+    const color = `#${((data[at] << 16) | (data[at + 1] << 8) | data[at + 2]).toString(16).padStart(6, '0')}`;
+    colors[color] = (colors[color] ?? 0) + 4 / data.length;
+  }
+  return { url: copy.toDataURL(), colors };
+}
+
+const { server, origin } = await serve();
+const browser = await chromium.launch({
+  executablePath: process.env.CHROMIUM ?? '/usr/bin/chromium',
+  args: ['--use-angle=swiftshader', '--enable-unsafe-swiftshader'],
+});
+
+/**
+ * @param {string} name
+ * @param {string} text A style.
+ * @param {View} view
+ * @returns {Promise<Picture>}
+ */
+async function render(name, text, { schema, center, zoom }) {
+  const page = await browser.newPage();
+  /** @type {string[]} */
+  const outside = [];
+  await page.route(
+    (url) => url.origin !== origin,
+    (route) => (outside.push(route.request().url()), route.abort()),
+  );
+  await page.goto(origin);
+  const style = offline(JSON.parse(text), `${origin}/${schema}/{z}/{x}/{y}`);
+  const still = { fadeDuration: 0, canvasContextAttributes: { preserveDrawingBuffer: true } };
+  const settings = JSON.stringify({ container: 'map', style, center, zoom, ...still });
+  const { url, colors } = await page.evaluate(draw, { module: `${origin}/maplibre-gl.mjs`, settings });
+  await page.close();
+  assert.deepEqual(outside, [], `${name} asks for something from outside`);
+  const png = Buffer.from(url.split(',')[1], 'base64');
+  if (options.pictures) writeFileSync(join(options.pictures, `${name}.png`), png);
+  const shares = Object.values(colors);
+  assert.ok(shares.length > 1000 && Math.max(...shares) < 0.7, `${name} is nearly blank`);
+  return { png, colors };
+}
+
+try {
+  const theme = convert(sample('harp', 'berlin_tilezen_base.json'), ['--to', 'maplibre', '--lossy']);
+  const { colors } = await render('berlin-theme', theme, SAN_FRANCISCO);
+  for (const [color, least] of Object.entries(STREET_MAP)) {
+    assert.ok(colors[color] >= least, `only ${colors[color] ?? 0} of the Berlin theme's picture is ${color}`);
+  }
+  console.log('berlin_tilezen_base: shows land, water, parks, streets and motorways');
+
+  const liberty = sample('styles', 'openfreemap-liberty.json');
+  const before = await render('liberty', readFileSync(liberty, 'utf8'), PARIS);
+  const back = convert('-', ['--from', 'utility', '--to', 'maplibre'], convert(liberty, ['--to', 'utility']));
+  const after = await render('liberty-round-trip', back, PARIS);
+  assert.ok(before.png.equals(after.png), 'openfreemap-liberty looks different after its round trip');
+  console.log('openfreemap-liberty: the same pixels after a round trip through a sheet');
+} finally {
+  await browser.close();
+  server.close();
+}
