@@ -15,11 +15,22 @@ pub(crate) const ALL: &[Rewrite] = &[
     decide_by_type,
     convert_each_output,
     unwrap_lone_terms,
+    folded_labels_as_text,
 ];
 
 /// Each use of a variable holds its value, so a printer declares variables where it sees fit.
 pub(crate) fn drop_declarations(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
     matches!(expr.op(), Op::Let(_)).then(|| expr.args().last().cloned())?
+}
+
+/// Folding makes constants of plain labels and images, for which no dialect has a literal.
+fn folded_labels_as_text(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
+    let text = match expr.as_literal()? {
+        Value::Formatted(sections) if sections.len() == 1 && sections[0].is_plain() => &sections[0].text,
+        Value::Image(image) if !image.available => &image.name,
+        _ => return None,
+    };
+    Some(expr.sibling(text.as_str()).then(Op::Coerce(expr.ty().clone())))
 }
 
 fn drop_idle_conversions(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
