@@ -4,6 +4,8 @@ mod coerce;
 mod lower;
 mod palette;
 mod sheet;
+#[cfg(test)]
+mod tests;
 mod vocabulary;
 mod write;
 

@@ -11,6 +11,8 @@ use super::parse::{Builder, Pair, Rule};
 use super::scan::MAX_NESTING;
 use super::tree::{Arm, Binding, Call, Expr, ExprKind, Name, Operator, Span};
 
+const MAX_OPERANDS: usize = 50_000;
+
 /// `? :` groups to the right, but is folded from the left so that a long list of choices needs no recursion.
 static PRECEDENCE: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
     let infix = |rule| Op::infix(rule, Assoc::Left);
@@ -32,6 +34,15 @@ type Operand = (Expr, bool);
 impl<'t> Builder<'t> {
     pub(super) fn expr(&mut self, pair: Pair<'t>) -> Expr {
         let (span, pairs) = (self.span(&pair), pair.into_inner());
+        if pairs.len() / 2 >= MAX_OPERANDS {
+            let message = format!("this joins more than the limit of {MAX_OPERANDS} values with operators");
+            self.report(SyntaxError::new(
+                Span { end: span.start + 1, ..span },
+                message,
+                Some("use `match` or `in`"),
+            ));
+            return Expr { kind: ExprKind::Invalid, span };
+        }
         let levels = 1 + pairs.clone().filter(|pair| pair.as_rule() == Rule::pipe).count();
         self.nested(levels, span, |builder| {
             pairs

@@ -87,6 +87,7 @@ fn nesting_is_bounded_before_it_can_exhaust_the_stack() {
     for unit in ["[0]", ".b", " | abs"] {
         assert_eq!(parse_expression(&(".a".to_owned() + &unit.repeat(20_000)), 0).errors.len(), 1);
     }
+    assert_eq!(parse_expression(&("1 ? 1 : ".repeat(50_000) + "1"), 0).errors.len(), 1);
     for (open, close) in
         [("(", ")"), ("1 + f(", ")"), ("match(1) { _ -> ", "}"), ("1 ? ", " : 1"), ("1 | f(", ")")]
     {

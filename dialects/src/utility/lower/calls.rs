@@ -186,6 +186,7 @@ impl<'s> Lowerer<'s> {
             crate::json::describe_arity(allowed),
             call.args.len()
         );
+        self.check_arguments(call);
         let error = Diagnostic::error(span, message);
         self.report(if call.is_piped {
             error.with_help("the value before the `|` is its first argument")

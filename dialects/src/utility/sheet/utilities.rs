@@ -13,6 +13,9 @@ use crate::utility::coerce::{self, Mode};
 use crate::utility::lower::{UNITS, place};
 use crate::utility::vocabulary::{self, Entry, Kind};
 
+/// How many parts of an expression a utility counts for, against the limit on what presets expand to.
+const UTILITY_WEIGHT: usize = 8;
+
 /// What utilities are being read for.
 pub(super) struct Target<'t> {
     /// The layer's MapLibre type, if it has one.
@@ -140,7 +143,11 @@ impl<'s> SheetReader<'s> {
             return true;
         }
         let weight = |item: &Item| {
-            if let Item::Utilities(all) = item { all.len() * (1 + target.when.conditions.len()) } else { 1 }
+            if let Item::Utilities(all) = item {
+                all.len() * (UTILITY_WEIGHT + target.when.conditions.len())
+            } else {
+                1
+            }
         };
         if self.lowerer.begin_expansion(span, block.items.iter().map(weight).sum()) {
             self.applying.push(block.name.span);

@@ -35,7 +35,12 @@ impl Writer {
     pub(super) fn matching(&mut self, expr: &Expr, labels: &Labels, wanted: Option<&Type>) -> syntax::Expr {
         let (input, outputs) = (&expr.args()[0], &expr.args()[1..]);
         if let Some(is_member) = forms::membership(expr, labels) {
-            let list = ExprKind::Array(labels.iter().map(|(known, _)| label(known)).collect());
+            let mut list: Vec<_> = labels.iter().map(|(known, _)| label(known)).collect();
+            if list.len() == 1 {
+                list.insert(0, self.any(input));
+                return chain(if is_member { Operator::Equal } else { Operator::NotEqual }, list);
+            }
+            let list = ExprKind::Array(list);
             return chain(
                 if is_member { Operator::In } else { Operator::NotIn },
                 [self.any(input), list.into()],

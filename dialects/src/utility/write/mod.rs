@@ -109,8 +109,10 @@ fn variable_name(name: &str) -> String {
     if is_taken || !syntax::is_name(name) { format!("my_{name}") } else { name.to_owned() }
 }
 
+/// Whether the reader gives a wanted type to each output of `expr`, rather than to its result.
 fn is_branch(expr: &Expr) -> bool {
     matches!(expr.op(), Op::Case | Op::Match(_) | Op::Step(_) | Op::Interpolate(_))
+        && forms::template(expr).is_none()
 }
 
 impl Writer {

@@ -51,7 +51,8 @@ impl Writer {
             (Op::All | Op::Any, terms) => {
                 let (operator, neutral) =
                     if *expr.op() == Op::All { (Operator::And, "true") } else { (Operator::Or, "false") };
-                let mut terms: Vec<_> = terms.iter().map(|term| self.condition(term)).collect();
+                let mut terms: Vec<_> =
+                    flattened(terms, expr.op()).into_iter().map(|term| self.condition(term)).collect();
                 terms.extend((terms.len() < 2).then(|| name(neutral)));
                 chain(operator, terms)
             }
@@ -122,6 +123,14 @@ impl Writer {
             None => comparison,
         }
     }
+}
+
+/// The terms of a junction, with those of any junction of the same kind among them.
+fn flattened<'e>(terms: &'e [Expr], op: &Op) -> Vec<&'e Expr> {
+    terms
+        .iter()
+        .flat_map(|term| if term.op() == op { flattened(term.args(), op) } else { vec![term] })
+        .collect()
 }
 
 /// Whether `in` would search as this does. In a list that is written out it looks the needle up, and never fails.

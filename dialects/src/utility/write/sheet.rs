@@ -89,6 +89,7 @@ fn layer(layer: &Layer, notes: &mut Notes) -> Option<Statement> {
             ("source-layer", Reach::SourceLayer(name), _) => Some(text(name)),
             ("minzoom", ..) => layer.min_zoom.map(number),
             ("maxzoom", ..) => layer.max_zoom.map(number),
+            ("filter", _, Some(filter)) if *filter.op() == Op::All && filter.args().is_empty() => None,
             ("filter", _, Some(filter)) => Some(self::filter(layer, filter, notes)?),
             _ => None,
         };
