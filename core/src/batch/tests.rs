@@ -211,3 +211,18 @@ fn source_layers_past_the_limit_on_plans_are_still_told_apart() {
     let is_drawn = |name: &i32| !in_batch(&style, &[OwnedFeature::new()], Some(&name.to_string())).is_empty();
     assert_eq!((0..400).filter(is_drawn).collect::<Vec<_>>(), [299]);
 }
+
+#[test]
+fn the_deepest_filter_fits_the_stack_of_a_spawned_thread() {
+    let nest = |filter: Expr, depth: usize| match depth % 3 {
+        0 => filter.then(Op::Not),
+        1 => filter.then_with(Op::All, [literal("a").then(Op::HasProperty)]),
+        _ => filter.then_with(Op::Any, [literal("b").then(Op::HasProperty)]),
+    };
+    let filter = (2..crate::limits::MAX_DEPTH).fold(literal("c").then(Op::HasProperty), nest);
+    filter.validate().unwrap();
+    let style = compile(vec![Layer { filter: Some(filter), ..Layer::default() }]);
+    let features = [OwnedFeature::new().with("a", 1), OwnedFeature::new().with("a", 1).with("c", 1)];
+    let results = in_batch(&style, &features, None);
+    assert_eq!((results[&0].0.len(), &results), (1, &one_at_a_time(&style, &features)));
+}
