@@ -1,6 +1,6 @@
 // What a section of the benchmark measures with. Every time is the best of several rounds, in milliseconds.
 import { execFileSync, spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 
@@ -95,12 +95,13 @@ export class Bench {
    * @param {string} style
    * @param {string[]} inputs
    * @param {string[]} flags
-   * @param {number} [passes]
+   * @param {number} [passes] By default, enough that the variation of the start-up does not show.
    */
-  apply(style, inputs, flags, passes = 30) {
+  apply(style, inputs, flags, passes = Math.ceil(150e6 / inputs.reduce((sum, it) => sum + statSync(it).size, 0))) {
     const [once, often] = [2, 2 + passes].map((count) =>
       this.command(this.binary, ['apply', style, ...repeated(inputs, count), '--threads', '1', ...flags]),
     );
+    if (often <= once) throw new Error('more work took less time: the machine is too busy to measure on');
     return (often - once) / passes;
   }
 
