@@ -166,6 +166,8 @@ fn a_branch_that_is_never_reached() {
     assert_lines(lints(&label(json!(["case", over(9), "a", over(1), "b", "c"]))), &[]);
     assert_lines(lints(&label(json!(["case", true, "a", "b"]))), &["text-field[3]: …always true"]);
     assert_lines(lints(&label(json!(["match", "class", "a", "b", "c"]))), &["text-field[1]: …constant"]);
+    let multi = json!(["match", ["geometry-type"], ["Point", "MultiPoint"], "a", "MultiPolygon", "b", "c"]);
+    assert_lines(lints(&label(multi)), &["text-field[5]: …no geometry"]);
     let converted = json!(["coalesce", ["to-string", ["get", "name"]], "none"]);
     assert_lines(lints(&label(converted)), &["text-field[2]: …never null"]);
 }

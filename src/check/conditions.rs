@@ -1,7 +1,8 @@
 //! The lints for a filter that is never true and a branch that is never reached.
 
+use indexmap::IndexSet;
 use isogloss_core::Diagnostic;
-use isogloss_core::ir::{Expr, Op};
+use isogloss_core::ir::{Expr, Label, Op};
 use isogloss_core::style::Layer;
 
 use super::logic::{Reasoner, Subject};
@@ -45,7 +46,7 @@ fn never_true(layer: &Layer, reasoner: &Reasoner) -> Option<Diagnostic> {
         ),
         None => (
             "it is false whatever the feature".into(),
-            "compare a property of the feature, not its name; or hide the layer if that is meant",
+            "look for a misspelt value, or a name that should read a property; or hide the layer instead",
         ),
     };
     Some(Diagnostic::warning(filter.span(), format!("this filter is never true: {cause}")).with_help(help))
@@ -74,7 +75,7 @@ fn dead_cases(case: &Expr, reasoner: &Reasoner) -> Vec<Diagnostic> {
     if !is_written(case) {
         return dead;
     }
-    let mut seen = std::collections::HashSet::new();
+    let mut seen = IndexSet::new();
     for (index, branch) in case.args().chunks_exact(2).enumerate() {
         let condition = &branch[0];
         if is_parameterised(condition) {
@@ -117,20 +118,17 @@ fn dead_matches(choice: &Expr) -> Vec<Diagnostic> {
         let message = "the input is a constant, so all branches but one are never reached";
         return vec![Diagnostic::warning(input.span(), message).with_help(help)];
     }
-    let is_geometry = *input.op() == Op::SingleGeometryType;
-    let cause = |labels: &[&isogloss_core::ir::Label]| {
-        let is_kind = |name: &str| matches!(name, "Point" | "LineString" | "Polygon" | "Unknown");
-        if labels.is_empty() {
-            Some(("an earlier branch has its label", "remove one of the two"))
-        } else if is_geometry && !labels.iter().any(|label| label.to_value().as_str().is_some_and(is_kind)) {
-            Some(("no geometry has this type", "the renderer sees only `Point`, `LineString` and `Polygon`"))
-        } else {
-            None
-        }
+    if *input.op() != Op::SingleGeometryType {
+        return Vec::new();
+    }
+    let is_kind = |label: &&Label| {
+        matches!(label.to_value().as_str(), Some("Point" | "LineString" | "Polygon" | "Unknown"))
     };
-    let groups = labels.by_output();
-    let causes = groups.iter().zip(outputs).filter_map(|(labels, output)| Some((output, cause(labels)?)));
-    causes.map(|(output, (cause, help))| never_reached(output, cause, help)).collect()
+    let help = "the renderer sees only `Point`, `LineString` and `Polygon`";
+    // A branch without labels has lost them to an earlier one, which its reader reports.
+    let branches = labels.by_output().into_iter().zip(outputs);
+    let dead = branches.filter(|(labels, _)| !labels.is_empty() && !labels.iter().any(is_kind));
+    dead.map(|(_, output)| never_reached(output, "no geometry has this type", help)).collect()
 }
 
 fn dead_alternative(coalesce: &Expr) -> Option<Diagnostic> {
