@@ -15,7 +15,9 @@
 
 pub mod apply;
 pub mod check;
+pub mod explain;
 mod expression;
+mod format;
 mod style;
 
 pub use isogloss_core::batch::{FeatureList, FeatureTable, Match, Selection, Values};
@@ -33,6 +35,7 @@ pub use isogloss_sources::mvt;
 
 pub use self::check::check;
 pub use self::expression::Expression;
+pub use self::format::format_sheet;
 pub use self::style::{OpenError, Style};
 
 /// Features from files: tiles, GeoJSON, and archives or folders of tiles.

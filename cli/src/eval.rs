@@ -3,10 +3,10 @@
 use std::io::{self, Write};
 
 use clap::Args;
-use isogloss::{Expression, Registry};
+use isogloss::{Context, Expression, OwnedFeature, ReadOptions, Registry, Source};
 
 use crate::arguments::{DialectFlag, FeatureFlags, MapFlags, PlaceFlags, expression_source, parse_zoom};
-use crate::outcome::Outcome;
+use crate::outcome::{Failure, Outcome};
 use crate::terminal;
 
 /// Evaluates an expression and prints its value as JSON
@@ -35,25 +35,33 @@ pub(crate) struct Eval {
 impl Eval {
     pub(crate) fn run(self) -> Outcome {
         let (source, feature) = (expression_source(&self.expression)?, self.feature.feature()?);
-        let (registry, options) = (Registry::default(), self.place.apply(self.dialect.options()));
-        let mut readings = Expression::readings(&source, &registry, &options).into_iter();
-        let expression =
-            readings.next().map_or_else(|| Expression::read(&source, &registry, &options), Ok)?;
-        terminal::show(expression.warnings());
-
-        let context = self.map.context(self.zoom);
-        let printed =
-            |expression: &Expression| expression.evaluate(&context, &feature).map(|value| value.to_string());
-        let outcome = printed(&expression);
-        let differing: Vec<_> =
-            readings.filter(|other| printed(other).ok() != outcome.clone().ok()).collect();
-        if !differing.is_empty() {
-            let others = differing.iter().map(Expression::dialect).collect::<Vec<_>>().join(" or ");
-            let taken = expression.dialect();
-            terminal::note(&format!(
-                "read as {taken}; as {others} the result differs, so choose with --dialect"
-            ));
-        }
-        Ok(writeln!(io::stdout(), "{}", outcome.map_err(|error| expression.diagnose(error))?)?)
+        let (options, context) = (self.place.apply(self.dialect.options()), self.map.context(self.zoom));
+        let expression = read(&source, &options, &context, &feature)?;
+        let value = expression.evaluate(&context, &feature).map_err(|error| expression.diagnose(error))?;
+        Ok(writeln!(io::stdout(), "{value}")?)
     }
+}
+
+/// Reads an expression and shows its warnings. If another dialect would give another result, it says so.
+pub(crate) fn read(
+    source: &Source,
+    options: &ReadOptions,
+    context: &Context,
+    feature: &OwnedFeature,
+) -> Result<Expression, Failure> {
+    let registry = Registry::default();
+    let mut readings = Expression::readings(source, &registry, options).into_iter();
+    let expression = readings.next().map_or_else(|| Expression::read(source, &registry, options), Ok)?;
+    terminal::show(expression.warnings());
+
+    let printed =
+        |expression: &Expression| expression.evaluate(context, feature).ok().map(|it| it.to_string());
+    let result = printed(&expression);
+    let differing: Vec<_> = readings.filter(|other| printed(other) != result).collect();
+    if !differing.is_empty() {
+        let others = differing.iter().map(Expression::dialect).collect::<Vec<_>>().join(" or ");
+        let taken = expression.dialect();
+        terminal::note(&format!("read as {taken}; as {others} the result differs, so choose with --dialect"));
+    }
+    Ok(expression)
 }

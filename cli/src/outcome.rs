@@ -40,19 +40,30 @@ impl From<TextError> for Failure {
     }
 }
 
+impl Failure {
+    /// Shows what has not been shown yet. What is left is `Finding` or `Incomplete`.
+    pub(crate) fn report(self) -> Failure {
+        match self {
+            Failure::Finding | Failure::Incomplete => self,
+            Failure::Invalid(diagnostics) => {
+                terminal::show(&diagnostics);
+                Failure::Finding
+            }
+            Failure::Unusable(_) | Failure::Output(_) => {
+                terminal::error(&self.to_string());
+                Failure::Incomplete
+            }
+        }
+    }
+}
+
 pub(crate) fn exit_code(outcome: Outcome) -> ExitCode {
     ExitCode::from(match outcome {
         Ok(()) => 0,
         Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => 0,
-        Err(Failure::Finding) => 1,
-        Err(Failure::Incomplete) => 2,
-        Err(Failure::Invalid(diagnostics)) => {
-            terminal::show(&diagnostics);
-            1
-        }
-        Err(failure @ (Failure::Unusable(_) | Failure::Output(_))) => {
-            terminal::error(&failure.to_string());
-            2
-        }
+        Err(failure) => match failure.report() {
+            Failure::Finding => 1,
+            _ => 2,
+        },
     })
 }

@@ -127,3 +127,29 @@ fn a_closed_pipe_ends_the_run_quietly() {
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
 }
+
+#[test]
+fn explain_picks_a_feature_as_the_rows_name_it() {
+    let folder = folder();
+    std::fs::create_dir_all(folder.path().join("pyramid/12/3")).unwrap();
+    for (name, bytes) in [("4.mvt", Vec::new()), ("5.mvt", tile())] {
+        std::fs::write(folder.path().join("pyramid/12/3").join(name), bytes).unwrap();
+    }
+    let explain = |flags: &str| {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_isogloss"));
+        command.current_dir(&folder).args(["explain", "style.json", "pyramid"]).args(flags.split(' '));
+        let output = command.output().unwrap();
+        String::from_utf8([output.stdout, output.stderr].concat()).unwrap()
+    };
+    for (flags, told) in [
+        ("--tile 12/3/5 --index 0", "LineString id 7 in `roads` {\"class\":\"major\"}\nzoom     12\n"),
+        ("--tile 12/3/5 --index 1", "is false: \"class\" is \"minor\""),
+        ("--tile 12/3/5 --index 2 --layer all", "line-width  1  the default, because it fails"),
+        ("--tile 12/3/5 --index 3", "has no feature 3: it has 3"),
+        ("--tile 12/3/5 --index 0 --source-layer rail", "(`--source-layer`): roads"),
+        ("--tile 12/3/6 --index 0", "has no tile 12/3/6"),
+        ("--index 0", "holds many tiles"),
+    ] {
+        assert!(explain(flags).contains(told), "{flags}: {}", explain(flags));
+    }
+}

@@ -244,7 +244,9 @@ pub(crate) fn require_first_stop_agrees(expr: &Expr, lowering: &mut Lowering<'_>
         return;
     };
     if (second.fold().can_fail() || !range(second).is_finite()) && range(input).contains(first) {
-        let holds = any([not(equal(input, first))].into_iter().chain(succeeds(second).map(|test| all([test, is_finite(second)]))));
+        let holds = any([not(equal(input, first))]
+            .into_iter()
+            .chain(succeeds(second).map(|test| all([test, is_finite(second)]))));
         lowering.require_of(
             input,
             "at the first stop only one of the two evaluates the second output",

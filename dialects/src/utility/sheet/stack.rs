@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use isogloss_core::color::ColorSpace;
 use isogloss_core::ir::{Blend, Curve, Easing, Expr, Lerp, Op};
-use isogloss_core::{Type, Value};
+use isogloss_core::{Span, Type, Value};
 
 use crate::gl::Section;
 use crate::utility::vocabulary::{Entry, Kind};
@@ -69,7 +69,7 @@ impl Stack {
     pub(super) fn resolve(self) -> impl Iterator<Item = Resolved> {
         self.slots.into_iter().filter_map(|(property, slot)| {
             let base = zoom_curve(slot.stops).or(slot.plain);
-            let expr = match slot.conditional.first().map(Expr::span) {
+            let expr = match slot.conditional.iter().map(Expr::span).reduce(Span::to) {
                 Some(span) => {
                     let otherwise = base.unwrap_or_else(|| Expr::literal(Value::Null, span));
                     Expr::new(Op::Case, slot.conditional.into_iter().chain([otherwise]), span)
@@ -93,7 +93,7 @@ fn appended(list: &Expr, more: &Expr) -> Option<Expr> {
 
 /// `z2:opacity-30 z8:opacity-90`
 fn zoom_curve(mut stops: Vec<(f64, Expr)>) -> Option<Expr> {
-    let zoom = Expr::new(Op::Zoom, [], stops.first()?.1.span());
+    let zoom = Expr::new(Op::Zoom, [], stops.iter().map(|(_, output)| output.span()).reduce(Span::to)?);
     stops.sort_by(|a, b| a.0.total_cmp(&b.0));
     let (zooms, outputs): (Vec<_>, Vec<_>) = stops.into_iter().unzip();
     let op = match outputs.iter().all(|output| matches!(output.ty(), Type::Number | Type::Color)) {
