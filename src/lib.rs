@@ -19,6 +19,7 @@ pub mod explain;
 mod expression;
 mod format;
 mod style;
+pub mod verify;
 
 pub use isogloss_core::batch::{FeatureList, FeatureTable, Match, Selection, Values};
 pub use isogloss_core::geometry::{Geometry, GeometryType, TileId};

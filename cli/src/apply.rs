@@ -74,9 +74,9 @@ impl Apply {
 
         let mut out = io::stdout().lock();
         let rows = (!self.summary).then_some(&mut out as &mut dyn Write);
-        let mut reporter = Reporter { start: Instant::now(), bar: None };
+        let mut reporter = Reporter::new();
         let summary = apply.run(&style, &self.features, rows, |notice| reporter.show(notice));
-        reporter.bar.iter().for_each(ProgressBar::finish_and_clear);
+        drop(reporter);
         let summary = summary?;
         match (self.summary, self.format, summary.errors()) {
             (true, Format::Json, _) => writeln!(out, "{}", Value::from(&summary.to_json()))?,
@@ -92,7 +92,7 @@ impl Apply {
 }
 
 /// Shows notices, and a progress bar once the run has proved to be a long one.
-struct Reporter {
+pub(crate) struct Reporter {
     start: Instant,
     bar: Option<ProgressBar>,
 }
@@ -100,7 +100,11 @@ struct Reporter {
 impl Reporter {
     const STEPS: u64 = 10_000;
 
-    fn show(&mut self, notice: Notice) {
+    pub(crate) fn new() -> Reporter {
+        Reporter { start: Instant::now(), bar: None }
+    }
+
+    pub(crate) fn show(&mut self, notice: Notice) {
         let print = || match &notice {
             Notice::Unreadable(error) => terminal::error(&error.to_string()),
             Notice::Warning(text) => terminal::note(text),
@@ -115,6 +119,12 @@ impl Reporter {
             (_, Some(bar)) => bar.suspend(print),
             (_, None) => print(),
         }
+    }
+}
+
+impl Drop for Reporter {
+    fn drop(&mut self) {
+        self.bar.iter().for_each(ProgressBar::finish_and_clear);
     }
 }
 

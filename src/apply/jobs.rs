@@ -4,16 +4,16 @@ use std::path::Path;
 
 use isogloss_sources::{Error, Input, Item, Options, Size};
 
-pub(super) struct Job {
-    pub(super) item: Result<Item, Error>,
+pub(crate) struct Job {
+    pub(crate) item: Result<Item, Error>,
     /// Whether rows have to say which input they are from.
-    pub(super) is_one_of_several: bool,
+    pub(crate) is_one_of_several: bool,
     /// The share of the run that is done with this job, if that is wanted.
-    pub(super) progress: Option<f64>,
+    pub(crate) progress: Option<f64>,
 }
 
 /// Opens each path only when the one before it has been read.
-pub(super) fn jobs(
+pub(crate) fn jobs(
     paths: &[impl AsRef<Path>],
     options: Options,
     wants_progress: bool,

@@ -1,13 +1,13 @@
 //! A style on whole inputs: a row of JSON for each match, or only their counts.
 
-mod jobs;
-mod ordered;
+pub(crate) mod jobs;
+pub(crate) mod notices;
+pub(crate) mod ordered;
 mod output;
 mod rows;
 mod summary;
 mod worker;
 
-use std::collections::HashSet;
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::path::Path;
@@ -15,6 +15,7 @@ use std::path::Path;
 use isogloss_core::Context;
 use isogloss_sources::{BoundingBox, Error, Options};
 
+use self::notices::Notices;
 use self::output::Message;
 pub use self::summary::{LayerSummary, Summary};
 use self::worker::Worker;
@@ -53,12 +54,6 @@ pub enum Notice {
     Progress(f64),
 }
 
-/// How many different warnings are given. Those after them are counted.
-const MAX_WARNINGS: usize = 50;
-
-/// More threads than this only cost memory.
-const MAX_THREADS: usize = 256;
-
 impl Apply {
     /// Writes a line of JSON to `rows` for each layer and feature that match, and counts them.
     /// Without `rows` the same values are evaluated and only counted.
@@ -70,13 +65,11 @@ impl Apply {
         style: &Style,
         inputs: &[impl AsRef<Path>],
         mut rows: Option<&mut dyn Write>,
-        mut notify: impl FnMut(Notice),
+        notify: impl FnMut(Notice),
     ) -> io::Result<Summary> {
-        let threads = self.threads.or_else(|| std::thread::available_parallelism().ok());
-        let threads = threads.map_or(1, NonZeroUsize::get).min(MAX_THREADS);
         let worker = Worker::new(self, style.model(), rows.is_some());
         let mut summary = Summary::new(&style.model().layers);
-        let (mut warnings, mut withheld) = (HashSet::new(), 0_u64);
+        let mut notices = Notices::new(notify);
         let consume = |message| {
             match message {
                 Message::Rows(text) => rows.iter_mut().try_for_each(|out| out.write_all(text.as_bytes()))?,
@@ -84,26 +77,15 @@ impl Apply {
                     summary.features += features as u64;
                     tallies.into_iter().for_each(|tally| summary.add(tally));
                 }
-                Message::Notice(Notice::Warning(text)) if warnings.contains(&text) => {}
-                Message::Notice(Notice::Warning(_)) if warnings.len() == MAX_WARNINGS => withheld += 1,
-                Message::Notice(notice) => {
-                    match &notice {
-                        Notice::Unreadable(_) => summary.unreadable += 1,
-                        Notice::Warning(text) => _ = warnings.insert(text.clone()),
-                        Notice::Progress(_) => {}
-                    }
-                    notify(notice);
-                }
+                Message::Notice(notice) => notices.give(notice),
             }
             Ok(())
         };
         let mut options = Options::default();
         (options.zoom, options.bbox, options.geometry) = (self.zoom, self.bbox, worker.reads_geometry);
         let jobs = jobs::jobs(inputs, options, self.reports_progress);
-        ordered::run(threads, jobs, |job, emit| worker.work(job, emit), consume)?;
-        if withheld > 0 {
-            notify(Notice::Warning(format!("further warnings, not shown: {withheld}")));
-        }
+        ordered::run(ordered::threads(self.threads), jobs, |job, emit| worker.work(job, emit), consume)?;
+        summary.unreadable = notices.finish();
         rows.map_or(Ok(()), Write::flush).map(|()| summary)
     }
 }

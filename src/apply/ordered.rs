@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::io;
+use std::num::NonZeroUsize;
 use std::sync::{Mutex, PoisonError, mpsc};
 
 /// How many messages may wait for the consumer, over all jobs.
@@ -10,12 +11,20 @@ const WAITING_MESSAGES: usize = 192;
 /// Jobs in hand for each thread, so that one slow job does not leave the other threads idle.
 const JOBS_PER_THREAD: usize = 3;
 
+/// More threads than this only cost memory.
+const MAX_THREADS: usize = 256;
+
+/// As many threads as are `wanted`, or else one for each core.
+pub(crate) fn threads(wanted: Option<NonZeroUsize>) -> usize {
+    wanted.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get).min(MAX_THREADS)
+}
+
 /// Takes a message of a job. After an error the job should stop.
-pub(super) type Emit<'e, M> = dyn FnMut(M) -> io::Result<()> + 'e;
+pub(crate) type Emit<'e, M> = dyn FnMut(M) -> io::Result<()> + 'e;
 
 /// Does `work` on each job, and gives `consume` what it emits as if the jobs had run one after another.
 /// Stops at the first error of `consume`. The calling thread draws the jobs and runs `consume`.
-pub(super) fn run<J: Send, M: Send>(
+pub(crate) fn run<J: Send, M: Send>(
     threads: usize,
     mut jobs: impl Iterator<Item = J>,
     work: impl Fn(J, &mut Emit<'_, M>) -> io::Result<()> + Sync,

@@ -49,6 +49,7 @@ pub(super) fn spell_out(notes: Vec<Note>, is_document: bool) -> Vec<Note> {
 
 fn inheriting(mut need: Note, from: &Note) -> Note {
     need.layer.clone_from(&from.layer);
+    need.part.clone_from(&from.part);
     if let Some(subject) = from.diagnostic.subject() {
         need.diagnostic = need.diagnostic.about(subject);
     }

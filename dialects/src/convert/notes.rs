@@ -38,6 +38,7 @@ pub struct Note {
     pub(super) level: Fidelity,
     pub(super) diagnostic: Diagnostic,
     pub(super) layer: Option<String>,
+    pub(super) part: Option<String>,
     pub(super) condition: Option<Condition>,
     pub(super) holds: Option<serde_json::Value>,
 }
@@ -73,6 +74,16 @@ impl Note {
     /// The id of the layer that it is about.
     pub fn layer(&self) -> Option<&str> {
         self.layer.as_deref()
+    }
+
+    /// The part of that layer: a property's name, or `filter`.
+    pub fn part(&self) -> Option<&str> {
+        self.part.as_deref()
+    }
+
+    /// The text that it is about.
+    pub fn span(&self) -> Span {
+        self.diagnostic.span()
     }
 
     /// For a conditional note, a MapLibre expression that is true of the features for which the promise is made.
@@ -171,7 +182,8 @@ impl Notes {
             (None, Some(part)) => diagnostic.about(part),
             (None, None) => diagnostic,
         };
-        self.list.push(Note { level, diagnostic, layer: self.layer.clone(), condition, holds: None });
+        let (layer, part) = (self.layer.clone(), self.part.clone());
+        self.list.push(Note { level, diagnostic, layer, part, condition, holds: None });
     }
 
     /// Runs `write`, and returns what it gave with the worst level among the notes that it added.

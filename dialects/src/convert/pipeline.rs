@@ -73,12 +73,19 @@ pub struct Conversion {
     /// What was doubtful in the source.
     pub warnings: Vec<Diagnostic>,
     strictness: Strictness,
+    common_style: Option<StyleModel>,
 }
 
 impl Conversion {
     /// The worst level among the notes.
     pub fn fidelity(&self) -> Fidelity {
         worst(&self.notes)
+    }
+
+    /// For a whole document, what the writer was given: see [`Dialect::to_common_style`]. Each of its layers has the
+    /// span of the rule that it came from.
+    pub fn common_style(&self) -> Option<&StyleModel> {
+        self.common_style.as_ref()
     }
 
     /// The output, if it is as faithful as was asked for.
@@ -141,7 +148,8 @@ impl Registry {
         let mut reread = options.read.clone().dialect(target.name());
         reread.validate = false;
         let job = Job { source, from, target, warnings, notes, strictness: options.strictness };
-        Ok(job.finish(output, |written| self.read_style(written, &reread).diagnostics))
+        let conversion = job.finish(output, |written| self.read_style(written, &reread).diagnostics);
+        Ok(Conversion { common_style: Some(style), ..conversion })
     }
 }
 
@@ -185,7 +193,14 @@ impl Job<'_> {
         let mut notes = conditions::spell_out(self.notes.list, self.notes.is_document);
         notes.iter_mut().for_each(|note| note.diagnostic = note.diagnostic.clone().in_source(self.source));
         notes.sort_by_key(|note| note.diagnostic.span().start());
-        Conversion { from: self.from, output, notes, warnings: self.warnings, strictness: self.strictness }
+        Conversion {
+            from: self.from,
+            output,
+            notes,
+            warnings: self.warnings,
+            strictness: self.strictness,
+            common_style: None,
+        }
     }
 }
 
