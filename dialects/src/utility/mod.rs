@@ -1,6 +1,7 @@
 //! X-GIS's infix expressions, utilities and sheets, extended so that they can say all that MapLibre can.
 
 mod coerce;
+mod export;
 mod lower;
 mod palette;
 mod sheet;
@@ -80,6 +81,10 @@ impl Dialect for Utility {
 
     fn write_expression(&self, expr: &Expr, place: &ReadOptions, notes: &mut Notes) -> Option<Output> {
         write::write_expression(expr, place, notes).map(Output::Text)
+    }
+
+    fn to_common_style(&self, style: StyleModel, source: &Source, notes: &mut Notes) -> StyleModel {
+        export::to_common_style(style, source, notes)
     }
 
     fn write_style(&self, style: &StyleModel, source: &Source, notes: &mut Notes) -> Option<Output> {
