@@ -49,7 +49,7 @@ export class Bench {
    * @param {string} style
    * @param {number} zoom
    * @param {string[]} tiles
-   * @returns {{ms: number, count: number}}
+   * @returns {{ms: number, count: number, dialect: string}}
    */
   native(job, style, zoom, tiles) {
     if (!this.#native) cargoBuild('--manifest-path', 'benches/native/Cargo.toml', '--target-dir', 'target/bench');

@@ -1,4 +1,5 @@
-//! Times one job in this process, and prints `{"ms", "count"}`: its best time, and what it found.
+//! Times one job in this process, and prints `{"ms", "count", "dialect"}`: its best time, what it found, and what the
+//! style was read as.
 //!
 //! Usage: `isogloss-bench JOB ROUNDS STYLE ZOOM TILE...`
 #![forbid(unsafe_code)]
@@ -10,8 +11,9 @@ use std::error::Error;
 use std::hint::black_box;
 use std::time::Instant;
 
+use isogloss::convert::ConvertOptions;
 use isogloss::mvt::{Tile, TileError, decompress};
-use isogloss::{CompiledStyle, Context, Feature, OwnedFeature, Style};
+use isogloss::{CompiledStyle, Context, Feature, OwnedFeature, Registry, Source, Style};
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
@@ -23,15 +25,20 @@ fn main() -> Outcome<()> {
     let (text, context) = (std::fs::read_to_string(style)?, Context::at_zoom(zoom.parse()?));
     let read = |path| Ok(decompress(&std::fs::read(path)?)?.into_owned());
     let tiles = tiles.iter().map(read).collect::<Outcome<Vec<_>>>()?;
-    let style = Style::parse(&text)?.compile(&context);
+    let (style, dialect) = Style::parse(&text).map(|style| (style.compile(&context), style.dialect()))?;
     let rounds = rounds.parse()?;
-    let time = |work: &dyn Fn() -> Outcome<usize>| report(rounds, work, |count| count);
-    match job.as_str() {
+    let time = |work: &dyn Fn() -> Outcome<usize>| best_of(rounds, work, |count| count);
+    let (ms, count) = match job.as_str() {
         "floor" => time(&|| Ok(tiles.iter().map(|tile| floor::walk(tile)).sum())),
         "compile" => {
             let read = || Ok(Style::parse(&text).map(|style| (style.compile(&context), style))?);
-            report(rounds, read, |(compiled, _)| compiled.layers().len())
+            best_of(rounds, read, |(compiled, _)| compiled.layers().len())
         }
+        "convert" => time(&|| {
+            let source = Source::new("style", &*text);
+            let conversion = Registry::default().convert_style(&source, &ConvertOptions::to("utility"))?;
+            Ok(conversion.accepted().ok_or("the conversion is refused")?.to_string().len())
+        }),
         "batch" => time(&|| tiles.iter().map(|tile| batch(&style, tile)).sum()),
         "single-from-bytes" => time(&|| Ok(each_feature(&tiles, |feature| single(&style, feature))?)),
         "single" => {
@@ -43,11 +50,17 @@ fn main() -> Outcome<()> {
             time(&|| Ok(peer.run()))
         }
         other => Err(format!("there is no job `{other}`").into()),
-    }
+    }?;
+    println!("{}", serde_json::json!({"ms": ms, "count": count, "dialect": dialect}));
+    Ok(())
 }
 
 /// The clock stops before the result is freed, as it does for a peer that collects its garbage later.
-fn report<T>(rounds: usize, work: impl Fn() -> Outcome<T>, count_of: impl Fn(T) -> usize) -> Outcome<()> {
+fn best_of<T>(
+    rounds: usize,
+    work: impl Fn() -> Outcome<T>,
+    count_of: impl Fn(T) -> usize,
+) -> Outcome<(f64, usize)> {
     let (mut best, mut count) = (f64::INFINITY, 0);
     for _ in 0..rounds {
         let start = Instant::now();
@@ -55,8 +68,7 @@ fn report<T>(rounds: usize, work: impl Fn() -> Outcome<T>, count_of: impl Fn(T) 
         best = best.min(start.elapsed().as_secs_f64() * 1e3);
         count = count_of(result);
     }
-    println!("{}", serde_json::json!({"ms": best, "count": count}));
-    Ok(())
+    Ok((best, count))
 }
 
 fn batch(style: &CompiledStyle, bytes: &[u8]) -> Outcome<usize> {
