@@ -80,7 +80,11 @@ pub mod dialect {
     pub use isogloss_dialects::{Dialect, Evidence, Notes, Reading, Report, Text};
 }
 
-// The README is part of the package; the manual's examples are tested from the command line's crate.
+// These two pages are part of the package; the other pages' examples are tested from the command line's crate.
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryGuide;
