@@ -64,6 +64,9 @@ pub(crate) struct Convert {
     /// from its own to four above, and otherwise from 0 to 22]
     #[arg(short, long, value_name = "Z,...", value_parser = parse_zoom, value_delimiter = ',', requires = "verify")]
     zoom: Vec<f64>,
+    /// Verify only the layers that draw from this source
+    #[arg(long, value_name = "NAME", requires = "verify")]
+    source: Option<String>,
     /// Verify only on this layer of each tile, and take GeoJSON features to belong to it
     #[arg(long, value_name = "NAME", requires = "verify")]
     source_layer: Option<String>,
@@ -133,6 +136,7 @@ impl Convert {
         let mut sample = Sample::default();
         sample.zooms.clone_from(&self.zoom);
         sample.source_layer.clone_from(&self.source_layer);
+        sample.source.clone_from(&self.source);
         sample.bbox = self.bbox;
         sample.reports_progress = io::stderr().is_terminal();
         let mut reporter = Reporter::new();
@@ -216,8 +220,8 @@ fn show_notes(notes: &[Note]) {
             let layer = note.layer().map(|layer| format!(", layer `{layer}`")).unwrap_or_default();
             let holds = note.holds().filter(|holds| Some(*holds) != group[0].holds());
             let holds = holds.map(|holds| format!(", where {holds}")).unwrap_or_default();
-            let line = format!("  also at {}:{}{layer} {}{holds}", place.line, place.column, place.path);
-            terminal::say(&isogloss::printable(line.trim_end()));
+            let place = format!("{}:{}{layer} {}", place.line, place.column, place.path);
+            terminal::say(&isogloss::printable(&format!("  also at {}{holds}", place.trim_end())));
         }
         terminal::say("");
     }

@@ -26,6 +26,8 @@ pub(super) struct Documents {
     names: HashMap<String, usize>,
     /// For each rule, whether a note says that something of it is approximate or left out.
     is_announced: Vec<bool>,
+    /// For each rule, whether it draws a background, a raster or the like.
+    is_featureless: Vec<bool>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -72,6 +74,10 @@ impl Documents {
             .into_iter()
             .map(|model| Some(Origin { rule: rule_of_common[model?]?, model: model? }))
             .collect();
+        let mut is_featureless: Vec<_> = rules.iter().map(|rule| rule.reach == Reach::Nothing).collect();
+        for (layer, rule) in common.layers.iter().zip(&rule_of_common) {
+            rule.iter().for_each(|&rule| is_featureless[rule] = layer.reach == Reach::Nothing);
+        }
         let own_names = rules.iter().enumerate().map(|(rule, layer)| (layer.id.clone(), rule));
         let new_names =
             common.layers.iter().zip(rule_of_common).filter_map(|(it, rule)| Some((it.id.clone(), rule?)));
@@ -79,6 +85,7 @@ impl Documents {
             names: own_names.chain(new_names).collect(),
             is_announced: vec![false; rules.len()],
             restated: is_restated.then(|| common.clone()),
+            is_featureless,
             origins,
             source,
             result,
@@ -119,7 +126,12 @@ impl Documents {
         let layers = self.rules().iter().zip(&self.is_announced).map(check).collect();
         let mut report = Verification { layers, ..Verification::default() };
         let models = self.restated.as_ref().map_or(self.rules(), |restated| &restated.layers);
-        let mut unpaired: Vec<_> = self.rules().iter().filter(|rule| rule.reach == Reach::Nothing).collect();
+        let mut unpaired: Vec<_> = self
+            .rules()
+            .iter()
+            .zip(&self.is_featureless)
+            .filter_map(|(rule, is)| is.then_some(rule))
+            .collect();
         for (layer, origin) in self.result.model().layers.iter().zip(&self.origins) {
             let Some(Origin { rule, model }) = *origin else {
                 unpaired.push(layer);
@@ -132,9 +144,10 @@ impl Documents {
         }
         if !unpaired.is_empty() {
             let names: Vec<_> = unpaired.iter().map(|layer| &*layer.id).collect();
-            report
-                .not_compared
-                .push(format!("layers that take no features from a rule: {}", names.join(", ")));
+            report.not_compared.push(format!(
+                "layers that draw no features, or come from no layer of the source: {}",
+                names.join(", ")
+            ));
         }
         if self.restated.is_some() {
             report.not_compared.push(format!(
@@ -146,14 +159,16 @@ impl Documents {
         report
     }
 
-    pub(super) fn compile(&self, context: &Context) -> Compiled {
+    /// With only the layers that draw from `source`, if that is given.
+    pub(super) fn compile(&self, context: &Context, source: Option<&str>) -> Compiled {
+        let keep = |layer: &Layer| draws_from(layer, source);
         // The result has to bring the defaults of its state along.
         let mut bare = context.clone();
         bare.global_state.clear();
         Compiled {
-            source: self.source.compile(context),
-            restated: self.restated.as_ref().map(|restated| CompiledStyle::new(restated, context, |_| true)),
-            result: self.result.compile(&bare),
+            source: CompiledStyle::new(self.source.model(), context, keep),
+            restated: self.restated.as_ref().map(|restated| CompiledStyle::new(restated, context, keep)),
+            result: CompiledStyle::new(self.result.model(), &bare, keep),
         }
     }
 
@@ -164,7 +179,8 @@ impl Documents {
             layers.filter_map(|layer| Some((self.origins[layer.index()]?, layer.index()))).collect()
         };
         let mut results = drawn(feature);
-        for rule in compiled.source.matches(feature).map(CompiledLayer::index) {
+        let rules = compiled.source.matches(feature).map(CompiledLayer::index);
+        for rule in rules.filter(|rule| !self.is_featureless[*rule]) {
             let mut finding = None;
             for (origin, index) in results.extract_if(.., |(origin, _)| origin.rule == rule) {
                 let model = shown(compiled.restated.as_ref().unwrap_or(&compiled.source), origin.model);
@@ -214,6 +230,10 @@ impl Documents {
         }
         Finding::Same
     }
+}
+
+pub(super) fn draws_from(layer: &Layer, source: Option<&str>) -> bool {
+    source.is_none_or(|name| layer.source.as_deref() == Some(name))
 }
 
 /// The layer at `index` of the whole style, if it shows.

@@ -44,6 +44,8 @@ pub struct Sample {
     /// The zooms, of which the first also picks the level of an archive. If there are none, every half zoom is
     /// taken: for a tile from its own to four above, and for anything else from 0 to 22.
     pub zooms: Vec<f64>,
+    /// Keeps only the layers that draw from this source.
+    pub source: Option<String>,
     /// Keeps only this layer of each tile, and takes GeoJSON features to belong to it.
     pub source_layer: Option<String>,
     /// Keeps only the tiles, and the GeoJSON features, that meet this box.

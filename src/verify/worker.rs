@@ -14,7 +14,7 @@ use serde_json::Value as Json;
 
 use super::agreement::{outcome_json, outcomes_agree};
 use super::disguise::Disguised;
-use super::documents::Compiled;
+use super::documents::{Compiled, draws_from};
 use super::report::{Difference, Place, Tally};
 use super::{Sample, Sides, Verifier};
 use crate::apply::Notice;
@@ -142,7 +142,8 @@ impl<'w> Worker<'w> {
         let is_reached =
             |&position: &usize| match (&self.verifier.sides, self.verifier.conditions[position].rule) {
                 (Sides::Documents(documents), Some(rule)) => {
-                    documents.rules()[rule].reach.includes(source_layer)
+                    let rule = &documents.rules()[rule];
+                    rule.reach.includes(source_layer) && draws_from(rule, self.sample.source.as_deref())
                 }
                 _ => true,
             };
@@ -162,7 +163,7 @@ impl<'w> Worker<'w> {
                 context
             });
             let documents = match &self.verifier.sides {
-                Sides::Documents(documents) => Some(documents.compile(&exact)),
+                Sides::Documents(documents) => Some(documents.compile(&exact, self.sample.source.as_deref())),
                 Sides::Expressions(_) => None,
             };
             State { exact, whole, documents }
