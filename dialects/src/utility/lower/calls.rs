@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+use isogloss_core::color::ColorSyntax;
 use isogloss_core::geometry::Shape;
 use isogloss_core::ir::{Expr, Function, Math, Op, TextRule};
 use isogloss_core::{Diagnostic, Input, Span, Type};
@@ -31,7 +32,7 @@ const EXTENDED: &[Form] = &[
     ("lenient", 1..=1, |l, c, _, _| Some(l.in_mode(Mode::Lenient, |l| l.any(&c.args[0])))),
     ("has", 1..=2, |l, c, s, _| Some(l.access(&c.args, [Op::HasProperty, Op::HasMember], s))),
     ("assert", 2..=MANY, |l, c, s, _| l.of_type(&c.args, Op::Assert, s)),
-    ("coerce", 2..=MANY, |l, c, s, _| l.of_type(&c.args, Op::Coerce, s)),
+    ("coerce", 2..=MANY, |l, c, s, _| l.of_type(&c.args, conversion_to, s)),
     ("global_state", 1..=1, |l, c, s, _| Some(Expr::new(Op::GlobalState(l.key(&c.args[0])?), [], s))),
     ("input", 1..=1, |l, c, s, _| Some(Expr::new(Op::Input(l.input(&c.args[0])?), [], s))),
     ("within", 1..=1, |l, c, s, _| {
@@ -45,6 +46,17 @@ const EXTENDED: &[Form] = &[
     ("collator", 0..=1, |l, c, s, _| l.collator(c.args.first(), s)),
     ("collated", 2..=2, |l, c, s, _| Some(l.collated(&c.args, s))),
 ];
+
+/// The plain types each have an operation of their own.
+fn conversion_to(ty: Type) -> Op {
+    match ty {
+        Type::Number => Op::ToNumber,
+        Type::String => Op::ToString(TextRule::Label),
+        Type::Boolean => Op::Truthy,
+        Type::Color => Op::ToColor(ColorSyntax::Css4),
+        other => Op::Coerce(other),
+    }
+}
 
 /// The names of all built-in functions.
 pub(in crate::utility) fn function_names() -> Vec<&'static str> {
@@ -225,8 +237,13 @@ impl<'s> Lowerer<'s> {
     /// `assert(value, fallback…, type)` or `coerce(…)`.
     fn of_type(&mut self, args: &[syntax::Expr], op: fn(Type) -> Op, span: Span) -> Option<Expr> {
         let (ty, values) = args.split_last()?;
-        let values: Vec<_> = values.iter().map(|value| self.any(value)).collect();
-        Some(Expr::new(op(self.type_named(ty)?), values, span))
+        let mut values: Vec<_> = values.iter().map(|value| self.any(value)).collect();
+        let op = op(self.type_named(ty)?);
+        // Any value is text or a truth, so no fallback is ever reached.
+        if matches!(op, Op::ToString(_) | Op::Truthy) {
+            values.truncate(1);
+        }
+        Some(Expr::new(op, values, span))
     }
 
     pub(super) fn key(&mut self, node: &syntax::Expr) -> Option<Arc<str>> {
