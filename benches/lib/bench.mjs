@@ -1,8 +1,9 @@
 // What a section of the benchmark measures with. Every time is the best of several rounds, in milliseconds.
-import { execFileSync, spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 
 export const ROOT = resolve(import.meta.dirname, '../..');
 
@@ -114,6 +115,24 @@ export class Bench {
   summary(style, inputs) {
     const flags = ['apply', style, ...inputs, '--summary', '--format', 'json'];
     return JSON.parse(execFileSync(this.binary, flags, { encoding: 'utf8', stdio: 'pipe' }));
+  }
+
+  /**
+   * The peak memory of a run of `isogloss` in MB, by Linux's count.
+   * @param {string[]} flags
+   * @param {{cwd?: string, stall?: number}} [options] Nothing is read of its output for the first `stall` ms.
+   */
+  async peakMemory(flags, { cwd, stall = 0 } = {}) {
+    const child = spawn(this.binary, flags, { cwd });
+    const timer = setTimeout(() => child.stdout.resume(), stall);
+    let peak = 0;
+    while (child.exitCode === null && child.signalCode === null) {
+      peak = Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))?.[1] ?? peak);
+      await sleep(50);
+    }
+    clearTimeout(timer);
+    if (child.exitCode !== 0) throw new Error(`isogloss ${flags[0]} failed: ${child.stderr.read()}`);
+    return (peak * 1024) / 1e6;
   }
 
   /** @param {() => unknown} work */

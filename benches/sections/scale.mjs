@@ -1,8 +1,5 @@
 // How time and memory grow with the job, and shrink with threads.
-import { spawn } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { repeated } from '../lib/bench.mjs';
 import { PARIS, STYLES, madeUpStyle, madeUpTile } from '../lib/workloads.mjs';
 
@@ -43,23 +40,13 @@ function growingJobs(bench) {
 }
 
 /**
- * The peak memory of a run in MB, by Linux's count. Nothing is read of its output for the first `stall` ms.
  * @param {Bench} bench
  * @param {string[]} flags
  * @param {number} stall
  */
-async function peakMemory(bench, flags, stall) {
+function peakMemory(bench, flags, stall) {
   const tiles = repeated(PARIS, 1000).map((tile) => basename(tile));
-  const child = spawn(bench.binary, ['apply', STYLE, ...tiles, ...flags], { cwd: dirname(PARIS[0]) });
-  const timer = setTimeout(() => child.stdout.resume(), stall);
-  let peak = 0;
-  while (child.exitCode === null && child.signalCode === null) {
-    peak = Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))?.[1] ?? peak);
-    await sleep(50);
-  }
-  clearTimeout(timer);
-  if (child.exitCode !== 0) throw new Error(`apply failed: ${child.stderr.read()}`);
-  return (peak * 1024) / 1e6;
+  return bench.peakMemory(['apply', STYLE, ...tiles, ...flags], { cwd: dirname(PARIS[0]), stall });
 }
 
 /** @type {(bench: Bench) => Promise<import('../lib/bench.mjs').Table[]>} */
