@@ -17,6 +17,7 @@ passes_whole() {
 step passes_whole ../shared/suites/maplibre ../shared/cases
 step node scripts/style-schema.mjs --check
 step node scripts/sdk-support.mjs --check
+step node conformance/scripts/suite.mjs --check
 for dialect in maplibre mapbox harp curve; do
   step "$isogloss" conformance fuzz --dialect "$dialect" --count 4000 \
     --engine "reference=node conformance/adapters/$dialect.mjs"

@@ -53,7 +53,9 @@ fn the_built_in_engine_answers_the_same_through_the_protocol() {
 fn exit_codes_tell_findings_from_bad_usage() {
     let folder = folder_of_cases();
     for (arguments, expected) in [
+        ("run --dialect harp --operator clamp", 0),
         ("run cases.jsonl --id right", 0),
+        ("run cases.jsonl --convert-to klingon", 2),
         ("run cases.jsonl --save-failures known.txt", 1),
         ("run cases.jsonl --known-failures known.txt", 0),
         ("run cases.jsonl --id nothing", 2),
@@ -68,6 +70,35 @@ fn exit_codes_tell_findings_from_bad_usage() {
         let (code, printed) = conformance(folder.path(), &arguments.split(' ').collect::<Vec<_>>());
         assert_eq!(code, expected, "{arguments}: {printed}");
     }
+}
+
+#[test]
+fn converted_cases_reach_the_engine_and_the_rest_are_skipped_with_a_reason() {
+    let folder = folder_of_cases();
+    let refused = json!({"expression": ["+", "a"], "expected": {"compiled": {"result": "error"}}});
+    let expected = json!({"compiled": {"result": "success"}, "outputs": [0]});
+    let foreign = json!({"expression": ["line-progress"], "inputs": [[{}, {}]], "expected": expected});
+    fs::write(folder.path().join("more.jsonl"), format!("{refused}\n{foreign}\n")).unwrap();
+    let engine = format!("seen=tee seen.txt | '{BINARY}' conformance engine");
+    let arguments = [
+        "run",
+        ".",
+        "--dialect",
+        "maplibre",
+        "--convert-to",
+        "harp",
+        "--engine",
+        &engine,
+        "--format",
+        "json",
+    ];
+    let report: Value = serde_json::from_str(&conformance(folder.path(), &arguments).1).unwrap();
+    let counts = ["passed", "failed", "errored", "skipped"].map(|count| &report["engines"][0][count]);
+    assert_eq!(json!(counts), json!([1, 1, 0, 2]));
+    let reasons = report["engines"][0]["skips"].to_string();
+    assert!(reasons.contains("refused") && reasons.contains("line-progress"), "{reasons}");
+    let seen = fs::read_to_string(folder.path().join("seen.txt")).unwrap();
+    assert!(!seen.is_empty() && seen.lines().all(|line| line.contains(r#""dialect":"harp""#)), "{seen}");
 }
 
 #[test]

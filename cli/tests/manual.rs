@@ -80,3 +80,24 @@ fn every_operator_has_an_example_with_the_right_result() {
     }
     assert!(problems.is_empty(), "{}", problems.join("\n"));
 }
+
+/// A cell is a result, after the dialect's own spelling and an arrow if the row's `Expression` is not that.
+#[test]
+fn the_dialects_differ_as_the_manual_says() {
+    let (rows, mut problems) = (rows(&page("dialects/differences.md")), Vec::new());
+    assert!(!rows.is_empty());
+    for row in &rows {
+        let cell = |heading: &str| row.iter().find(|(h, _)| h == heading).map(|(_, cell)| cell.as_str());
+        for dialect in Registry::default().dialects().map(|dialect| dialect.name()) {
+            let cell_of_dialect = cell(dialect).unwrap().trim_end_matches(" †");
+            let (example, stated) =
+                cell_of_dialect.split_once(" → ").unwrap_or((cell("Expression").unwrap(), cell_of_dialect));
+            let (example, stated) = (code(example).unwrap(), code(stated).unwrap_or(stated));
+            let actual = result(dialect, example, Role::Expression);
+            if actual != stated {
+                problems.push(format!("{dialect}: {example} gives {actual}, not {stated}"));
+            }
+        }
+    }
+    assert!(problems.is_empty(), "{}", problems.join("\n"));
+}

@@ -170,7 +170,7 @@ fn check_shape(fields: &Map<String, Value>) -> Result<(), String> {
             return Err(format!("`{name}` must be a string"));
         }
     }
-    for name in ["propertySpec", "globalState", "definitions"] {
+    for name in ["propertySpec", "globalState", "config", "definitions"] {
         if stated(name).is_some_and(|value| !value.is_object()) {
             return Err(format!("`{name}` must be an object"));
         }

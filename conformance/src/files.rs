@@ -1,4 +1,4 @@
-//! Streams cases from `.jsonl` files and folders of `test.json` fixtures.
+//! Streams cases from `.jsonl` files, folders of `test.json` fixtures and the suite in the binary.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -17,6 +17,18 @@ type Cases = Box<dyn Iterator<Item = Result<Case, Error>>>;
 
 /// MapLibre's fixtures are cut to six digits.
 const FIXTURE_TOLERANCE: f64 = 2e-5;
+
+/// The name and content of each file in `cases/`.
+const SUITE: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/suite.rs"));
+
+/// The project's own cases, for every operator of every built-in dialect. They are read as they are asked for.
+pub fn suite() -> impl Iterator<Item = Result<Case, Error>> {
+    SUITE.iter().flat_map(|&(name, text)| CaseLines {
+        path: name.into(),
+        reader: Some(Box::new(text)),
+        line: 0,
+    })
+}
 
 /// The cases of a `.jsonl` file, a `.json` fixture, or a folder searched for `.jsonl` and
 /// `test.json` files in the order of their names. `-` is standard input.

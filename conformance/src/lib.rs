@@ -43,7 +43,7 @@ pub use builtin::BuiltinEngine;
 pub use case::{CASE_SCHEMA, Case, FORMAT_VERSION, Role};
 pub use engine::{Contestant, Engine, serve};
 pub use error::Error;
-pub use files::{read_cases, read_known_failures};
+pub use files::{read_cases, read_known_failures, suite};
 pub use outside::OutsideEngine;
 pub use report::{Counts, EngineReport, Junit, Report};
 pub use run::{Judged, Run, Verdict};

@@ -2,10 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use isogloss_dialects::{ConvertOptions, Registry};
+
 use crate::answer::Excuse;
 use crate::engine::{answer_or_error, ask_each};
 use crate::escape::printable;
-use crate::{Answer, Case, Contestant, Difference, Error, Report};
+use crate::{Answer, Case, Contestant, Difference, Engine, Error, Report, translate};
 
 /// Engines work side by side on this many cases. Progress is told after each such batch.
 const BATCH: usize = 32;
@@ -90,6 +92,9 @@ pub struct Run {
     pub ids: Vec<String>,
     /// The ids of cases whose failure is counted, but does not fail the run.
     pub known_failures: BTreeSet<String>,
+    /// The built-in dialect that each selected case is [converted](translate) to before an engine sees it.
+    /// A case that cannot be converted is skipped.
+    pub convert_to: Option<String>,
 }
 
 impl Run {
@@ -105,20 +110,21 @@ impl Run {
         mut observe: impl FnMut(&Judged<'_>),
     ) -> Result<Report, Error> {
         let mut report = Report::new(contestants.iter().map(|contestant| contestant.name.as_str()));
+        let conversion = self.convert_to.as_ref().map(|to| (Registry::default(), ConvertOptions::to(to)));
         let mut read = 0;
         let cases = cases.into_iter().inspect(|_| read += 1);
         let mut selected = cases.filter(|case| case.as_ref().map_or(true, |case| self.selects(case))).fuse();
         loop {
-            let batch = selected.by_ref().take(BATCH).map(|case| withhold_expected(case?));
+            let batch = selected.by_ref().take(BATCH).map(|case| Question::new(case?, conversion.as_ref()));
             let batch = batch.collect::<Result<Vec<_>, Error>>()?;
             if batch.is_empty() {
                 break;
             }
             // One case at a time, so that a stray line is never blamed on another case.
             let answers = ask_each(contestants, |engine| {
-                batch.iter().map(|(case, _)| answer_or_error(engine, case)).collect()
+                batch.iter().map(|question| question.put_to(engine)).collect()
             });
-            for (index, (case, expected)) in batch.iter().enumerate() {
+            for (index, Question { case, expected, inputs_left_out, .. }) in batch.iter().enumerate() {
                 let is_known = self.known_failures.contains(case.id());
                 let row = contestants.iter().zip(&answers).map(|(contestant, answers)| {
                     let answer = &answers[index];
@@ -127,7 +133,7 @@ impl Run {
                 });
                 let row: Vec<_> = row.collect();
                 row.iter().for_each(&mut observe);
-                report.record(case, &row);
+                report.record(case, &row, *inputs_left_out);
             }
         }
         if report.cases() == 0 { Err(Error::NothingSelected(read)) } else { Ok(report) }
@@ -143,9 +149,42 @@ impl Run {
     }
 }
 
-fn withhold_expected(mut case: Case) -> Result<(Case, Answer), Error> {
-    match case.take_expected() {
-        Some(expected) => Ok((case, expected)),
-        None => Err(Error::NotACase(format!("the case {:?} has no `expected`", case.id()))),
+/// A case as the engines get it, and what is withheld from them.
+struct Question {
+    case: Case,
+    expected: Answer,
+    /// Why no engine is asked, if the case could not be converted.
+    obstacle: Option<String>,
+    /// The inputs for which its conversion promises nothing.
+    inputs_left_out: usize,
+}
+
+impl Question {
+    fn new(mut case: Case, conversion: Option<&(Registry, ConvertOptions)>) -> Result<Self, Error> {
+        let (mut obstacle, mut inputs_left_out) = (None, 0);
+        let needed =
+            conversion.filter(|(_, options)| options.to != case.dialect() && case.expected().is_some());
+        if let Some((registry, options)) = needed {
+            let translation = translate(&case, registry, options);
+            if let Some(converted) = translation.case {
+                inputs_left_out = case.inputs().len() - converted.inputs().len();
+                case = converted;
+            } else {
+                let why = match (translation.fidelity, &translation.reason) {
+                    (None, _) => "the expression is refused in its own dialect",
+                    (Some(_), Some(reason)) if case.inputs().len() > 0 => reason,
+                    (Some(_), _) => "the case has no inputs",
+                };
+                obstacle = Some(format!("not converted: {why}"));
+            }
+        }
+        let lacks_expected =
+            |case: &Case| Error::NotACase(format!("the case {:?} has no `expected`", case.id()));
+        let expected = case.take_expected().ok_or_else(|| lacks_expected(&case))?;
+        Ok(Self { case, expected, obstacle, inputs_left_out })
+    }
+
+    fn put_to(&self, engine: &mut dyn Engine) -> Answer {
+        self.obstacle.as_ref().map_or_else(|| answer_or_error(engine, &self.case), Answer::skipped)
     }
 }

@@ -18,7 +18,7 @@ use crate::outcome::{Failure, Outcome};
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
-  isogloss conformance run cases.jsonl --engine 'mine=./my-engine'
+  isogloss conformance run --engine 'mine=./my-engine'
   isogloss conformance fuzz --dialect maplibre --engine 'mine=./my-engine'")]
 pub(crate) struct Conformance {
     #[command(subcommand)]

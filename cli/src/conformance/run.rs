@@ -4,22 +4,25 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use isogloss_conformance::{Junit, read_cases, read_known_failures};
+use isogloss_conformance::{Junit, read_cases, read_known_failures, suite};
 
 use super::engines::{Engines, builtin};
 use super::{conclude, progress, save};
+use crate::arguments::dialect_names;
 use crate::outcome::Outcome;
 
 /// Runs cases on the built-in engine, or on the engines given
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
+  isogloss conformance run --dialect maplibre --engine 'mine=./my-engine'
   isogloss conformance run cases.jsonl fixtures/
+  isogloss conformance run fixtures/ --convert-to harp --engine 'harp=node harp.mjs'
   isogloss conformance run fixtures/ --engine isogloss --engine 'mine=./my-engine' --html report.html
   isogloss conformance run fixtures/ --engine 'mine=./my-engine' --known-failures known.txt --format junit")]
 pub(super) struct Run {
-    /// `.jsonl` files and folders of `test.json` fixtures, or `-` for standard input
-    #[arg(value_name = "PATH", required = true)]
+    /// `.jsonl` files and folders of `test.json` fixtures, or `-` for standard input [default: the built-in suite]
+    #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
     #[command(flatten)]
     engines: Engines,
@@ -32,6 +35,9 @@ pub(super) struct Run {
     /// Only cases whose id contains this text
     #[arg(long = "id", value_name = "TEXT")]
     ids: Vec<String>,
+    /// Convert each case to this dialect first, and skip those that cannot be
+    #[arg(long, value_name = "DIALECT", value_parser = dialect_names())]
+    convert_to: Option<String>,
     /// The ids of cases that may fail without failing the run, one a line
     #[arg(long, value_name = "FILE")]
     known_failures: Option<PathBuf>,
@@ -58,6 +64,7 @@ impl Run {
     pub(super) fn run(self) -> Outcome {
         let mut run = isogloss_conformance::Run::default();
         (run.dialects, run.operators, run.ids) = (self.dialects, self.operators, self.ids);
+        run.convert_to = self.convert_to;
         if let Some(path) = &self.known_failures {
             run.known_failures = read_known_failures(path)?;
         }
@@ -68,7 +75,8 @@ impl Run {
 
         let (mut junit, mut failures) = (Junit::default(), BTreeSet::new());
         let bar = progress(None, "{human_pos} answers in {elapsed}");
-        let cases = self.paths.iter().flat_map(|path| read_cases(path));
+        let built_in = self.paths.is_empty().then(suite).into_iter().flatten();
+        let cases = self.paths.iter().flat_map(|path| read_cases(path)).chain(built_in);
         let report = run.judge(cases, &mut contestants, |judged| {
             bar.inc(1);
             if self.format == Format::Junit {

@@ -19,6 +19,7 @@ impl Report {
         let report = json!({
             "version": FORMAT_VERSION,
             "cases": self.cases,
+            "inputs_left_out": self.inputs_left_out,
             "engines": self.engines.iter().map(engine).collect::<Value>(),
             "operators": operators.collect::<Value>(),
         });
@@ -35,6 +36,8 @@ fn engine(engine: &EngineReport) -> Map<String, Value> {
     fields.extend(counts(engine.counts));
     fields.insert("known".into(), json!(engine.known));
     fields.insert("fixed".into(), json!(engine.fixed));
+    let skips = engine.skips().into_iter().map(|(reason, cases)| json!({"reason": reason, "cases": cases}));
+    fields.insert("skips".into(), skips.collect());
     fields.insert("problems".into(), engine.problems.iter().map(|example| problem(example)).collect());
     fields.insert("problems_omitted".into(), json!(engine.new_problems() - engine.problems.len()));
     fields

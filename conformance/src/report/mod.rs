@@ -5,6 +5,7 @@ mod json;
 mod junit;
 mod table;
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -14,6 +15,8 @@ use crate::{Case, Judged, Verdict};
 
 /// Problems beyond so many for an engine are counted but not described.
 const MAX_PROBLEMS: usize = 1000;
+/// Reasons for skipping beyond so many for an engine are not told apart.
+const MAX_SKIP_REASONS: usize = 1000;
 /// The examples that a cell of the matrix opens to.
 const MAX_EXAMPLES: usize = 3;
 
@@ -69,11 +72,25 @@ pub struct EngineReport {
     pub fixed: Vec<String>,
     /// The first problems that are not known failures.
     problems: Vec<Arc<Example>>,
+    /// How many cases were skipped for each reason.
+    skips: BTreeMap<String, usize>,
 }
 
 impl EngineReport {
     fn new_problems(&self) -> usize {
         self.counts.problems() - self.known
+    }
+
+    fn record_skip(&mut self, reason: String) {
+        let has_room = self.skips.len() < MAX_SKIP_REASONS || self.skips.contains_key(&reason);
+        *self.skips.entry(if has_room { reason } else { "other reasons".into() }).or_default() += 1;
+    }
+
+    /// The commonest reason first.
+    fn skips(&self) -> Vec<(&str, usize)> {
+        let mut skips: Vec<_> = self.skips.iter().map(|(reason, count)| (reason.as_str(), *count)).collect();
+        skips.sort_by_key(|(_, count)| Reverse(*count));
+        skips
     }
 }
 
@@ -144,6 +161,8 @@ impl Cell {
 #[derive(Debug, Clone)]
 pub struct Report {
     cases: usize,
+    /// Of converted cases, the inputs for which the conversion promises nothing.
+    inputs_left_out: usize,
     engines: Vec<EngineReport>,
     /// By dialect and operator, a cell for each engine.
     matrix: BTreeMap<String, BTreeMap<String, Vec<Cell>>>,
@@ -153,12 +172,13 @@ impl Report {
     pub(crate) fn new<'a>(names: impl Iterator<Item = &'a str>) -> Self {
         let engines =
             names.map(|name| EngineReport { name: name.into(), ..EngineReport::default() }).collect();
-        Self { cases: 0, engines, matrix: BTreeMap::new() }
+        Self { cases: 0, inputs_left_out: 0, engines, matrix: BTreeMap::new() }
     }
 
     /// Adds a case, and each engine's result on it.
-    pub(crate) fn record(&mut self, case: &Case, row: &[Judged<'_>]) {
+    pub(crate) fn record(&mut self, case: &Case, row: &[Judged<'_>], inputs_left_out: usize) {
         self.cases += 1;
+        self.inputs_left_out += inputs_left_out;
         let mut operators = case.operators();
         if operators.is_empty() {
             operators.insert("(no operator)".into());
@@ -169,6 +189,9 @@ impl Report {
             let mut made = None;
             let mut example = || Arc::clone(made.get_or_insert_with(|| Arc::new(Example::of(judged))));
             engine.counts.add(&judged.verdict);
+            if matches!(judged.verdict, Verdict::Skipped(_)) {
+                engine.record_skip(judged.verdict.reason());
+            }
             match (judged.verdict.is_problem(), judged.is_known) {
                 (true, true) => engine.known += 1,
                 (true, false) if engine.problems.len() < MAX_PROBLEMS => engine.problems.push(example()),

@@ -8,11 +8,20 @@ use crate::escape::{excerpt, printable};
 
 /// More than this many problems of an engine would push the table off the screen.
 const SHOWN: usize = 10;
+const SKIP_REASONS_SHOWN: usize = 5;
 
 impl Report {
-    /// Each engine's first problems, then a table of the counts.
+    /// Each engine's first problems and commonest reasons for skipping, then a table of the counts.
     pub fn to_table(&self) -> String {
-        let mut text: String = self.engines.iter().map(problems).collect();
+        let mut text: String =
+            self.engines.iter().flat_map(|engine| [problems(engine), skips(engine)]).collect();
+        if self.inputs_left_out > 0 {
+            let _ = writeln!(
+                text,
+                "inputs left out, as the conversion promises nothing for them: {}\n",
+                self.inputs_left_out
+            );
+        }
         let names: Vec<_> = self.engines.iter().map(|engine| printable(&engine.name)).collect();
         let width = names.iter().map(|name| name.chars().count()).fold("engine".len(), usize::max);
         let _ = writeln!(text, "{:width$}   passed   failed  errored  skipped", "engine");
@@ -28,6 +37,22 @@ impl Report {
         }
         text
     }
+}
+
+fn skips(engine: &EngineReport) -> String {
+    let (name, skips) = (printable(&engine.name), engine.skips());
+    let mut text = String::new();
+    for (reason, count) in skips.iter().take(SKIP_REASONS_SHOWN) {
+        let _ = writeln!(text, "{name} skipped {count}: {}", excerpt(reason));
+    }
+    let rest: usize = skips.iter().skip(SKIP_REASONS_SHOWN).map(|(_, count)| count).sum();
+    if rest > 0 {
+        let _ = writeln!(text, "{name} skipped {rest} for other reasons, which the JSON report lists");
+    }
+    if !skips.is_empty() {
+        text.push('\n');
+    }
+    text
 }
 
 fn problems(engine: &EngineReport) -> String {
