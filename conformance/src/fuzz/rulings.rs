@@ -96,8 +96,25 @@ const RULINGS: &[Ruling] = &[
         name: "harp: a fractional index gives null, not undefined",
         explains: |dispute| {
             let is_whole = |index: &Value| index.as_f64().is_some_and(|index| index.fract() == 0.0);
-            dispute.shapes().is_some()
-                && dispute.has_call("at", |arguments| !arguments.first().is_some_and(is_whole))
+            let is_fractional_at = |(_, node): &(String, &Value)| node[0] == "at" && !is_whole(&node[1]);
+            dispute.shapes().is_some() && places(&dispute.draft.0, "").iter().any(is_fractional_at)
+        },
+    },
+    Ruling {
+        name: "harp: an alpha is not cut to eight bits",
+        explains: |dispute| {
+            let is_rgba =
+                |(_, node): &(String, &Value)| node.as_str().is_some_and(|text| text.starts_with("rgba("));
+            dispute.case.field("tolerance").is_none()
+                && matches!(dispute.shapes(), Some(["array", "array"]))
+                && places(dispute.case.expression(), "").iter().any(is_rgba)
+        },
+    },
+    Ruling {
+        name: "harp: an array of channels is a colour",
+        explains: |dispute| {
+            let refusal = dispute.reference.to_json().to_string();
+            matches!(dispute.shapes(), Some(["array", "error"])) && refusal.contains("] is not a colour")
         },
     },
     Ruling {

@@ -8,7 +8,7 @@ use crate::convert::Notes;
 use crate::convert::build::{all, at_least, less, not};
 use crate::convert::succeeds::succeeds;
 
-/// `selection` without the features of `finals`; `None` if none are left.
+/// `selection` without the features of `finals`, which are of its tile layer; `None` if none are left.
 pub(super) fn without(
     mut selection: Selection,
     finals: &[Selection],
@@ -16,7 +16,7 @@ pub(super) fn without(
     notes: &mut Notes,
 ) -> Option<Selection> {
     let mut exclusions: Vec<Vec<Expr>> = Vec::new();
-    for taken in finals.iter().filter(|taken| taken.tile_layer == selection.tile_layer) {
+    for taken in finals {
         let (ours, theirs) = (&mut selection.zooms, &taken.zooms);
         if theirs.end <= ours.start || theirs.start >= ours.end {
             continue;

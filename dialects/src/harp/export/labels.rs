@@ -105,7 +105,7 @@ impl Rule<'_> {
         let varying = priority.filter(|priority| priority.reads().intersects(Reads::FEATURE));
         label.set("symbol-sort-key", varying.map(negated));
         label.set("text-color", self.color("color").unwrap_or_else(|| self.css(DEFAULT_COLOR)));
-        label.set("text-opacity", self.opacity());
+        label.set("text-opacity", self.number("opacity"));
         self.halo(&mut label);
         label
     }

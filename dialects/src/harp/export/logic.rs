@@ -7,6 +7,7 @@ use crate::convert::build::not;
 
 /// Bounds the work on a theme, in operations looked at.
 const MAX_STEPS: usize = 20_000_000;
+const MAX_KEPT: usize = 50_000;
 
 pub(super) struct Reasoner {
     steps: usize,
@@ -25,6 +26,11 @@ impl Reasoner {
     pub(super) fn afford(&mut self, expr: &Expr) -> bool {
         self.steps += expr.size();
         !self.is_exhausted()
+    }
+
+    /// Counts something that is kept until the end, so that the bound on work is one on memory too.
+    pub(super) fn keep(&mut self) {
+        self.steps += MAX_STEPS / MAX_KEPT;
     }
 
     /// Whether `test` passes, if that is the same for all features that pass every one of `known`.

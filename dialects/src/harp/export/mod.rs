@@ -60,7 +60,7 @@ struct Export<'e> {
 
 impl Export<'_> {
     fn style_set(&mut self, rules: &[Layer], tile_layers: &[String]) {
-        let (mut finals, mut unordered) = (Vec::<Selection>::new(), 0.0);
+        let (mut finals, mut unordered) = (FxHashMap::<_, Vec<Selection>>::default(), 0.0);
         let shaped = shapes::tile_layers_with_shapes(rules);
         for model in rules.iter().filter(|rule| rule.reach != Reach::Nothing) {
             let name = name_of(model);
@@ -81,9 +81,12 @@ impl Export<'_> {
                     Some(tile_layer) if selections.len() > 1 => format!("{name}-{tile_layer}"),
                     _ => name.clone(),
                 };
-                self.add_layers(model, &id, selection, &drawings, &finals);
+                let finals = finals.get(&selection.tile_layer).map_or(&[][..], Vec::as_slice);
+                self.add_layers(model, &id, selection, &drawings, finals);
             }
-            finals.extend(selections.into_iter().filter(|_| model.is_final));
+            for selection in selections.into_iter().filter(|_| model.is_final) {
+                finals.entry(selection.tile_layer.clone()).or_default().push(selection);
+            }
         }
     }
 

@@ -11,6 +11,7 @@ use crate::convert::Notes;
 use crate::convert::build::{at_least, equal, less, not};
 use crate::harp::operators::truthy;
 use crate::harp::theme::attributes;
+use crate::maplibre::SCHEMA;
 
 /// Attributes that tune harp.gl's renderer, and change nothing that a flat map shows.
 const WITHOUT_EFFECT: &str = "id kind debug clipping transparent transient depthTest polygonOffset polygonOffsetFactor \
@@ -50,9 +51,15 @@ impl Drawing {
         Drawing { kind, suffix, order, demands: Vec::new(), properties: Vec::new() }
     }
 
-    /// Sets a property, if there is a value for it.
+    /// Sets a property, if there is a value for it. A number is kept in the range that a validator allows.
     pub(super) fn set(&mut self, name: &'static str, value: impl Into<Option<Expr>>) {
         if let Some(value) = value.into() {
+            let value = match (value.as_number(), SCHEMA.property(self.kind, name)) {
+                (Some(number), Some((_, field))) => {
+                    value.sibling(number.clamp(*field.range.start(), *field.range.end()))
+                }
+                _ => value,
+            };
             self.properties.retain(|property| property.name != name);
             self.properties.push(Property::new(name, value));
         }
@@ -158,12 +165,6 @@ impl<'r> Rule<'r> {
 
     pub(super) fn color(&mut self, name: &str) -> Option<Expr> {
         self.take(name).and_then(|value| self.typed(attributes::color(&value), Type::Color))
-    }
-
-    /// An opacity, kept from 0 to 1.
-    pub(super) fn opacity(&mut self) -> Option<Expr> {
-        let opacity = self.number("opacity")?;
-        Some(opacity.as_number().map_or(opacity.clone(), |number| opacity.sibling(number.clamp(0.0, 1.0))))
     }
 
     /// An attribute that can be carried over only if it is the same everywhere.

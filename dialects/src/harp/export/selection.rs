@@ -105,8 +105,8 @@ pub(super) fn of_rule(
             rule.min_zoom.unwrap_or(ZOOMS.start).max(ZOOMS.start)..rule.max_zoom.unwrap_or(f64::INFINITY);
         let is_possible =
             !zooms.is_empty() && !terms.iter().any(|term| term.as_literal() == Some(&false.into()));
-        is_possible
-            .then(|| Selection { tile_layer: name.map(String::from), zooms, terms }.simplified(reasoner))
+        is_possible.then(|| reasoner.keep())?;
+        Some(Selection { tile_layer: name.map(String::from), zooms, terms }.simplified(reasoner))
     };
     let selections: Vec<_> = match &rule.reach {
         Reach::SourceLayer(name) => return select(Some(name)).into_iter().collect(),

@@ -31,7 +31,7 @@ impl Rule<'_> {
         let mut fill = Drawing::new("fill", "", self.order());
         fill.demands.push(self.geometry(true, "Polygon"));
         fill.set("fill-color", self.main_color());
-        fill.set("fill-opacity", self.opacity());
+        fill.set("fill-opacity", self.number("opacity"));
         // An edge is there or not; its width is always one pixel.
         let (has_edge, edge_color) =
             (self.fixed("lineWidth", |width| Some(width.as_number() != Some(0.0))), self.color("lineColor"));
@@ -44,7 +44,7 @@ impl Rule<'_> {
         solid.demands.push(self.geometry(true, "Polygon"));
         let default_color = self.color("defaultColor");
         let color = self.color("color").or(default_color).unwrap_or_else(|| self.main_color());
-        let mut opacity = self.opacity();
+        let mut opacity = self.number("opacity");
         // An extrusion ignores its colour's alpha.
         let color = match color.as_literal().and_then(Value::as_color).map(Color::rgba) {
             Some([r, g, b, alpha]) if alpha < 1.0 => {
@@ -75,7 +75,7 @@ impl Rule<'_> {
         let mut line = Drawing::new("line", "", self.order());
         line.set("line-color", self.main_color());
         line.set("line-width", self.length("lineWidth", true).and_then(|width| self.pixels(&width)));
-        line.set("line-opacity", self.opacity());
+        line.set("line-opacity", self.number("opacity"));
         line
     }
 
@@ -86,7 +86,7 @@ impl Rule<'_> {
         let cap = self.choice("caps", &CAPS).unwrap_or("round");
         line.set("line-cap", self.constant(cap));
         line.set("line-join", self.constant("round"));
-        line.set("line-opacity", self.opacity());
+        line.set("line-opacity", self.number("opacity"));
         line.set("line-offset", self.length("offset", in_pixels).and_then(|offset| self.pixels(&offset)));
         let casing =
             |suffix| Drawing { suffix, order: Order { is_casing: true, ..line.order }, ..line.clone() };
@@ -156,7 +156,7 @@ impl Rule<'_> {
         let size =
             self.length("size", true).unwrap_or_else(|| Length { expr: self.constant(1), in_pixels: true });
         dots.set("circle-radius", self.pixels(&size).map(|size| node!(Op::Divide, size, 2.0).fold()));
-        dots.set("circle-opacity", self.opacity());
+        dots.set("circle-opacity", self.number("opacity"));
         dots
     }
 }
