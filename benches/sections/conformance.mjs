@@ -5,8 +5,8 @@ import { join } from 'node:path';
 import { ROOT, requireSameCount } from '../lib/bench.mjs';
 
 const CASES = 20_000;
-/** A peak varies by about this much from run to run. */
-const SAME_MEMORY = 0.9;
+/** The peak is that of the largest batch, and a longer run meets a somewhat larger one. */
+const SAME_MEMORY = 0.85;
 
 /** @type {(bench: import('../lib/bench.mjs').Bench) => Promise<import('../lib/bench.mjs').Table[]>} */
 export async function measure(bench) {
