@@ -216,6 +216,9 @@ pub(crate) fn type_curves_of_quantities(expr: &Expr, lowering: &mut Lowering<'_>
     if outputs(expr).zip(outputs(&typed)).any(|(before, after)| before.ty() != after.ty()) {
         lowering.approximate(expr, "beyond its stops the source gives this curve's text as it is written");
     }
+    if outputs(&typed).any(|output| output.ty().as_array().is_some_and(|array| array.item != Type::Number)) {
+        lowering.approximate(expr, "the source blends the items of arrays whatever their types");
+    }
     let known = outputs(&typed).map(Expr::ty).find(|ty| !matches!(ty, Type::Value | Type::Never)).cloned();
     let ty = known.unwrap_or(Type::Number);
     typed = map_outputs(&typed, |output| {
