@@ -119,6 +119,12 @@ pub(crate) fn is(value: &Expr, ty: Type) -> Expr {
     }
 }
 
+/// As [`is`], for a value that is known not to fail where the test stands.
+pub(crate) fn turns_out(value: &Expr, ty: Type) -> Expr {
+    super::facts::has_type(value, &ty)
+        .map_or_else(|| value.clone().then(Op::Is(ty)), |known| value.sibling(known))
+}
+
 /// Whether `value` equals one of `labels`.
 pub(crate) fn is_one_of(value: impl Operand, labels: impl IntoIterator<Item = Label>) -> Expr {
     node!(Op::Match(Labels::from_iter([labels]).into()), value, true, false)
@@ -183,4 +189,18 @@ pub(crate) fn unnamed(mut expr: &Expr) -> &Expr {
         expr = inner;
     }
     expr
+}
+
+/// What to call an operation that a dialect lacks.
+pub(crate) fn describe(op: &Op) -> String {
+    match op {
+        Op::Literal(value) => format!("constants of type {}", value.ty()),
+        Op::MakeObject(_) => "objects with computed members".into(),
+        Op::MakeArray => "arrays with computed items".into(),
+        Op::Circle | Op::Arc => "generated geometry".into(),
+        Op::SourceLayer => "way to read a feature's source layer".into(),
+        Op::Property | Op::HasProperty => "way to read a property of this name, or of a computed one".into(),
+        Op::Coerce(ty) | Op::Assert(ty) => format!("way to make a value of type {ty} here"),
+        op => format!("`{}`", op.signature().name),
+    }
 }

@@ -44,7 +44,21 @@ pub(super) fn spell_out(notes: Vec<Note>, is_document: bool) -> Vec<Note> {
             done.push(note);
         }
     }
-    done
+    without_implied(done)
+}
+
+/// A test that must hold for every feature need not be asked again of some.
+fn without_implied(mut notes: Vec<Note>) -> Vec<Note> {
+    let key = |note: &Note, test: &Expr| (note.diagnostic.subject().map(str::to_owned), test.clone());
+    let unguarded =
+        |note: &Note| note.condition.as_ref().filter(|it| it.guards.is_empty()).map(|it| key(note, &it.test));
+    let universal: HashSet<_> = notes.iter().filter_map(unguarded).collect();
+    notes.retain(|note| {
+        note.condition
+            .as_ref()
+            .is_none_or(|it| it.guards.is_empty() || !universal.contains(&key(note, &it.test)))
+    });
+    notes
 }
 
 fn inheriting(mut need: Note, from: &Note) -> Note {

@@ -158,6 +158,12 @@ impl<'n> Lowering<'n> {
     pub(crate) fn last_bits_matter(&self) -> bool {
         self.last_bits_matter && !self.ignores_last_bits
     }
+    /// Whether anything around the current number could tell 0 from -0.
+    pub(crate) fn sign_of_zero_matters(&self) -> bool {
+        self.path.iter().any(|(parent, _)| {
+            matches!(parent.op(), Op::Divide | Op::Power | Op::Atan2 | Op::NumberFormat(_) | Op::Var(_))
+        })
+    }
 
     /// Whether the user would rather have a long exact form than a condition.
     pub(crate) fn prefers_exact(&self) -> bool {

@@ -1,14 +1,15 @@
 //! A test for whether an expression has a value, for dialects that cannot catch a failure.
 
 use isogloss_core::color::ColorSyntax;
-use isogloss_core::ir::{Expr, Haystack, Op, TextUnit};
+use isogloss_core::ir::{Blend, Curve, Easing, Expr, Haystack, Op, TextUnit};
 use isogloss_core::{Type, Value};
 
 use super::build::{
-    Operand, all, any, apply, at_least, at_most, choose, equal, is, is_named, less, map_outputs, node, not,
-    outputs, text,
+    Operand, all, any, apply, at_least, at_most, choose, equal, is_named, less, map_outputs, node, not,
+    outputs, text, turns_out,
 };
 use super::facts::{Kinds, has_type, kinds, range};
+use super::rewrites::curves::step;
 
 /// Larger expressions would give tests that grow with the square of their size.
 const MAX_SIZE: usize = 300;
@@ -27,8 +28,8 @@ pub(crate) fn succeeds(expr: &Expr) -> Option<Expr> {
         Op::Let(_) | Op::Var(_) => succeeds(args.last()?)?,
         Op::All => until(args, |term| not(term.clone()), true)?,
         Op::Any => until(args, Expr::clone, true)?,
-        Op::Coalesce => until(args, |value| not(is(value, Type::Null)), true)?,
-        Op::Assert(ty) => until(args, |value| is(value, ty.clone()), false)?,
+        Op::Coalesce => until(args, |value| not(turns_out(value, Type::Null)), true)?,
+        Op::Assert(ty) => until(args, |value| turns_out(value, ty.clone()), false)?,
         Op::ToNumber => until(args, converts_to_number, false)?,
         Op::ToColor(syntax) => until(args, |value| converts_to_color(value, *syntax), false)?,
         Op::Case => args.chunks(2).rev().try_fold(true.into_expr(), |rest, branch| match branch {
@@ -40,12 +41,20 @@ pub(crate) fn succeeds(expr: &Expr) -> Option<Expr> {
         })?,
         Op::Match(_) => all([succeeds(&args[0])?, of_outputs(expr)?]),
         Op::Step(_) => all([succeeds(&args[0])?, is_position(&args[0]), of_outputs(expr)?]),
-        Op::Interpolate(curve)
-            if curve.stops.len() > 1 && matches!(expr.ty(), Type::Number | Type::Color) =>
-        {
-            // Which outputs a curve evaluates depends on its input, so only those that cannot fail are allowed.
-            outputs(expr).all(|output| !output.can_fail()).then_some(())?;
-            all([succeeds(&args[0])?, is_position(&args[0])])
+        Op::Interpolate(curve) if is_plain(curve) && matches!(expr.ty(), Type::Number | Type::Color) => {
+            let tests = outputs(expr).map(succeeds).collect::<Option<Vec<_>>>()?;
+            // Between two stops a curve evaluates the outputs of both; at or before the first, only that one.
+            let stops = curve
+                .stops
+                .iter()
+                .enumerate()
+                .map(|(index, stop)| if index == 0 { stop.next_up() } else { stop });
+            let reached = (0..tests.len()).map(|index| all(tests[index..].iter().take(2).cloned()));
+            all([
+                succeeds(&args[0])?,
+                is_position(&args[0]),
+                step(&args[0], tests[0].clone(), stops.zip(reached)),
+            ])
         }
         _ => all(args.iter().map(succeeds).chain([own_demands(expr)]).collect::<Option<Vec<_>>>()?),
     })
@@ -58,6 +67,12 @@ fn until(args: &[Expr], stops_at: impl Fn(&Expr) -> Expr, at_end: bool) -> Optio
             if rest.as_literal() == Some(&Value::Bool(true)) { rest } else { any([stops_at(arg), rest]) };
         Some(all([succeeds(arg)?, goes_on]))
     })
+}
+
+fn is_plain(curve: &Curve) -> bool {
+    curve.stops.len() > 1
+        && curve.blend != Blend::Quantities
+        && !matches!(curve.easing, Easing::Spline | Easing::Hold)
 }
 
 fn either(test: &Expr, then: Expr, otherwise: Expr) -> Expr {
@@ -75,7 +90,7 @@ fn of_outputs(selection: &Expr) -> Option<Expr> {
 
 fn is_position(input: &Expr) -> Expr {
     all([
-        is(input, Type::Number),
+        turns_out(input, Type::Number),
         if range(input).may_be_nan { equal(input, input) } else { true.into_expr() },
     ])
 }
@@ -96,8 +111,11 @@ pub(crate) fn converts_to_color(value: &Expr, syntax: ColorSyntax) -> Expr {
 /// What an operation that evaluates all its arguments asks of their values.
 fn own_demands(expr: &Expr) -> Option<Expr> {
     // The operands are known to have values by now, so a type that is certain needs no test.
-    let is = |value: &Expr, ty: Type| has_type(value, &ty).map_or_else(|| is(value, ty), Operand::into_expr);
-    let is_sequence = |value: &Expr| any([is(value, Type::String), is(value, Type::any_array())]);
+    let is = |value: &Expr, ty: Type| {
+        has_type(value, &ty).map_or_else(|| turns_out(value, ty), Operand::into_expr)
+    };
+    let is_sequence =
+        |value: &Expr| any([turns_out(value, Type::String), turns_out(value, Type::any_array())]);
     let is_scalar = |value: &Expr| match Kinds::SCALAR.contains(kinds(value)) {
         true => true.into_expr(),
         false => is_named(value, &["null", "boolean", "number", "string"]),
@@ -106,24 +124,24 @@ fn own_demands(expr: &Expr) -> Option<Expr> {
     let typed = expr.args().iter().enumerate().map(|(index, arg)| {
         match &signature.parameters[index.min(signature.parameters.len() - 1)] {
             Type::Value => true.into_expr(),
-            ty => is(arg, ty.clone()),
+            ty => turns_out(arg, ty.clone()),
         }
     });
     let demand = match (expr.op(), expr.args()) {
         (Op::Compare(_), [a, b, ..]) => {
-            any([Type::Number, Type::String].map(|ty| all([is(a, ty.clone()), is(b, ty)])))
+            any([Type::Number, Type::String].map(|ty| all([turns_out(a, ty.clone()), turns_out(b, ty)])))
         }
         (Op::Length(_) | Op::Slice(_), [input, ..]) => is_sequence(input),
         (Op::IndexOf(_), [needle, haystack, ..]) => all([is_scalar(needle), is_sequence(haystack)]),
         (Op::Contains(rule), [needle, haystack]) => any([
             match rule {
                 Haystack::FalsyIsEmpty => not(node!(Op::Truthy, haystack)),
-                Haystack::NullIsEmpty => is(haystack, Type::Null),
+                Haystack::NullIsEmpty => turns_out(haystack, Type::Null),
                 _ => true.into_expr(),
             },
             all([is_scalar(needle), is_sequence(haystack)]),
         ]),
-        (Op::At, [index, array]) => all([is(array, Type::any_array()), is_index(index, array)]),
+        (Op::At, [index, array]) => all([turns_out(array, Type::any_array()), is_index(index, array)]),
         (Op::Rgba, channels) => all(channels.iter().zip([255.0, 255.0, 255.0, 1.0]).map(is_channel)),
         (Op::Hsla, channels) => all(channels.iter().zip([360.0, 100.0, 100.0, 1.0]).map(is_channel)),
         (Op::Join | Op::Format(_) | Op::ReplaceNan | Op::Config(_), _) => return None,

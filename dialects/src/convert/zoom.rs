@@ -225,13 +225,20 @@ impl Survey {
 
 /// Linear and exponential curves keep their form when a stop is added; others must have the same stops.
 fn merge(a: Shape, b: Shape) -> Option<Shape> {
+    let is_divisible = |easing, space| {
+        matches!(easing, Easing::Linear | Easing::Exponential(_))
+            && matches!(space, ColorSpace::Rgb | ColorSpace::PremultipliedRgb)
+    };
     match (a, b) {
         (Shape::Steps(a), Shape::Steps(b)) => Some(Shape::Steps([a, b].concat())),
-        (Shape::Steps(none), curve) | (curve, Shape::Steps(none)) => none.is_empty().then_some(curve),
+        (Shape::Steps(jumps), Shape::Curve(mut stops, easing, space))
+        | (Shape::Curve(mut stops, easing, space), Shape::Steps(jumps)) => {
+            // A jump is a blend between two zooms that have no number between them.
+            stops.extend(jumps.iter().flat_map(|jump| [jump.next_down(), *jump]));
+            (jumps.is_empty() || is_divisible(easing, space)).then_some(Shape::Curve(stops, easing, space))
+        }
         (Shape::Curve(a, easing, space), Shape::Curve(b, other_easing, other_space)) => {
-            let is_divisible = matches!(easing, Easing::Linear | Easing::Exponential(_))
-                && matches!(space, ColorSpace::Rgb | ColorSpace::PremultipliedRgb);
-            ((easing, space) == (other_easing, other_space) && (is_divisible || a == b))
+            ((easing, space) == (other_easing, other_space) && (is_divisible(easing, space) || a == b))
                 .then(|| Shape::Curve([a, b].concat(), easing, space))
         }
     }

@@ -17,6 +17,7 @@ const OWN: &[Rewrite] = &[
     drop_vertical_alignment,
     rewrites::choices::note_missing_images,
     colors::require_visible_channels,
+    strings::lenient_searches_as_matches,
     strings::contains_with_null_as_empty,
     curves::blend_premultiplied_colors,
     colors::hsla_unless_tidying,

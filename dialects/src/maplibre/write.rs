@@ -11,8 +11,10 @@ use crate::gl::StyleWriter;
 use crate::json::write::Vocabulary;
 
 const OWN: &[Rewrite] = &[
+    inputs::undeclared_config_as_global_state,
     inputs::config_as_its_default,
     inputs::dynamic_properties_as_global_state,
+    strings::lenient_searches_as_matches,
     strings::contains_with_falsy_as_empty,
     rewrites::colors::hsla_as_text,
     rewrites::collections::interpolated_at_as_arithmetic,

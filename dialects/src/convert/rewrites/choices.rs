@@ -176,6 +176,13 @@ pub(crate) fn attempts_as_tests(expr: &Expr, lowering: &mut Lowering<'_>) -> Opt
             expr.span(),
         ));
     }
+    if let (Op::Coalesce, [first, rest @ ..]) = (expr.op(), expr.args())
+        && let (Op::Attempt, [value]) = (first.op(), first.args())
+        && !kinds(value).intersects(Kinds::NULL | Kinds::OTHER)
+        && let Some(test) = succeeds(value)
+    {
+        return Some(choose(test, value, expr.with_args(rest.iter().cloned())));
+    }
     let (Op::Attempt, [value]) = (expr.op(), expr.args()) else { return None };
     Some(match succeeds(value) {
         Some(test) => choose(test, value, Value::Null),

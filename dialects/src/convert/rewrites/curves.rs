@@ -27,7 +27,7 @@ pub(crate) fn with_curve(expr: &Expr, change: impl FnOnce(&mut Curve)) -> Expr {
 
 /// A step from its input, its output below the first stop, and each stop with its output.
 /// Of repeated stops the last counts, and a stop that changes nothing is left out.
-fn step(input: &Expr, below: Expr, stops: impl IntoIterator<Item = (f64, Expr)>) -> Expr {
+pub(crate) fn step(input: &Expr, below: Expr, stops: impl IntoIterator<Item = (f64, Expr)>) -> Expr {
     let mut kept: Vec<(f64, Expr)> = Vec::new();
     for (stop, output) in stops {
         kept.pop_if(|(last, _)| *last >= stop);

@@ -2,7 +2,7 @@
 
 use isogloss_core::geometry::GeometryType;
 use isogloss_core::ir::{Expr, Label, Labels, Op};
-use isogloss_core::{Input, Object, Value};
+use isogloss_core::{Input, Object, Type, Value};
 
 use crate::convert::build::{Operand, apply, is_one_of, unnamed};
 use crate::convert::{Lowering, Notes};
@@ -28,6 +28,17 @@ pub(crate) fn single_geometry_type_by_match(expr: &Expr, lowering: &mut Lowering
         (Op::Equal, [kind, name]) if *kind.op() == Op::SingleGeometryType => {
             let (single, multi) = family(name.as_literal()?)?;
             Some(is_one_of(given(), [label(single), label(multi)]))
+        }
+        (Op::Match(labels), [kind, outputs @ ..]) if *kind.op() == Op::SingleGeometryType => {
+            let is_multi = |name: &Label| FAMILIES.iter().any(|(_, multi)| label(*multi) == *name);
+            let with_multi = |name: &Label| {
+                [name.clone()].into_iter().chain(family(&name.to_value()).map(|(_, multi)| label(multi)))
+            };
+            let groups = labels
+                .by_output()
+                .into_iter()
+                .map(|group| group.into_iter().filter(|name| !is_multi(name)).flat_map(with_multi));
+            Some(given().then_with(Op::Match(Labels::from_iter(groups).into()), outputs.iter().cloned()))
         }
         (Op::SingleGeometryType, _) => {
             let labels = Labels::from_iter(FAMILIES.map(|(_, multi)| [label(multi)]));
@@ -57,7 +68,7 @@ pub(crate) fn config_as_its_default(expr: &Expr, lowering: &mut Lowering<'_>) ->
     // What the option is coerced and clamped by goes with it.
     if expr.reads() == isogloss_core::ir::Reads::SETTINGS {
         let fixed = expr.rewrite(&mut |node| match node.op() {
-            Op::Config(name) => {
+            Op::Config(name) if *node.args()[0].ty() != Type::Null => {
                 options.push((name.clone(), node.clone()));
                 node.args()[0].clone()
             }
@@ -66,7 +77,9 @@ pub(crate) fn config_as_its_default(expr: &Expr, lowering: &mut Lowering<'_>) ->
         for (name, node) in &options {
             lowering.remark(node, format!("the option `{name}` is fixed at its default"));
         }
-        return (!options.is_empty()).then(|| fixed.fold());
+        if !options.is_empty() {
+            return Some(fixed.fold());
+        }
     }
     let Op::Config(name) = expr.op() else { return None };
     lowering.remark(expr, format!("the option `{name}` is fixed at its default"));
@@ -118,4 +131,36 @@ pub(crate) fn assume_scripts_are_supported(expr: &Expr, lowering: &mut Lowering<
 /// An option means nothing outside the document that declares it.
 pub(crate) fn config_unless_tidying(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     if lowering.is_tidying() { None } else { config_as_its_default(expr, lowering) }
+}
+
+/// A match that gives each geometry type its own name, and null to a feature without one, as the type.
+pub(crate) fn assume_known_geometry(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
+    let (Op::Match(labels), [kind, outputs @ .., otherwise]) = (expr.op(), expr.args()) else { return None };
+    let names_itself = |(single, _): (GeometryType, _)| {
+        labels
+            .find(&single.name().into())
+            .is_some_and(|output| outputs[output].as_str() == Some(single.name()))
+    };
+    if *kind.op() != Op::SingleGeometryType
+        || *otherwise.ty() != Type::Null
+        || lowering.prefers_exact()
+        || !FAMILIES.into_iter().all(names_itself)
+    {
+        return None;
+    }
+    lowering.require(
+        expr,
+        "in the source a feature without geometry has the type null",
+        is_one_of(kind, FAMILIES.map(|(single, _)| label(single))),
+    );
+    Some(kind.clone())
+}
+
+/// An option that nothing declares has no value to be fixed at.
+pub(crate) fn undeclared_config_as_global_state(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
+    let (Op::Config(name), [default]) = (expr.op(), expr.args()) else { return None };
+    (*default.ty() == Type::Null).then(|| {
+        lowering.remark(expr, format!("the option `{name}` is global state; set it there instead"));
+        Expr::new(Op::GlobalState(name.clone()), [], expr.span())
+    })
 }

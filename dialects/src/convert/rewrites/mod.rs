@@ -17,6 +17,7 @@ use super::Rewrite;
 pub(crate) const FOR_TYPED_JSON: &[Rewrite] = &[
     tidy::name_failing_constants,
     tidy::decide_plain_comparisons,
+    inputs::assume_known_geometry,
     inputs::single_geometry_type_by_match,
     inputs::fix_screen_density,
     types::null_test_as_equality,

@@ -7,7 +7,8 @@ use isogloss_core::{Type, Value};
 
 use crate::convert::Lowering;
 use crate::convert::build::{
-    Operand, all, any, apply, at_least, choose, equal, is, is_named, less, node, not, shared, text, unnamed,
+    Operand, all, any, apply, at_least, choose, equal, is, is_named, less, node, not, shared, text,
+    turns_out, unnamed,
 };
 use crate::convert::facts::{Kinds, is_whole, kinds, range};
 use crate::convert::succeeds::converts_to_number;
@@ -18,7 +19,7 @@ pub(crate) fn is_finite(value: &Expr) -> Expr {
         return true.into_expr();
     }
     let number = value.clone().asserted(Type::Number);
-    any([not(is(value, Type::Number)), equal(node!(Op::Multiply, number, 0.0), 0.0)])
+    any([not(turns_out(value, Type::Number)), equal(node!(Op::Multiply, number, 0.0), 0.0)])
 }
 
 /// Reading the number at the start of a text, as a conversion of the whole text.
@@ -147,9 +148,16 @@ fn without_inner_guards(result: &Expr) -> Expr {
 
 /// `(a + b) + c` as one sum, for dialects whose operators take any number of terms.
 pub(crate) fn flatten_chains(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
-    let (Op::Add | Op::Multiply | Op::Min | Op::Max | Op::Concat | Op::All | Op::Any, [first, rest @ ..]) =
-        (expr.op(), expr.args())
-    else {
+    if matches!(expr.op(), Op::All | Op::Any | Op::Concat)
+        && expr.args().iter().any(|term| term.op() == expr.op())
+    {
+        let terms = expr
+            .args()
+            .iter()
+            .flat_map(|term| if term.op() == expr.op() { term.args() } else { std::slice::from_ref(term) });
+        return Some(expr.with_args(terms.cloned()));
+    }
+    let (Op::Add | Op::Multiply | Op::Min | Op::Max, [first, rest @ ..]) = (expr.op(), expr.args()) else {
         return None;
     };
     (first.op() == expr.op()).then(|| expr.with_args(first.args().iter().chain(rest).cloned()))
@@ -202,8 +210,18 @@ pub(crate) fn atan2_by_quadrant(expr: &Expr, lowering: &mut Lowering<'_>) -> Opt
 }
 
 /// For dialects that round -2.5 to -3.
-pub(crate) fn round_half_up_by_half_away(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
+pub(crate) fn round_half_up_by_half_away(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let (Op::Math(Math::RoundHalfUp), [x]) = (expr.op(), expr.args()) else { return None };
+    if range(x).min < 0.0 && !is_whole(x) && !lowering.prefers_exact() && !lowering.sign_of_zero_matters() {
+        let is_safe =
+            all([less(node!(Op::Math(Math::Abs), x), 2f64.powi(52)), not(equal(x, 0.5f64.next_down()))]);
+        lowering.require_of(
+            x,
+            "adding a half is not exact for a number this large, or this near a half",
+            is_safe,
+        );
+        return Some(node!(Op::Math(Math::Floor), node!(Op::Add, x, 0.5)));
+    }
     Some(round_negative_halves(x, Math::RoundHalfAway, Math::Ceil))
 }
 

@@ -257,3 +257,12 @@ pub(crate) fn labels_as_plain_text(expr: &Expr, lowering: &mut Lowering<'_>) -> 
         .for_each(|loss| lowering.approximate(expr, format!("{name} has only plain text, so {loss}")));
     Some(plain)
 }
+
+/// A search that never fails, in a constant array, is exactly a match.
+pub(crate) fn lenient_searches_as_matches(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
+    if let (Op::Not, [search]) = (expr.op(), expr.args()) {
+        return (*search.op() != Op::Not).then(|| lenient_searches_as_matches(search, lowering))?.map(not);
+    }
+    (*expr.op() == Op::Contains(Haystack::Lenient))
+        .then(|| constant_haystacks_as_equalities(expr, lowering))?
+}

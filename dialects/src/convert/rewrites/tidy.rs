@@ -99,6 +99,11 @@ pub(crate) fn unwrap_lone_terms(expr: &Expr, _: &mut Lowering<'_>) -> Option<Exp
     match (expr.op(), expr.args()) {
         (Op::All | Op::Any, [only]) if *only.ty() == Type::Boolean => Some(only.clone()),
         (Op::Concat, [only]) if *only.ty() == Type::String => Some(only.clone()),
+        (Op::Multiply, [one, other] | [other, one])
+            if one.as_number() == Some(1.0) && *other.ty() == Type::Number && !other.reads().is_empty() =>
+        {
+            Some(other.clone())
+        }
         (Op::Case, [only]) => Some(only.clone()),
         _ => None,
     }

@@ -7,7 +7,7 @@ use isogloss_core::{Input, Type, Value};
 use serde_json::{Map, Value as Json, json};
 
 use crate::convert::Notes;
-use crate::convert::build::{is_selection, outputs, unnamed};
+use crate::convert::build::{describe, is_selection, outputs, unnamed};
 use crate::harp::feature::{geometry_type, is_special_name};
 use crate::json::write::{branches, call, easing_json, label_lists, math_name, plain_json, stop_pairs};
 
@@ -36,13 +36,7 @@ impl<'p> Printer<'p> {
             );
             return self.color(expr, false);
         }
-        self.spell(expr).or_else(|| constant(expr)).unwrap_or_else(|| {
-            self.notes.unsupported(
-                expr.span(),
-                format!("harp has no `{}` of this kind", expr.op().signature().name),
-            );
-            Json::Null
-        })
+        self.spell(expr).or_else(|| constant(expr)).unwrap_or_else(|| self.unsupported(expr))
     }
 
     /// Prints what harp will read as a colour. It `is_blended` if a curve gets it, which must not be a packed number.
@@ -62,13 +56,12 @@ impl<'p> Printer<'p> {
             _ if is_selection(expr) => self.choice(expr, output),
             _ => self.spell(expr),
         };
-        printed.unwrap_or_else(|| {
-            self.notes.unsupported(
-                expr.span(),
-                format!("harp has no `{}` of this kind", expr.op().signature().name),
-            );
-            Json::Null
-        })
+        printed.unwrap_or_else(|| self.unsupported(expr))
+    }
+
+    fn unsupported(&mut self, expr: &Expr) -> Json {
+        self.notes.unsupported(expr.span(), format!("harp has no {}", describe(expr.op())));
+        Json::Null
     }
 
     /// harp caps a channel by itself.

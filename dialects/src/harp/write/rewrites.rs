@@ -111,7 +111,8 @@ pub(super) fn color_fallbacks_as_coalesce(expr: &Expr, lowering: &mut Lowering<'
         let holds = any([is(value, Type::Null), converts_to_color(value, ColorSyntax::Css4)]);
         lowering.require_of(value, "harp takes a colour's fallback only for null", holds);
     }
-    let as_color = |value: &Expr| if value.reads().is_empty() { expr.with_args([value.clone()]) } else { value.clone() };
+    let as_color =
+        |value: &Expr| if value.reads().is_empty() { expr.with_args([value.clone()]) } else { value.clone() };
     Some(apply(Op::Coalesce, expr.args().iter().map(as_color)).then(Op::ToColor(*syntax)))
 }
 

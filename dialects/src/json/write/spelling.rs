@@ -9,6 +9,7 @@ use isogloss_core::{Type, Value};
 use serde_json::{Map, Value as Json, json};
 
 use super::Printer;
+use crate::convert::build::describe;
 use crate::json::labels::{COLLATOR_OPTIONS, NUMBER_OPTIONS, SECTION_OPTIONS};
 
 pub(crate) fn call(name: &str, args: impl IntoIterator<Item = Json>) -> Json {
@@ -123,10 +124,7 @@ impl Printer<'_> {
         match json {
             Some(json) if json[0].as_str().is_none_or(is_known) => json,
             Some(json) => self.unsupported(expr, &format!("`{}`", json[0].as_str().unwrap_or_default())),
-            None if expr.as_literal().is_some() => {
-                self.unsupported(expr, &format!("constants of type {}", expr.ty()))
-            }
-            None => self.unsupported(expr, &format!("`{}` of this kind", expr.op().signature().name)),
+            None => self.unsupported(expr, &describe(expr.op())),
         }
     }
 
