@@ -135,13 +135,14 @@ fn what_a_target_lacks_is_reported_at_its_place() {
 
 #[test]
 fn output_that_would_explode_is_refused() {
-    let doubled = (1..=17).rev().fold(json!(["var", "v17"]), |body, level| {
-        let previous = json!(["var", format!("v{}", level - 1)]);
-        json!(["let", format!("v{level}"), ["+", previous, previous], body])
-    });
-    let text = json!(["let", "v0", ["-", ["zoom"]], doubled]).to_string();
-    assert_eq!(convert("maplibre", "mapbox", &text).fidelity(), Fidelity::Exact);
-    let without_variables = convert("maplibre", "harp", &text);
+    let doubled = |level: i32| json!({"value": ["-", ["ref", format!("v{}", level - 1)], ["ref", format!("v{}", level - 1)]]});
+    let mut definitions: Json = (1..=18).map(|level| (format!("v{level}"), doubled(level))).collect();
+    definitions["v0"] = json!({"value": ["-", ["zoom"]]});
+    let mut read = ReadOptions::new().dialect("harp");
+    read.definitions = Some(Source::new("definitions", definitions.to_string()));
+    let to = |dialect| convert_as(ConvertOptions::to(dialect), read.clone(), r#"["ref", "v18"]"#);
+    assert_eq!(to("maplibre").fidelity(), Fidelity::Exact);
+    let without_variables = to("harp");
     assert!(without_variables.output.is_none() && without_variables.notes[0].message().contains("limit"));
 }
 

@@ -8,7 +8,7 @@ use super::build::{
     Operand, all, any, apply, at_least, at_most, choose, equal, is_named, less, map_outputs, node, not,
     outputs, text, turns_out,
 };
-use super::facts::{Kinds, has_type, kinds, range};
+use super::facts::{Kinds, kinds, range};
 use super::rewrites::curves::step;
 
 /// Larger expressions would give tests that grow with the square of their size.
@@ -110,10 +110,6 @@ pub(crate) fn converts_to_color(value: &Expr, syntax: ColorSyntax) -> Expr {
 
 /// What an operation that evaluates all its arguments asks of their values.
 fn own_demands(expr: &Expr) -> Option<Expr> {
-    // The operands are known to have values by now, so a type that is certain needs no test.
-    let is = |value: &Expr, ty: Type| {
-        has_type(value, &ty).map_or_else(|| turns_out(value, ty), Operand::into_expr)
-    };
     let is_sequence =
         |value: &Expr| any([turns_out(value, Type::String), turns_out(value, Type::any_array())]);
     let is_scalar = |value: &Expr| match Kinds::SCALAR.contains(kinds(value)) {

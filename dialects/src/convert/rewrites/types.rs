@@ -66,7 +66,7 @@ pub(crate) fn type_tests_by_script_name(expr: &Expr, lowering: &mut Lowering<'_>
 pub(crate) fn script_type_names_by_precise(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
     let (Op::TypeName(TypeRule::Script), [value]) = (expr.op(), expr.args()) else { return None };
     let name = node!(Op::TypeName(TypeRule::Precise), value);
-    if (Kinds::SCALAR - Kinds::NULL | Kinds::OBJECT).contains(kinds(value)) {
+    if ((Kinds::SCALAR - Kinds::NULL) | Kinds::OBJECT).contains(kinds(value)) {
         return Some(name);
     }
     let kept = ["boolean", "number", "string"];
