@@ -126,21 +126,26 @@ impl Source {
 
     /// Where `span` begins.
     pub fn locate(&self, span: Span) -> Location {
+        let source = self.resolve(span).0;
+        let outline = source.0.outline.get_or_init(|| Outline::of(&source));
+        let path = outline.as_ref().map(|outline| outline.path_to(span)).unwrap_or_default();
+        Location { path, ..self.locate_in_text(span) }
+    }
+
+    /// Where `span` begins, without the path, for which the text would be parsed again.
+    pub(crate) fn locate_in_text(&self, span: Span) -> Location {
         let (source, range) = self.resolve(span);
         let (line, line_start) = source.line_of(range.start);
-        let outline = source.0.outline.get_or_init(|| Outline::of(&source));
-        Location {
-            file: source.name().to_owned(),
-            line,
-            column: source.text()[line_start..range.start].chars().count() + 1,
-            path: outline.as_ref().map(|outline| outline.path_to(span)).unwrap_or_default(),
-        }
+        let column = source.text()[line_start..range.start].chars().count() + 1;
+        Location { file: source.name().to_owned(), line, column, path: String::new() }
     }
 
     /// The number of the line that holds the byte at `offset` of this text, and where that line starts.
     pub(crate) fn line_of(&self, offset: usize) -> (usize, usize) {
         let starts = self.0.line_starts.get_or_init(|| {
-            std::iter::once(0).chain(self.text().match_indices('\n').map(|(at, _)| at + 1)).collect()
+            std::iter::once(0)
+                .chain(memchr::memchr_iter(b'\n', self.text().as_bytes()).map(|at| at + 1))
+                .collect()
         });
         let line = starts.partition_point(|&start| start <= offset);
         (line, starts[line - 1])

@@ -155,8 +155,8 @@ impl Diagnostic {
     }
 
     fn one_line(&self) -> String {
-        let Location { file, line, column, .. } = self.location();
-        let place = self.0.source.as_ref().map(|_| format!("{file}:{line}:{column}: ")).unwrap_or_default();
+        let place = self.0.source.as_ref().map(|source| source.locate_in_text(self.0.span));
+        let place = place.map(|at| format!("{}:{}:{}: ", at.file, at.line, at.column)).unwrap_or_default();
         let subject = self.subject().map(|subject| format!("{subject}: ")).unwrap_or_default();
         let help = self.help().map(|help| format!(" ({help})")).unwrap_or_default();
         printable(&format!("{place}{subject}{}{help}", self.message())).into_owned()

@@ -103,7 +103,11 @@ impl Dialect for CurveDraft {
 
     fn recognize_style(&self, text: &Text<'_>) -> Evidence {
         let layers = text.as_json().and_then(|style| style.get("layers")?.as_array()).unwrap_or_default();
-        if layers.iter().flat_map(gl::values_of).any(is_of_the_draft) {
+        // Searching the text is far quicker than walking its expressions, and most styles have none of these.
+        let has_word = ["\"expression\"", "\"curve\"", "&&", "||"]
+            .iter()
+            .any(|word| text.source().text().contains(word));
+        if has_word && layers.iter().flat_map(gl::values_of).any(is_of_the_draft) {
             Evidence::Content
         } else if text.is_named(".curve.") && gl::recognize_style(text) == Evidence::Shape {
             Evidence::Hint

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use isogloss_core::Type;
 use isogloss_core::color::ColorSyntax;
 use isogloss_core::ir::{Lerp, Op, TextUnit};
-use isogloss_core::json::Json;
+use isogloss_core::json::{Json, JsonKind};
 use rustc_hash::FxBuildHasher;
 
 use super::{Call, Reader, Typed};
@@ -77,11 +77,13 @@ pub(crate) fn any_call<'j>(
     let Some(items) = json.as_array() else {
         return json.as_object().unwrap_or_default().iter().any(|member| any_call(&member.value, test));
     };
-    let is_data = |index: usize| match json.head() {
-        Some("literal") => true,
-        Some("match") => index.is_multiple_of(2) && index + 1 < items.len(),
-        _ => false,
+    let head = json.head();
+    let (is_literal, is_match) = (head == Some("literal"), head == Some("match"));
+    let may_hold_calls = |(index, item): &(usize, &Json<'_>)| {
+        let is_label = is_match && index.is_multiple_of(2) && index + 1 < items.len();
+        !is_label && matches!(item.kind, JsonKind::Array(_) | JsonKind::Object(_))
     };
-    json.head().is_some_and(|name| test(name, &items[1..]))
-        || items.iter().enumerate().any(|(index, item)| !is_data(index) && any_call(item, test))
+    head.is_some_and(|name| test(name, &items[1..]))
+        || (!is_literal
+            && items.iter().enumerate().filter(may_hold_calls).any(|(_, item)| any_call(item, test)))
 }

@@ -58,8 +58,11 @@ pub(crate) fn convert_before_comparing(expr: &Expr, lowering: &mut Lowering<'_>)
     let (Op::CompareCoerced(relation, rule), [a, b]) = (expr.op(), expr.args()) else { return None };
     let compare = |a: Expr, b: Expr| Expr::new(Op::Compare(*relation), [a, b], expr.span());
     let numbers = |a: &Expr, b: &Expr| compare(node!(Op::Numeric(*rule), a), node!(Op::Numeric(*rule), b));
-    let textual =
-        if *rule == NumberRule::Whole { (Kinds::all() - Kinds::SCALAR) | Kinds::STRING } else { Kinds::STRING };
+    let textual = if *rule == NumberRule::Whole {
+        (Kinds::all() - Kinds::SCALAR) | Kinds::STRING
+    } else {
+        Kinds::STRING
+    };
     if !kinds(a).intersects(textual) || !kinds(b).intersects(textual) {
         return Some(numbers(a, b));
     }
