@@ -1,6 +1,6 @@
 //! Laying a sheet out in the one usual way.
 
-use isogloss_core::{Diagnostic, Diagnostics, Source, Span};
+use isogloss_core::{Diagnostic, Diagnostics, Source, Span, stack};
 use isogloss_grammar::utility::{Item, Sheet, StatementKind, parse_sheet, print_sheet};
 
 /// Moving a comment to the end of a line can change what fits on it, so the layout may take a few passes to settle.
@@ -16,21 +16,23 @@ const MAX_PASSES: usize = 4;
 /// # Ok::<(), isogloss::Diagnostics>(())
 /// ```
 pub fn format_sheet(source: &Source) -> Result<String, Diagnostics> {
-    let original = parse(source)?;
-    let (said, mut text) = (content(&original), print_sheet(&original));
-    for _ in 0..MAX_PASSES {
-        let parsed = parse_sheet(&text, 0);
-        if !parsed.errors.is_empty() || content(&parsed.tree) != said {
-            break;
+    stack::with_all_levels(|| {
+        let original = parse(source)?;
+        let (said, mut text) = (content(&original), print_sheet(&original));
+        for _ in 0..MAX_PASSES {
+            let parsed = parse_sheet(&text, 0);
+            if !parsed.errors.is_empty() || content(&parsed.tree) != said {
+                break;
+            }
+            let again = print_sheet(&parsed.tree);
+            if again == text {
+                return Ok(text);
+            }
+            text = again;
         }
-        let again = print_sheet(&parsed.tree);
-        if again == text {
-            return Ok(text);
-        }
-        text = again;
-    }
-    let message = format!("{} cannot be formatted without changing what it says", source.name());
-    Err(Diagnostic::error(Span::default(), message).with_help("this is a fault of the formatter").into())
+        let message = format!("{} cannot be formatted without changing what it says", source.name());
+        Err(Diagnostic::error(Span::default(), message).with_help("this is a fault of the formatter").into())
+    })
 }
 
 fn parse(source: &Source) -> Result<Sheet, Diagnostics> {

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 
-use isogloss::{Diagnostic, Span, printable};
+use isogloss::{Diagnostic, Diagnostics, Span, printable};
 
 /// Whether `stream` may have colours: it is a terminal, and the user has not turned them off.
 pub(crate) fn wants_color(stream: &impl IsTerminal) -> bool {
@@ -26,8 +26,10 @@ pub(crate) fn print_lines(text: &str) -> io::Result<()> {
 }
 
 pub(crate) fn show(diagnostics: &[Diagnostic]) {
-    let color = wants_color(&io::stderr());
-    diagnostics.iter().for_each(|diagnostic| say(&format!("{}\n", diagnostic.render(color))));
+    if !diagnostics.is_empty() {
+        let all: Diagnostics = diagnostics.iter().cloned().collect();
+        say(&format!("{}\n", all.render(wants_color(&io::stderr()))));
+    }
 }
 
 pub(crate) fn error(message: &str) {

@@ -24,7 +24,7 @@ impl Expr {
     }
 
     fn fold_knowing(&self, context: &Context, known: Reads) -> Expr {
-        let folded = Folder { context, known, done: FxHashMap::default() }.fold(self);
+        let folded = self.with_stack(|| Folder { context, known, done: FxHashMap::default() }.fold(self));
         // Literals count by their bytes, so folding can carry an expression past the limit on size.
         if matches!(folded.op(), Op::Invalid(_)) { self.clone() } else { folded }
     }

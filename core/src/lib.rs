@@ -15,6 +15,7 @@ pub mod limits;
 pub mod locale;
 pub mod number;
 mod source;
+pub mod stack;
 pub mod style;
 pub mod text;
 mod types;
@@ -22,7 +23,7 @@ mod value;
 
 pub use self::color::Color;
 pub use self::context::{Context, Input};
-pub use self::diagnostic::{Diagnostic, Diagnostics, Severity, nearest, printable};
+pub use self::diagnostic::{Diagnostic, Diagnostics, Severity, abridge, nearest, printable};
 pub use self::eval::EvalError;
 pub use self::feature::{Feature, NoFeature, OwnedFeature};
 pub use self::source::{Location, Source, Span};

@@ -20,3 +20,9 @@ pub const MAX_BUILT_BYTES: usize = 64 << 20;
 
 /// The size of a style, theme or sheet, in bytes, with all that it includes.
 pub const MAX_SOURCE_BYTES: usize = 64 << 20;
+
+/// How many values a JSON text may have, counting arrays and objects and what is in them.
+pub const MAX_JSON_VALUES: usize = 4_000_000;
+
+/// How many errors and warnings reading one text reports. One more says how many were left out.
+pub const MAX_DIAGNOSTICS: usize = 10_000;

@@ -58,8 +58,13 @@ struct File {
     offset: usize,
     included: Mutex<Vec<Source>>,
     line_starts: OnceLock<Vec<usize>>,
+    /// How many characters come before each block of the text.
+    characters: OnceLock<Vec<usize>>,
     outline: OnceLock<Option<Outline>>,
 }
+
+/// A column is counted from the start of a block of this many bytes, since a line may be the whole of a large text.
+const BLOCK: usize = 1024;
 
 /// Where a span begins, as people count.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -82,8 +87,8 @@ impl Source {
     }
 
     fn at(offset: usize, name: String, text: String) -> Source {
-        let (included, line_starts, outline) = Default::default();
-        Source(Arc::new(File { name, text, offset, included, line_starts, outline }))
+        let (included, line_starts, characters, outline) = Default::default();
+        Source(Arc::new(File { name, text, offset, included, line_starts, characters, outline }))
     }
 
     /// The name that diagnostics show.
@@ -136,8 +141,21 @@ impl Source {
     pub(crate) fn locate_in_text(&self, span: Span) -> Location {
         let (source, range) = self.resolve(span);
         let (line, line_start) = source.line_of(range.start);
-        let column = source.text()[line_start..range.start].chars().count() + 1;
+        let column = source.characters_before(range.start) - source.characters_before(line_start) + 1;
         Location { file: source.name().to_owned(), line, column, path: String::new() }
+    }
+
+    fn characters_before(&self, offset: usize) -> usize {
+        let count = |bytes: &[u8]| bytes.iter().filter(|&&byte| byte & 0xC0 != 0x80).count();
+        let bytes = self.text().as_bytes();
+        let totals = self.0.characters.get_or_init(|| {
+            let running = bytes.chunks(BLOCK).scan(0, |total, block| {
+                *total += count(block);
+                Some(*total)
+            });
+            std::iter::once(0).chain(running).collect()
+        });
+        totals[offset / BLOCK] + count(&bytes[offset - offset % BLOCK..offset])
     }
 
     /// The number of the line that holds the byte at `offset` of this text, and where that line starts.

@@ -3,9 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use isogloss_core::limits::MAX_STYLE_OPERATIONS;
+use isogloss_core::limits::{MAX_DIAGNOSTICS, MAX_STYLE_OPERATIONS};
 use isogloss_core::style::StyleModel;
-use isogloss_core::{Diagnostic, Diagnostics, Severity, Source, Span};
+use isogloss_core::{Diagnostic, Diagnostics, Severity, Source, Span, abridge, stack};
 
 use crate::curve::CurveDraft;
 use crate::dialect::{Dialect, Evidence, Reading, Text};
@@ -56,6 +56,13 @@ impl<T> Report<T> {
         if value.is_none() && !diagnostics.iter().any(Diagnostic::is_error) {
             diagnostics.push(Diagnostic::error(source.span(), "this could not be read"));
         }
+        if let left_out @ 1.. = abridge(&mut diagnostics, MAX_DIAGNOSTICS) {
+            let message = format!(
+                "past the limit of {MAX_DIAGNOSTICS} problems, at least {left_out} more are left out"
+            );
+            diagnostics
+                .push(Diagnostic::warning(Span::new(source.span().end(), source.span().end()), message));
+        }
         let diagnostics = diagnostics.into_iter().map(|diagnostic| diagnostic.in_source(source)).collect();
         Report { dialect, value, diagnostics }
     }
@@ -99,58 +106,66 @@ impl Registry {
 
     /// Reads a lone expression.
     pub fn read_expression(&self, source: &Source, options: &ReadOptions) -> Report<Reading> {
-        let text = Text::new(source);
-        match self.candidates(options, |dialect| dialect.recognize_expression(&text)) {
-            Ok(candidates) => {
-                let mut refusals = Vec::new();
-                for (evidence, dialect) in candidates {
-                    if evidence < Evidence::Shape && !refusals.is_empty() {
-                        break;
+        stack::with_levels(most_levels(source, options), || {
+            let text = Text::new(source);
+            match self.candidates(options, |dialect| dialect.recognize_expression(&text)) {
+                Ok(candidates) => {
+                    let mut refusals = Vec::new();
+                    for (evidence, dialect) in candidates {
+                        if evidence < Evidence::Shape && !refusals.is_empty() {
+                            break;
+                        }
+                        let report = read_expression(dialect, &text, options);
+                        if !report.has_errors() {
+                            return report;
+                        }
+                        refusals.push((dialect, report));
                     }
-                    let report = read_expression(dialect, &text, options);
-                    if !report.has_errors() {
-                        return report;
-                    }
-                    refusals.push((dialect, report));
+                    // The most useful complaint is that of the dialect that it was meant in; of equals, the surest.
+                    let best = refusals.into_iter().min_by_key(|(dialect, _)| strangeness(*dialect, &text));
+                    best.map_or_else(|| undetected(&text, "an expression"), |(_, report)| report)
                 }
-                // The most useful complaint is that of the dialect that it was meant in; of equals, the surest.
-                let best = refusals.into_iter().min_by_key(|(dialect, _)| strangeness(*dialect, &text));
-                best.map_or_else(|| undetected(&text, "an expression"), |(_, report)| report)
+                Err(unknown) => Report { dialect: None, value: None, diagnostics: vec![unknown] },
             }
-            Err(unknown) => Report { dialect: None, value: None, diagnostics: vec![unknown] },
-        }
+        })
     }
 
     /// Every reading of a lone expression by a dialect that recognises it, the preferred one first.
     pub fn readings(&self, source: &Source, options: &ReadOptions) -> Vec<Report<Reading>> {
-        let text = Text::new(source);
-        let candidates =
-            self.candidates(options, |dialect| dialect.recognize_expression(&text)).unwrap_or_default();
-        let mut readings = Vec::new();
-        for (position, (evidence, dialect)) in candidates.into_iter().enumerate() {
-            if evidence >= Evidence::Shape || position == 0 || !readings.is_empty() {
-                readings.extend(Some(read_expression(dialect, &text, options)).filter(|it| !it.has_errors()));
+        stack::with_levels(most_levels(source, options), || {
+            let text = Text::new(source);
+            let candidates =
+                self.candidates(options, |dialect| dialect.recognize_expression(&text)).unwrap_or_default();
+            let mut readings = Vec::new();
+            for (position, (evidence, dialect)) in candidates.into_iter().enumerate() {
+                if evidence >= Evidence::Shape || position == 0 || !readings.is_empty() {
+                    readings
+                        .extend(Some(read_expression(dialect, &text, options)).filter(|it| !it.has_errors()));
+                }
             }
-        }
-        readings
+            readings
+        })
     }
 
     /// Reads a whole style, theme or sheet.
     pub fn read_style(&self, source: &Source, options: &ReadOptions) -> Report<StyleModel> {
-        let text = Text::new(source);
-        match self.candidates(options, |dialect| dialect.recognize_style(&text)).as_deref() {
-            Ok([(evidence, dialect), rivals @ ..]) => {
-                let mut diagnostics = Vec::new();
-                let style = dialect.read_style(&text, options, &mut diagnostics);
-                diagnostics.extend(style.as_ref().and_then(|style| check_limits(style).err()));
-                if *evidence < Evidence::Content && !options.validate {
-                    diagnostics.extend(style.as_ref().and_then(|style| ambiguity(style, *dialect, rivals)));
+        stack::with_all_levels(|| {
+            let text = Text::new(source);
+            match self.candidates(options, |dialect| dialect.recognize_style(&text)).as_deref() {
+                Ok([(evidence, dialect), rivals @ ..]) => {
+                    let mut diagnostics = Vec::new();
+                    let style = dialect.read_style(&text, options, &mut diagnostics);
+                    diagnostics.extend(style.as_ref().and_then(|style| check_limits(style).err()));
+                    if *evidence < Evidence::Content && !options.validate {
+                        diagnostics
+                            .extend(style.as_ref().and_then(|style| ambiguity(style, *dialect, rivals)));
+                    }
+                    Report::new(Some(dialect.name()), style, diagnostics, source)
                 }
-                Report::new(Some(dialect.name()), style, diagnostics, source)
+                Ok([]) => undetected(&text, "a style, theme or sheet"),
+                Err(unknown) => Report { dialect: None, value: None, diagnostics: vec![unknown.clone()] },
             }
-            Ok([]) => undetected(&text, "a style, theme or sheet"),
-            Err(unknown) => Report { dialect: None, value: None, diagnostics: vec![unknown.clone()] },
-        }
+        })
     }
 
     /// The named dialect, or else all that recognise the text, the surest first.
@@ -173,6 +188,11 @@ impl fmt::Debug for Registry {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_list().entries(self.dialects().map(Dialect::name)).finish()
     }
+}
+
+/// No expression nests deeper than its text is long.
+fn most_levels(source: &Source, options: &ReadOptions) -> usize {
+    options.definitions.iter().chain([source]).map(|source| source.text().len()).sum()
 }
 
 fn read_expression(dialect: &dyn Dialect, text: &Text<'_>, options: &ReadOptions) -> Report<Reading> {

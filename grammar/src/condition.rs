@@ -16,6 +16,9 @@ mod generated {
 /// How deeply brackets and operators may nest.
 const MAX_DEPTH: usize = 32;
 
+/// The longest condition. Parsing takes some hundred times the text's size in memory.
+const MAX_BYTES: usize = 1 << 20;
+
 /// A parsed condition.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Condition<'t> {
@@ -65,6 +68,10 @@ type Parsed<T> = Result<T, ConditionError>;
 
 /// Parses a condition.
 pub fn parse(text: &str) -> Parsed<Condition<'_>> {
+    if text.len() > MAX_BYTES {
+        let message = format!("the condition is longer than the limit of {} MiB", MAX_BYTES >> 20);
+        return Err(error(0..text.len(), &message, "write it as a JSON expression"));
+    }
     check_nesting(text)?;
     let root = ConditionParser::parse(Rule::condition, text).ok().and_then(|mut pairs| pairs.next());
     let mut parts = root.into_iter().flat_map(Pair::into_inner);

@@ -28,7 +28,7 @@ use std::collections::HashMap;
 use isogloss_core::ir::Expr;
 use isogloss_core::limits::MAX_STYLE_OPERATIONS;
 use isogloss_core::style::{Layer, StyleModel};
-use isogloss_core::{Diagnostic, Source};
+use isogloss_core::{Diagnostic, Source, stack};
 use isogloss_dialects::support::Demands;
 pub use isogloss_dialects::support::{Oldest, Sdk, Target, TargetError, Version};
 use isogloss_dialects::{ReadOptions, Registry};
@@ -87,43 +87,49 @@ impl CheckOptions {
 ///
 /// The errors are all that its renderer's validator would refuse, and all that a target lacks.
 pub fn check(source: &Source, registry: &Registry, options: &CheckOptions) -> Vec<Diagnostic> {
-    let mut read = options.read.clone();
-    read.validate = true;
-    let report = registry.read_style(source, &read);
-    let mut diagnostics = report.diagnostics;
-    if let (Some(style), Some(Ok(dialect))) = (&report.value, report.dialect.map(|name| registry.get(name))) {
-        let layers = sound_layers(style, &diagnostics);
-        let mut found = Vec::new();
-        for (index, target) in options.targets.iter().enumerate() {
-            if !options.targets[..index].contains(target) {
-                found.extend(
-                    Demands::of(source, dialect.name(), style, target.sdk, registry).unmet_by(*target),
-                );
+    stack::with_all_levels(|| {
+        let mut read = options.read.clone();
+        read.validate = true;
+        let report = registry.read_style(source, &read);
+        let mut diagnostics = report.diagnostics;
+        if let (Some(style), Some(Ok(dialect))) =
+            (&report.value, report.dialect.map(|name| registry.get(name)))
+        {
+            let layers = sound_layers(style, &diagnostics);
+            let mut found = Vec::new();
+            for (index, target) in options.targets.iter().enumerate() {
+                if !options.targets[..index].contains(target) {
+                    found.extend(
+                        Demands::of(source, dialect.name(), style, target.sdk, registry).unmet_by(*target),
+                    );
+                }
             }
+            if options.lints {
+                found.extend(dialect.lint(source, style, &options.read));
+                found.extend(conditions::lint(&layers));
+                found.extend(bindings::lint(&layers));
+                found.extend(missing::lint(&layers, dialect.name(), registry));
+            }
+            found.extend(options.data.iter().flat_map(|survey| data::lint(&layers, source, survey)));
+            diagnostics.extend(condensed(found).map(|diagnostic| diagnostic.in_source(source)));
         }
-        if options.lints {
-            found.extend(dialect.lint(source, style, &options.read));
-            found.extend(conditions::lint(&layers));
-            found.extend(bindings::lint(&layers));
-            found.extend(missing::lint(&layers, dialect.name(), registry));
-        }
-        found.extend(options.data.iter().flat_map(|survey| data::lint(&layers, source, survey)));
-        diagnostics.extend(condensed(found).map(|diagnostic| diagnostic.in_source(source)));
-    }
-    diagnostics.sort_by_key(|diagnostic| diagnostic.span().start());
-    diagnostics
+        diagnostics.sort_by_key(|diagnostic| diagnostic.span().start());
+        diagnostics
+    })
 }
 
 /// The oldest version that runs a style, for each SDK that has versions. Empty if it is no style at all.
 pub fn oldest_versions(source: &Source, registry: &Registry, options: &ReadOptions) -> Vec<Oldest> {
-    let report = registry.read_style(source, options);
-    let (Some(style), Some(dialect)) = (&report.value, report.dialect) else { return Vec::new() };
-    let mut by_dialect = HashMap::new();
-    let oldest = |&sdk: &Sdk| {
-        let demands = || Demands::of(source, dialect, style, sdk, registry);
-        by_dialect.entry(sdk.dialect()).or_insert_with(demands).oldest(sdk)
-    };
-    Sdk::ALL.iter().filter(|sdk| **sdk != Sdk::XGis).map(oldest).collect()
+    stack::with_all_levels(|| {
+        let report = registry.read_style(source, options);
+        let (Some(style), Some(dialect)) = (&report.value, report.dialect) else { return Vec::new() };
+        let mut by_dialect = HashMap::new();
+        let oldest = |&sdk: &Sdk| {
+            let demands = || Demands::of(source, dialect, style, sdk, registry);
+            by_dialect.entry(sdk.dialect()).or_insert_with(demands).oldest(sdk)
+        };
+        Sdk::ALL.iter().filter(|sdk| **sdk != Sdk::XGis).map(oldest).collect()
+    })
 }
 
 /// The layers that have no error. What was read of the others is not what their author meant.

@@ -24,7 +24,7 @@ mod zoom;
 
 use std::fmt;
 
-use isogloss_core::{Context, Diagnostic, Feature, OwnedFeature, Span};
+use isogloss_core::{Context, Diagnostic, Feature, OwnedFeature, Span, stack};
 
 use self::flow::Probe;
 use self::layer::Scene;
@@ -39,19 +39,21 @@ pub struct Explanation(Page);
 impl Explanation {
     /// The value of each part of `expression`, and how the whole changes with the zoom.
     pub fn of_expression(expression: &Expression, context: &Context, feature: &dyn Feature) -> Explanation {
-        let (mut page, budget) = (Page::default(), flow::budget());
-        let probe = Probe { context, feature, budget: &budget };
-        let trace = trace::trace(expression.ir(), expression.source(), probe);
-        page.table(trace.rows());
-        if let (true, Ok(value)) = (trace.has_failed(), expression.evaluate(context, feature)) {
-            page.line(Line::of(Tone::Bad, format!("a filter that fails is {value}")));
-        }
-        let mut moved = context.clone();
-        zoom::survey(&mut page, expression.ir(), context.zoom, probe, |zoom| {
-            moved.zoom = zoom;
-            expression.evaluate(&moved, feature).ok().map(|value| value.into_owned())
-        });
-        Explanation(page)
+        stack::with_levels(expression.ir().depth(), || {
+            let (mut page, budget) = (Page::default(), flow::budget());
+            let probe = Probe { context, feature, budget: &budget };
+            let trace = trace::trace(expression.ir(), expression.source(), probe);
+            page.table(trace.rows());
+            if let (true, Ok(value)) = (trace.has_failed(), expression.evaluate(context, feature)) {
+                page.line(Line::of(Tone::Bad, format!("a filter that fails is {value}")));
+            }
+            let mut moved = context.clone();
+            zoom::survey(&mut page, expression.ir(), context.zoom, probe, |zoom| {
+                moved.zoom = zoom;
+                expression.evaluate(&moved, feature).ok().map(|value| value.into_owned())
+            });
+            Explanation(page)
+        })
     }
 
     /// Whether the layer `id` draws `feature`, what decides that, and how each of its values comes about.
@@ -74,12 +76,12 @@ impl Explanation {
         if let (None, crate::ir::Reach::SourceLayer(name)) = (&feature.source_layer, &first.reach) {
             feature.source_layer = Some(name.clone());
         }
-        Ok(Explanation(Scene::new(style, context, &feature).layers_called(id)))
+        Ok(Explanation(stack::with_all_levels(|| Scene::new(style, context, &feature).layers_called(id))))
     }
 
     /// One line for each layer that is offered `feature`: that it draws it, or why not.
     pub fn of_style(style: &Style, context: &Context, feature: &OwnedFeature) -> Explanation {
-        Explanation(Scene::new(style, context, feature).overview())
+        Explanation(stack::with_all_levels(|| Scene::new(style, context, feature).overview()))
     }
 
     /// Lines for a terminal, with or without colours. No control character of the user's is in them.

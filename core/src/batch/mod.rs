@@ -22,6 +22,7 @@ use self::groups::ones;
 pub(crate) use self::plan::Plan;
 pub use self::selection::{Match, Selection, Values};
 pub use self::table::{FeatureList, FeatureTable};
+use crate::stack;
 use crate::style::CompiledStyle;
 
 impl CompiledStyle {
@@ -72,7 +73,7 @@ impl<'s, T: FeatureTable> Selections<'s, '_, T> {
                 return Ok(None);
             }
             let block = Block::read(self.table, self.plan.clone(), start)?;
-            let verdicts = Verdicts::new(&block, self.style.layers());
+            let verdicts = stack::with_levels(self.plan.depth, || Verdicts::new(&block, self.style.layers()));
             self.next_row = start + block.rows;
             self.pass = Some(Pass { block, verdicts, next_layer: 0, rows: Vec::new(), given: 0, window: 0 });
         }

@@ -21,6 +21,8 @@ pub(crate) struct Plan {
     pub(super) lone_tests: Vec<Option<Vec<usize>>>,
     /// The layers whose filter can be anything but false.
     pub(super) layers: Vec<LayerPlan>,
+    /// How many levels the deepest filter has.
+    pub(super) depth: usize,
 }
 
 /// All that an expression reads of a feature. Features that agree in it get the same result.
@@ -126,7 +128,10 @@ struct Planner {
 impl Planner {
     fn layer(&mut self, position: usize, layer: &CompiledLayer) {
         let filter = match layer.filter() {
-            Some(filter) => self.node(&filter.expr, filter),
+            Some(filter) => {
+                self.plan.depth = self.plan.depth.max(filter.expr.depth());
+                filter.expr.with_stack(|| self.node(&filter.expr, filter))
+            }
             None => self.constant(true),
         };
         if self.as_constant(filter) == Some(false) {

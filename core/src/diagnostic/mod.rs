@@ -165,8 +165,20 @@ impl Diagnostic {
 
 /// Why a text could not be read: every problem found, at least one of them an error.
 #[derive(Clone, thiserror::Error)]
-#[error("{}", .0.iter().map(|diagnostic| diagnostic.render(false)).collect::<Vec<_>>().join("\n\n"))]
+#[error("{}", self.render(false))]
 pub struct Diagnostics(Vec<Diagnostic>);
+
+/// Keeps the first `most` of `diagnostics`, errors in preference to warnings, and returns how many were left out.
+pub fn abridge(diagnostics: &mut Vec<Diagnostic>, most: usize) -> usize {
+    let count = diagnostics.len();
+    let errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count().min(most);
+    let mut room = [most - errors, errors];
+    diagnostics.retain(|diagnostic| {
+        let room = &mut room[usize::from(diagnostic.is_error())];
+        room.checked_sub(1).map(|left| *room = left).is_some()
+    });
+    count - diagnostics.len()
+}
 
 // `main` and `unwrap` print errors with `Debug`, and the underlined text is what helps there.
 impl fmt::Debug for Diagnostics {
@@ -209,9 +221,15 @@ pub fn nearest<'c>(name: &str, candidates: impl IntoIterator<Item = &'c str>) ->
     let normal = |text: &str| text.to_lowercase().replace('_', "-");
     let tolerance = (name.chars().count() / 3).clamp(1, 4);
     let wanted = Some(name).filter(|name| name.len() <= 100).map(normal)?;
+    // An edit adds and removes at most one kind of character, which rules out most candidates cheaply.
+    let kinds = |text: &str| {
+        text.bytes().filter(u8::is_ascii_alphabetic).fold(0_u32, |set, byte| set | 1 << (byte & 31))
+    };
+    let own = kinds(name);
     candidates
         .into_iter()
         .filter(|candidate| *candidate != name && candidate.len().abs_diff(name.len()) <= 2 * tolerance)
+        .filter(|candidate| (kinds(candidate) ^ own).count_ones() as usize <= 2 * tolerance)
         .map(|candidate| (strsim::osa_distance(&wanted, &normal(candidate)), candidate))
         .filter(|(distance, candidate)| *distance <= tolerance && *distance < candidate.chars().count())
         .min_by_key(|(distance, _)| *distance)
@@ -221,6 +239,15 @@ pub fn nearest<'c>(name: &str, candidates: impl IntoIterator<Item = &'c str>) ->
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn errors_outlast_warnings_in_a_flood() {
+        let at = Span::default();
+        let mut flood = vec![Diagnostic::warning(at, "doubt"); 5];
+        flood.push(Diagnostic::error(at, "fault"));
+        assert_eq!(abridge(&mut flood, 2), 4);
+        assert_eq!(flood.iter().map(Diagnostic::message).collect::<Vec<_>>(), ["doubt", "fault"]);
+    }
 
     #[test]
     fn only_near_names_are_suggested() {

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
-use super::{Diagnostic, Severity};
+use super::{Diagnostic, Diagnostics, Severity, abridge};
 use crate::source::Location;
 
 /// How much of a long line is shown on each side of the place, in bytes.
@@ -13,6 +13,8 @@ const MARGIN: usize = 60;
 /// How much of a long place is underlined, and of a long message shown.
 const MAX_UNDERLINE: usize = 100;
 const MAX_MESSAGE: usize = 600;
+/// How many diagnostics are shown together.
+const MAX_SHOWN: usize = 200;
 
 /// `text` with control and direction-changing characters written as escapes, so that it is safe on a terminal.
 pub fn printable(text: &str) -> Cow<'_, str> {
@@ -78,6 +80,16 @@ impl Diagnostic {
         let text = renderer.render(&[group.element(snippet).elements(help)]);
         // The renderer counts columns in the excerpt, not in the line.
         text.replacen(&format!("{file}:{line}:{shown_column}\n"), &format!("{file}:{line}:{column}\n"), 1)
+    }
+}
+
+impl Diagnostics {
+    /// Each as [`Diagnostic::render`] gives it. A flood is cut off with a count.
+    pub fn render(&self, color: bool) -> String {
+        let mut shown = self.to_vec();
+        let left_out = abridge(&mut shown, MAX_SHOWN);
+        let count = (left_out > 0).then(|| format!("note: further problems, not shown: {left_out}"));
+        shown.iter().map(|diagnostic| diagnostic.render(color)).chain(count).collect::<Vec<_>>().join("\n\n")
     }
 }
 

@@ -36,13 +36,13 @@ impl Expr {
         context: &'a Context,
         feature: &'a dyn Feature,
     ) -> Result<Value<'a>, EvalError> {
-        Evaluator::new(context, feature).value(self)
+        self.with_stack(move || Evaluator::new(context, feature).value(self))
     }
 
     /// The value for one feature, which must be a boolean.
     #[inline]
     pub fn test(&self, context: &Context, feature: &dyn Feature) -> Result<bool, EvalError> {
-        Evaluator::new(context, feature).boolean(self)
+        self.with_stack(move || Evaluator::new(context, feature).boolean(self))
     }
 
     /// The outcome of an expression that reads nothing; `None` for any other.

@@ -147,6 +147,18 @@ impl Expr {
         self.0.size as usize
     }
 
+    /// How many levels of operations it has.
+    #[inline]
+    pub fn depth(&self) -> usize {
+        self.0.depth.into()
+    }
+
+    /// Runs `work`, which recurses through this expression, with room for that on the stack.
+    #[inline]
+    pub(crate) fn with_stack<T>(&self, work: impl FnOnce() -> T) -> T {
+        crate::stack::with_levels(self.depth(), work)
+    }
+
     /// The value, if this is a literal.
     #[inline]
     pub fn as_literal(&self) -> Option<&Value<'static>> {
@@ -185,7 +197,7 @@ impl Expr {
 
     /// Rebuilds the tree from its leaves up. `rewrite` sees each distinct node once, with its arguments rewritten.
     pub fn rewrite(&self, rewrite: &mut dyn FnMut(Expr) -> Expr) -> Expr {
-        self.rewrite_shared(rewrite, &mut rustc_hash::FxHashMap::default())
+        self.with_stack(|| self.rewrite_shared(rewrite, &mut rustc_hash::FxHashMap::default()))
     }
 
     fn rewrite_shared(
@@ -207,7 +219,7 @@ impl Expr {
 
     /// Calls `visit` once with each distinct node, parents first.
     pub fn walk(&self, visit: &mut dyn FnMut(&Expr)) {
-        self.walk_unseen(visit, &mut rustc_hash::FxHashSet::default());
+        self.with_stack(|| self.walk_unseen(visit, &mut rustc_hash::FxHashSet::default()));
     }
 
     fn walk_unseen(&self, visit: &mut dyn FnMut(&Expr), seen: &mut rustc_hash::FxHashSet<usize>) {
@@ -225,7 +237,9 @@ impl Expr {
 impl PartialEq for Expr {
     fn eq(&self, other: &Expr) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
-            || (self.size() == other.size() && self.op() == other.op() && self.args() == other.args())
+            || (self.size() == other.size()
+                && self.op() == other.op()
+                && self.with_stack(|| self.args() == other.args()))
     }
 }
 
@@ -234,7 +248,7 @@ impl Eq for Expr {}
 impl Hash for Expr {
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.op().hash(state);
-        self.args().hash(state);
+        self.with_stack(|| self.args().hash(state));
     }
 }
 
@@ -244,7 +258,7 @@ impl fmt::Debug for Expr {
             return write!(f, "{value}");
         }
         write!(f, "({:?}", self.op())?;
-        self.args().iter().try_for_each(|arg| write!(f, " {arg:?}"))?;
+        self.with_stack(|| self.args().iter().try_for_each(|arg| write!(f, " {arg:?}")))?;
         f.write_str(")")
     }
 }

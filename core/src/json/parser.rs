@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use super::{Json, JsonKind, Member};
 use crate::diagnostic::Diagnostic;
-use crate::limits::{MAX_NESTING, MAX_SOURCE_BYTES};
+use crate::limits::{MAX_JSON_VALUES, MAX_NESTING, MAX_SOURCE_BYTES};
 use crate::source::{Source, Span};
 
 type Parsed<T> = Result<T, Diagnostic>;
@@ -17,7 +17,7 @@ pub(super) fn parse<'a>(source: &'a Source, warnings: &mut Vec<Diagnostic>) -> P
         return Err(Diagnostic::error(Span::new(offset, offset), message));
     }
     let at = if text.starts_with('\u{feff}') { '\u{feff}'.len_utf8() } else { 0 };
-    let mut parser = Parser { text, at, offset, items: Vec::new(), members: Vec::new(), warnings };
+    let mut parser = Parser { text, at, offset, values: 0, items: Vec::new(), members: Vec::new(), warnings };
     let value = parser.value(0)?;
     match parser.next_token()? {
         None => Ok(value),
@@ -29,6 +29,7 @@ struct Parser<'a, 'w> {
     text: &'a str,
     at: usize,
     offset: usize,
+    values: usize,
     /// The children of all open arrays and objects, so that each is allocated once, at its final size.
     items: Vec<Json<'a>>,
     members: Vec<Member<'a>>,
@@ -82,7 +83,9 @@ impl<'a> Parser<'a, '_> {
     fn value(&mut self, depth: usize) -> Parsed<Json<'a>> {
         let token = self.next_token()?;
         let start = self.at;
+        self.values += 1;
         let kind = match token {
+            _ if self.values > MAX_JSON_VALUES => return Err(self.too_many()),
             Some(b'"') => JsonKind::String(self.string()?),
             Some(b'[' | b'{') if depth >= MAX_NESTING => return Err(self.too_deep()),
             Some(b'[') => self.array(depth + 1)?,
@@ -94,6 +97,12 @@ impl<'a> Parser<'a, '_> {
             _ => return Err(self.unexpected("a JSON value")),
         };
         Ok(Json { span: self.span(start, self.at), kind })
+    }
+
+    #[cold]
+    fn too_many(&self) -> Diagnostic {
+        let message = format!("the text has more than the limit of {MAX_JSON_VALUES} values");
+        Diagnostic::error(self.span(self.at, self.at), message).with_help("move data into files of its own")
     }
 
     fn word(&mut self, word: &str) -> bool {

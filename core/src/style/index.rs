@@ -43,7 +43,9 @@ impl Index {
         let layers = filters.len();
         let mut by_subject: IndexMap<&Expr, Vec<(usize, Vec<Label>)>> = IndexMap::new();
         for (layer, filter) in filters.enumerate() {
-            for (subject, labels) in filter.map(demands).unwrap_or_default() {
+            for (subject, labels) in
+                filter.map(|filter| filter.with_stack(|| demands(filter))).unwrap_or_default()
+            {
                 let demanding = by_subject.entry(subject).or_default();
                 if demanding.last().is_none_or(|(last, _)| *last != layer) {
                     demanding.push((layer, labels));

@@ -2,6 +2,7 @@
 
 use isogloss_core::ir::{Expr, Op};
 use isogloss_core::limits::MAX_SOURCE_BYTES;
+use isogloss_core::stack;
 use isogloss_core::style::StyleModel;
 use isogloss_core::{Diagnostic, Diagnostics, Object, Source};
 
@@ -106,23 +107,26 @@ impl Registry {
         source: &Source,
         options: &ConvertOptions,
     ) -> Result<Conversion, Diagnostics> {
-        let target = self.get(&options.to)?;
-        let report = self.read_expression(source, &options.read);
-        let from = report.dialect.unwrap_or_default();
-        let (reading, warnings) = report.into_result()?;
-        let mut notes = Notes::new(options.strictness);
-        notes.is_tidying = from == target.name();
+        stack::with_all_levels(|| {
+            let target = self.get(&options.to)?;
+            let report = self.read_expression(source, &options.read);
+            let from = report.dialect.unwrap_or_default();
+            let (reading, warnings) = report.into_result()?;
+            let mut notes = Notes::new(options.strictness);
+            notes.is_tidying = from == target.name();
 
-        let mut place = options.read.clone().dialect(target.name());
-        place.definitions = None;
-        if matches!(place.role, Role::Unstated | Role::Utilities) && !notes.is_tidying {
-            place.role = Role::Expression;
-        }
-        let expr = if place.role == Role::Filter { without_fallback(&reading.expr) } else { &reading.expr };
-        let expr = with_config(expr, &options.config);
-        let output = notes.best_of(&expr, |expr, notes| target.write_expression(expr, &place, notes));
-        let job = Job { source, from, target, warnings, notes, strictness: options.strictness };
-        Ok(job.finish(output, |written| self.read_expression(written, &place).diagnostics))
+            let mut place = options.read.clone().dialect(target.name());
+            place.definitions = None;
+            if matches!(place.role, Role::Unstated | Role::Utilities) && !notes.is_tidying {
+                place.role = Role::Expression;
+            }
+            let expr =
+                if place.role == Role::Filter { without_fallback(&reading.expr) } else { &reading.expr };
+            let expr = with_config(expr, &options.config);
+            let output = notes.best_of(&expr, |expr, notes| target.write_expression(expr, &place, notes));
+            let job = Job { source, from, target, warnings, notes, strictness: options.strictness };
+            Ok(job.finish(output, |written| self.read_expression(written, &place).diagnostics))
+        })
     }
 
     /// Converts a whole style, theme or sheet. It fails only if the source is invalid or a dialect unknown.
@@ -131,25 +135,27 @@ impl Registry {
         source: &Source,
         options: &ConvertOptions,
     ) -> Result<Conversion, Diagnostics> {
-        let target = self.get(&options.to)?;
-        let report = self.read_style(source, &options.read);
-        let from = report.dialect.unwrap_or_default();
-        let (mut style, warnings) = report.into_result()?;
-        let mut notes = Notes::new(options.strictness);
-        (notes.is_tidying, notes.is_document) = (from == target.name(), true);
+        stack::with_all_levels(|| {
+            let target = self.get(&options.to)?;
+            let report = self.read_style(source, &options.read);
+            let from = report.dialect.unwrap_or_default();
+            let (mut style, warnings) = report.into_result()?;
+            let mut notes = Notes::new(options.strictness);
+            (notes.is_tidying, notes.is_document) = (from == target.name(), true);
 
-        fix_config(&mut style, &options.config);
-        if !notes.is_tidying {
-            style = self.get(from)?.to_common_style(style, source, &mut notes);
-        }
-        notes.about(None, None);
-        let output = target.write_style(&style, source, &mut notes);
-        notes.about(None, None);
-        let mut reread = options.read.clone().dialect(target.name());
-        reread.validate = false;
-        let job = Job { source, from, target, warnings, notes, strictness: options.strictness };
-        let conversion = job.finish(output, |written| self.read_style(written, &reread).diagnostics);
-        Ok(Conversion { common_style: Some(style), ..conversion })
+            fix_config(&mut style, &options.config);
+            if !notes.is_tidying {
+                style = self.get(from)?.to_common_style(style, source, &mut notes);
+            }
+            notes.about(None, None);
+            let output = target.write_style(&style, source, &mut notes);
+            notes.about(None, None);
+            let mut reread = options.read.clone().dialect(target.name());
+            reread.validate = false;
+            let job = Job { source, from, target, warnings, notes, strictness: options.strictness };
+            let conversion = job.finish(output, |written| self.read_style(written, &reread).diagnostics);
+            Ok(Conversion { common_style: Some(style), ..conversion })
+        })
     }
 }
 

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use isogloss_core::ir::{Expr, Function, Op, TextRule};
 use isogloss_core::json::{Json, JsonKind};
-use isogloss_core::limits::MAX_STYLE_OPERATIONS;
+use isogloss_core::limits::{MAX_DIAGNOSTICS, MAX_STYLE_OPERATIONS};
 use isogloss_core::{Diagnostic, Span, Type};
 use rustc_hash::FxHashMap;
 
@@ -290,8 +290,13 @@ impl<'r> Reader<'r> {
     /// Reports `error`, keyed at `keys` below the current place.
     #[cold]
     pub(crate) fn fail<T>(&mut self, error: Diagnostic, keys: &[usize]) -> Option<T> {
-        let key = self.key_text(keys);
-        self.diagnostics.push(error.with_key(key));
+        // Millions of errors would take gigabytes, only to be counted.
+        if self.diagnostics.len() < 20 * MAX_DIAGNOSTICS
+            || !self.diagnostics.last().is_some_and(Diagnostic::is_error)
+        {
+            let key = self.key_text(keys);
+            self.diagnostics.push(error.with_key(key));
+        }
         self.errors += 1;
         None
     }

@@ -9,6 +9,9 @@ use super::tree::{BlockKind, Comment, Span};
 /// How deeply brackets and operators may nest.
 pub const MAX_NESTING: usize = 272;
 
+/// How many words and signs a text may have. A string or a comment is one.
+const MAX_TOKENS: usize = 1_500_000;
+
 pub(super) struct Scanned {
     /// The text, with spaces in place of what was taken out.
     pub(super) code: String,
@@ -35,7 +38,16 @@ pub(super) fn scan(text: &str, offset: usize, is_sheet: bool) -> Scanned {
     blanks.push(0..at);
     let mut scanner =
         Scanner { text, offset, at, open, statement_start: 0, is_broken: false, blanks, comments, errors };
+    let (mut tokens, mut was_in_word) = (0, false);
     while let Some(&byte) = text.as_bytes().get(scanner.at) {
+        let is_in_word = byte.is_ascii_alphanumeric() || !byte.is_ascii();
+        tokens += usize::from(!(byte.is_ascii_whitespace() || (is_in_word && was_in_word)));
+        was_in_word = is_in_word;
+        if tokens > MAX_TOKENS {
+            let message = format!("the text has more than the limit of {MAX_TOKENS} words and signs");
+            let error = SyntaxError::new(scanner.span(scanner.at..scanner.at), message, None);
+            return Scanned { code: String::new(), comments: Vec::new(), errors: vec![error] };
+        }
         scanner.step(byte);
         if byte == b'\n' && is_sheet && scanner.is_at_statement() {
             scanner.end_statement();
