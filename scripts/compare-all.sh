@@ -22,7 +22,7 @@ for dialect in maplibre mapbox harp curve; do
   step "$isogloss" conformance fuzz --dialect "$dialect" --count 4000 \
     --engine "reference=node conformance/adapters/$dialect.mjs"
 done
-for script in rows check legacy harp sheets conversions; do
+for script in rows check legacy harp sheets round-trips conversions; do
   step node "scripts/compare-$script.mjs" "$isogloss"
 done
 step node scripts/render-maps.mjs "$isogloss"

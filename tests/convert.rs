@@ -140,9 +140,9 @@ fn output_that_would_explode_is_refused() {
     definitions["v0"] = json!({"value": ["-", ["zoom"]]});
     let mut read = ReadOptions::new().dialect("harp");
     read.definitions = Some(Source::new("definitions", definitions.to_string()));
-    let to = |dialect| convert_as(ConvertOptions::to(dialect), read.clone(), r#"["ref", "v18"]"#);
-    assert_eq!(to("maplibre").fidelity(), Fidelity::Exact);
-    let without_variables = to("harp");
+    let in_harp = |text| convert_as(ConvertOptions::to("harp"), read.clone(), text);
+    assert_eq!(in_harp(r#"["ref", "v8"]"#).fidelity(), Fidelity::Exact);
+    let without_variables = in_harp(r#"["ref", "v18"]"#);
     assert!(without_variables.output.is_none() && without_variables.notes[0].message().contains("limit"));
 }
 
