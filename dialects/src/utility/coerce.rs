@@ -162,7 +162,11 @@ pub(super) fn is_finite(expr: &Expr) -> bool {
 fn magnitude(expr: &Expr, fuel: &mut usize) -> Option<f64> {
     *fuel = fuel.checked_sub(1)?;
     let mut fold = |args: &mut dyn Iterator<Item = &Expr>, start: f64, combine: fn(f64, f64) -> f64| {
-        args.fold(Some(start), |bound, arg| Some(combine(bound?, magnitude(arg, fuel)?)))
+        let mut bound = start;
+        for arg in args {
+            bound = combine(bound, magnitude(arg, fuel)?);
+        }
+        Some(bound)
     };
     let args = &mut expr.args().iter();
     let bound = match expr.op() {

@@ -56,9 +56,9 @@ impl Dialect for Utility {
         let included =
             options.definitions.as_ref().map(|source| text.source().include(source.name(), source.text()));
         let parsed = included.map(|source| syntax::parse_sheet(source.text(), source.span().start()));
-        let definitions;
+        let (definitions, errors) = parsed.map(|parsed| (parsed.tree, parsed.errors)).unwrap_or_default();
         let mut reader = SheetReader::new(options);
-        definitions = parsed.map(|parsed| reader.lowerer.accept(parsed)).unwrap_or_default();
+        reader.lowerer.report_syntax(errors);
         reader.declare(&definitions.statements);
         let expr = read_lone(&mut reader, text.source(), options);
         let is_sound = finish(reader.lowerer.diagnostics, diagnostics);
@@ -133,10 +133,10 @@ struct ReadSheet {
 }
 
 fn read_sheet(source: &Source, options: &ReadOptions, diagnostics: &mut Vec<Diagnostic>) -> ReadSheet {
-    let sheet;
+    let parsed = syntax::parse_sheet(source.text(), source.span().start());
     let mut reader = SheetReader::new(options);
-    sheet = reader.lowerer.accept(syntax::parse_sheet(source.text(), source.span().start()));
-    let style = reader.sheet(&sheet.statements);
+    reader.lowerer.report_syntax(parsed.errors);
+    let style = reader.sheet(&parsed.tree.statements);
     let unused = reader.lowerer.unused_names();
     let is_sound = finish(reader.lowerer.diagnostics, diagnostics);
     ReadSheet {

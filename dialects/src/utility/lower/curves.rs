@@ -123,7 +123,11 @@ impl Lowerer<'_> {
         };
         let space = COLOR_CURVES.iter().find(|curve| curve.0 == call.name.text).map(|curve| curve.1);
         let (input, mut points) = (self.operand(&call.args[0]), self.points(pairs, wanted));
-        if space.is_some() {
+        if space.is_some() && points.outputs.iter().any(|output| *output.ty() != Type::Color) {
+            // Converting follows variables, so it counts against the limit.
+            if self.expand(span, points.outputs.iter().map(Expr::size).sum(), |_| ()).is_none() {
+                return faulty(span);
+            }
             let mut as_color = |output: Expr| {
                 if *output.ty() == Type::ColorArray { output } else { self.fit(output, &Type::Color) }
             };

@@ -14,7 +14,7 @@ mod scope;
 use isogloss_core::ir::{Expr, Function, Op};
 use isogloss_core::limits::MAX_STYLE_OPERATIONS;
 use isogloss_core::{Diagnostic, Span, Type, Value};
-use isogloss_grammar::utility::{self as syntax, ExprKind, Name, Parsed};
+use isogloss_grammar::utility::{self as syntax, ExprKind, Name, Parsed, SyntaxError};
 use rustc_hash::FxHashSet;
 
 pub(super) use self::branches::could_be_spelt_by_another_type;
@@ -88,7 +88,12 @@ impl<'s> Lowerer<'s> {
 
     /// Reports the syntax errors, and gives the tree.
     pub(super) fn accept<T>(&mut self, parsed: Parsed<T>) -> T {
-        for error in parsed.errors {
+        self.report_syntax(parsed.errors);
+        parsed.tree
+    }
+
+    pub(super) fn report_syntax(&mut self, errors: Vec<SyntaxError>) {
+        for error in errors {
             let mut diagnostic = Diagnostic::error(place(error.span), &error.message);
             if let Some(help) = error.help {
                 diagnostic = diagnostic.with_help(help);
@@ -96,7 +101,6 @@ impl<'s> Lowerer<'s> {
             let found = error.message.rsplit('`').nth(1).unwrap_or_default();
             self.report(diagnostic.suggesting(found, error.candidates));
         }
-        parsed.tree
     }
 
     #[cold]

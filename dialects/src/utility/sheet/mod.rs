@@ -88,10 +88,16 @@ impl<'s> SheetReader<'s> {
                 StatementKind::Block(block) if block.kind.is_named() => {
                     let is_repeated =
                         self.blocks.insert((block.kind.keyword(), &block.name.text), block).is_some();
-                    if is_repeated && block.kind != BlockKind::Layer {
+                    if is_repeated
+                        && matches!(block.kind, BlockKind::Preset | BlockKind::Style | BlockKind::Source)
+                    {
                         self.lowerer.repeated(block.kind.keyword(), &block.name);
                     } else if is_repeated && self.validates {
-                        let message = format!("an earlier layer is also called `{}`", block.name.text);
+                        let message = format!(
+                            "an earlier {} is also called `{}`",
+                            block.kind.keyword(),
+                            block.name.text
+                        );
                         self.lowerer.report(
                             Diagnostic::warning(place(block.name.span), message)
                                 .with_help("rename one of the two"),
