@@ -9,7 +9,7 @@ import { mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { validateStyleMin } from '@maplibre/maplibre-gl-style-spec';
-import { stylesWithTiles, tileId } from './lib/samples.mjs';
+import { stylesWithTiles, tileId, tilesOf } from './lib/samples.mjs';
 
 const [binary] = process.argv.slice(2);
 if (!binary) throw new Error('usage: compare-round-trips.mjs BINARY');
@@ -33,14 +33,14 @@ function rows(...args) {
   return isogloss('apply', ...args).split('\n').slice(0, -1).map((line) => JSON.stringify(JSON.parse(line, normal)));
 }
 
-for (const { style, tiles } of stylesWithTiles()) {
+for (const { path: style, schema } of stylesWithTiles()) {
   isogloss('convert', style, '--to', 'utility', '-o', sheet);
   isogloss('convert', sheet, '--to', 'maplibre', '-o', result);
   const problems = validateStyleMin(JSON.parse(readFileSync(result, 'utf8'))).map((error) => error.message);
   const share = readFileSync(sheet, 'utf8').length / JSON.stringify(JSON.parse(readFileSync(style, 'utf8')), null, 2).length;
   if (share >= 1) problems.push('the sheet is not shorter');
 
-  const cities = tiles.filter((tile) => tileId(tile).z >= 14 && statSync(tile).size > 50_000);
+  const cities = tilesOf(schema).filter((tile) => tileId(tile).z >= 14 && statSync(tile).size > 50_000);
   const [tile] = cities.sort((a, b) => statSync(a).size - statSync(b).size);
   let count = 0;
   for (const zoom of [0, 1.5].map((offset) => String(tileId(tile).z + offset))) {

@@ -1,7 +1,7 @@
 //! From a source text to converted text and its notes.
 
 use isogloss_core::ir::{Expr, Op};
-use isogloss_core::limits::MAX_SOURCE_BYTES;
+use isogloss_core::limits::{MAX_NESTING, MAX_SOURCE_BYTES, MAX_WRITTEN_OPERATIONS};
 use isogloss_core::stack;
 use isogloss_core::style::StyleModel;
 use isogloss_core::{Diagnostic, Diagnostics, Object, Source};
@@ -9,6 +9,9 @@ use isogloss_core::{Diagnostic, Diagnostics, Object, Source};
 use super::notes::{Fidelity, Note, Notes, worst};
 use super::{Output, conditions};
 use crate::{Dialect, ReadOptions, Registry, Role};
+
+/// Parsing a long text back would take longer than converting it, so it is done only if there is cause for doubt.
+const MAX_ROUTINE_REREAD: usize = 256 << 10;
 
 /// What a user accepts of a conversion.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -152,8 +155,14 @@ impl Registry {
             notes.about(None, None);
             let mut reread = options.read.clone().dialect(target.name());
             reread.validate = false;
+            let is_routine =
+                !target.is_json() && worst(&notes.list) == Fidelity::Exact && is_far_from_limits(&style);
             let job = Job { source, from, target, warnings, notes, strictness: options.strictness };
-            let conversion = job.finish(output, |written| self.read_style(written, &reread).diagnostics);
+            let conversion =
+                job.finish(output, |written| match is_routine && written.text().len() > MAX_ROUTINE_REREAD {
+                    true => Vec::new(),
+                    false => self.read_style(written, &reread).diagnostics,
+                });
             Ok(Conversion { common_style: Some(style), ..conversion })
         })
     }
@@ -208,6 +217,12 @@ impl Job<'_> {
             common_style: None,
         }
     }
+}
+
+fn is_far_from_limits(style: &StyleModel) -> bool {
+    let mut exprs =
+        style.layers.iter().flat_map(|layer| layer.properties.iter().map(|it| &it.expr).chain(&layer.filter));
+    exprs.all(|expr| expr.depth() < MAX_NESTING / 4 && expr.size() < MAX_WRITTEN_OPERATIONS)
 }
 
 /// A filter without what makes its failure false, since that goes without saying in every dialect.
