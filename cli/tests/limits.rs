@@ -173,6 +173,15 @@ fn a_flood_of_errors_is_cut_off_with_a_count() {
 }
 
 #[test]
+fn a_conversion_whose_conditions_multiply_is_cut_off() {
+    // Each quotient has a condition that quotes all before it, and spelling that out needs conditions again.
+    let source = Source::new("input", series(330, "/", |_| ".x".into()));
+    let conversion =
+        Registry::default().convert_expression(&source, &ConvertOptions::to("maplibre")).unwrap();
+    assert!(conversion.accepted().is_none() && !conversion.notes.is_empty());
+}
+
+#[test]
 fn the_deepest_ir_fits_a_small_stack() {
     on_a_small_stack(|| {
         let build = || {

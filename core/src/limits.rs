@@ -15,6 +15,9 @@ pub const MAX_STYLE_OPERATIONS: usize = 20_000_000;
 /// How many operations a converted expression may have, counting what a variable stands for once.
 pub const MAX_WRITTEN_OPERATIONS: usize = 500_000;
 
+/// How many operations converting one document may look at, and as many again for spelling out its conditions.
+pub const MAX_CONVERSION_STEPS: usize = 3_000_000;
+
 /// How many bytes of text and arrays one evaluation may build.
 pub const MAX_BUILT_BYTES: usize = 64 << 20;
 

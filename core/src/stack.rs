@@ -8,7 +8,7 @@ use crate::limits::MAX_DEPTH;
 /// What one level of an expression may take to read or to convert. Unoptimised frames are far larger.
 const BYTES_PER_LEVEL: usize = if cfg!(debug_assertions) { 48 << 10 } else { 6 << 10 };
 
-/// Any thread is taken to have room for this many levels, which is more than real styles have.
+/// Any thread is taken to have room for this many levels, which is more than nearly all real expressions have.
 const SHALLOW: usize = 32;
 
 /// Runs `work`, which recurses through at most `levels` levels of an expression.

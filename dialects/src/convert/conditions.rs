@@ -26,14 +26,15 @@ pub(super) fn spell_out(notes: Vec<Note>, is_document: bool) -> Vec<Note> {
         seen.insert((note.diagnostic.subject().map(str::to_owned), note.condition.clone(), place))
     };
     let given: Vec<_> = notes.into_iter().filter(&mut is_new).collect();
-    let mut done = Vec::with_capacity(given.len());
+    let (mut done, mut steps) = (Vec::with_capacity(given.len()), 0);
     for note in given {
         let (mut pending, first) = (vec![note], done.len());
         while let Some(mut note) = pending.pop() {
             if let Some(condition) = &note.condition {
                 let mut needs = Notes::new(Strictness::Faithful);
-                needs.is_document = is_document;
+                (needs.is_document, needs.steps) = (is_document, steps);
                 note.holds = spell(condition, &mut needs);
+                steps = needs.steps;
                 if worst(&needs.list) > Fidelity::Conditional || done.len() - first > MAX_DEPENDENT {
                     (note.level, note.holds) = (Fidelity::Approximate, None);
                 } else {

@@ -2,7 +2,7 @@
 
 use isogloss_core::color::ColorSyntax;
 use isogloss_core::ir::{Expr, Lerp, Math, Op, TextUnit};
-use isogloss_core::limits::MAX_WRITTEN_OPERATIONS;
+use isogloss_core::limits::{MAX_CONVERSION_STEPS, MAX_WRITTEN_OPERATIONS};
 use isogloss_core::{Type, Value};
 use rustc_hash::FxHashMap;
 
@@ -77,20 +77,23 @@ impl<'n> Lowering<'n> {
 
     fn lower_root(mut self, expr: &Expr) -> Expr {
         let lowered = self.lower(expr);
-        if self.visited > MAX_WRITTEN_OPERATIONS || lowered.validate().is_err() {
+        let is_exhausted = self.is_exhausted();
+        self.notes.steps += self.visited;
+        if is_exhausted || lowered.validate().is_err() {
             let message = format!("in {} this grows past the limits on size and nesting", self.target.name);
             return self.unsupported(expr, message);
         }
         lowered
     }
 
+    fn is_exhausted(&self) -> bool {
+        self.visited > MAX_WRITTEN_OPERATIONS || self.notes.steps + self.visited > MAX_CONVERSION_STEPS
+    }
+
     fn lower(&mut self, expr: &Expr) -> Expr {
         self.visited += 1;
         let is_plain = matches!(expr.as_literal(), Some(Value::String(_) | Value::Bool(_) | Value::Null));
-        if is_plain
-            || self.visited > MAX_WRITTEN_OPERATIONS
-            || self.path.len() > isogloss_core::limits::MAX_DEPTH
-        {
+        if is_plain || self.is_exhausted() || self.path.len() > isogloss_core::limits::MAX_DEPTH {
             return expr.clone();
         }
         let expr = self.rewritten(expr);
@@ -125,7 +128,7 @@ impl<'n> Lowering<'n> {
     fn rewritten(&mut self, original: &Expr) -> Expr {
         let (mut expr, mut first_note) = (original.clone(), self.notes.list.len());
         let rewrites = self.target.rewrites.iter().copied().flatten();
-        while self.visited <= MAX_WRITTEN_OPERATIONS
+        while !self.is_exhausted()
             && let Some(next) = rewrites.clone().find_map(|rewrite| rewrite(&expr, self))
         {
             self.visited += 1;
@@ -192,6 +195,7 @@ impl<'n> Lowering<'n> {
 
     /// Says that the rewrite of `at` is right where `holds` is true.
     pub(crate) fn require(&mut self, at: &Expr, message: impl Into<String>, holds: Expr) {
+        self.notes.steps += holds.size();
         let condition = match holds.fold().as_literal() {
             Some(Value::Bool(true)) => return,
             Some(_) => return self.approximate(at, message),

@@ -110,6 +110,8 @@ pub struct Notes {
     pub(super) is_tidying: bool,
     /// Whether the output is a document, which only a renderer evaluates.
     pub(super) is_document: bool,
+    /// How many operations lowering has looked at. Conditions quote their operands, so this can far outgrow the source.
+    pub(super) steps: usize,
     layer: Option<String>,
     part: Option<String>,
 }
@@ -121,7 +123,15 @@ impl Notes {
     }
 
     pub(super) fn new(strictness: Strictness) -> Notes {
-        Notes { list: Vec::new(), strictness, is_tidying: false, is_document: false, layer: None, part: None }
+        Notes {
+            list: Vec::new(),
+            strictness,
+            is_tidying: false,
+            is_document: false,
+            steps: 0,
+            layer: None,
+            part: None,
+        }
     }
 
     /// Whether the user would rather have a long exact form than a condition.

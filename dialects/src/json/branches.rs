@@ -164,9 +164,11 @@ pub(crate) fn variable(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed
     let Some((name, binding)) = bound else {
         let in_scope =
             reader.scope.iter().filter(|(_, bindings)| !bindings.is_empty()).map(|(name, _)| &**name);
+        // After many faults the search would take long and help little.
+        let affordable = if reader.errors() < 100 { 1000 } else { 0 };
         let error = Diagnostic::error(call.items[1].span, format!("unknown variable `{name}`"))
             .with_help("bind it in a `let` around this expression")
-            .suggesting(name, in_scope.take(1000));
+            .suggesting(name, in_scope.take(affordable));
         return reader.fail(error, &[1]);
     };
     let typed = call.typed(Op::Var(name.clone()), [binding.value.expr.clone()], binding.value.ty.clone());
