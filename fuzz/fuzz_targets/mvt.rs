@@ -1,0 +1,4 @@
+//! Vector tiles, through the batch path.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| isogloss_fuzz::tile(bytes));
