@@ -56,6 +56,7 @@ fn content(sheet: &Sheet) -> (String, Vec<String>) {
     let mut statements = sheet.statements.clone();
     for statement in &mut statements {
         if let StatementKind::Block(block) = &mut statement.kind {
+            block.items.retain(|item| !matches!(item, Item::Utilities(utilities) if utilities.is_empty()));
             block.items.dedup_by(|next, kept| match (kept, next) {
                 (Item::Utilities(kept), Item::Utilities(next)) => {
                     kept.append(next);
@@ -122,6 +123,12 @@ mod tests {
             prop_assert_eq!(meaning(&formatted), meaning(&text));
             prop_assert_eq!(format_sheet(&Source::new("sheet", &*formatted)).unwrap(), formatted);
         }
+    }
+
+    #[test]
+    fn a_bar_without_utilities_is_dropped() {
+        let formatted = format_sheet(&Source::new("sheet", "layer a { | source: s }"));
+        assert_eq!(formatted.unwrap(), "layer a {\n  source: s\n}\n");
     }
 
     #[test]
