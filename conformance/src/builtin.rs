@@ -1,5 +1,7 @@
 //! isogloss itself as an engine.
 
+use std::sync::Arc;
+
 use isogloss_core::geometry::TileId;
 use isogloss_core::ir::Reads;
 use isogloss_core::json::serde_number;
@@ -36,15 +38,20 @@ impl Engine for BuiltinEngine {
                 );
             }
         };
+        let reads = reading.expr.reads();
         let output = |(globals, feature)| {
-            let (context, feature) = (context_of(case, globals), OwnedFeature::from_json(feature));
+            let context = context_of(case, globals);
+            let feature = if reads.intersects(Reads::FEATURE) {
+                OwnedFeature::from_json(feature)
+            } else {
+                OwnedFeature::new()
+            };
             match reading.expr.evaluate(&context, &feature) {
                 outcome if options.role == Role::Filter => (outcome == Ok(Value::Bool(true))).into(),
                 Ok(value) => encode_output(&value, options.role),
                 Err(error) => json!({"error": error.to_string()}),
             }
         };
-        let reads = reading.expr.reads();
         Answer::success(case.inputs().map(output).collect())
             .with_fact("type", reading.ty.to_string())
             .with_fact("isFeatureConstant", !reads.intersects(Reads::FEATURE))
@@ -70,7 +77,10 @@ pub(crate) fn source_of(case: &Case, registry: &Registry) -> Option<(Source, Rea
 }
 
 pub(crate) fn context_of(case: &Case, globals: &Json) -> Context {
-    let object = |json: Option<&Json>| json.and_then(|json| Value::from(json).as_object().cloned());
+    let object = |json: Option<&Json>| match Value::from(json?) {
+        Value::Object(members) => Some(Arc::unwrap_or_clone(members)),
+        _ => None,
+    };
     let mut context = Context::at_zoom(globals["zoom"].as_f64().unwrap_or_default());
     context.global_state =
         object(case.field("globalState").or(globals.get("globalState"))).unwrap_or_default();
@@ -94,8 +104,8 @@ pub(crate) fn context_of(case: &Case, globals: &Json) -> Context {
 
 /// Cases name inputs in camel case: `lineProgress`.
 fn input_named(name: &str) -> Option<Input> {
-    let is_named =
-        |input: &Input| input.name().bytes().filter(|b| *b != b'-').eq(name.to_lowercase().bytes());
+    let letters = name.bytes().map(|b| b.to_ascii_lowercase());
+    let is_named = |input: &Input| input.name().bytes().filter(|b| *b != b'-').eq(letters.clone());
     Input::ALL.iter().copied().find(is_named)
 }
 

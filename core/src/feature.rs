@@ -72,7 +72,10 @@ impl OwnedFeature {
     /// Reads the members `properties`, `id`, `geometry`, `featureState` and `sourceLayer`; each may be absent.
     /// The geometry's type is kept as given.
     pub fn from_json(json: &serde_json::Value) -> OwnedFeature {
-        let object = |key: &str| Value::from(&json[key]).as_object().cloned().unwrap_or_default();
+        let object = |key: &str| match Value::from(&json[key]) {
+            Value::Object(members) => std::sync::Arc::unwrap_or_clone(members),
+            _ => Object::default(),
+        };
         let geometry = &json["geometry"];
         OwnedFeature {
             properties: object("properties"),

@@ -33,6 +33,7 @@ pub(crate) fn run<J: Send, M: Send>(
     if threads <= 1 {
         return jobs.try_for_each(|job| work(job, &mut consume));
     }
+    keep_freed_memory();
     let (submit, queue) = mpsc::channel::<(J, mpsc::SyncSender<M>)>();
     let queue = Mutex::new(queue);
     let take = || queue.lock().unwrap_or_else(PoisonError::into_inner).recv();
@@ -63,6 +64,12 @@ pub(crate) fn run<J: Send, M: Send>(
             oldest.into_iter().try_for_each(&mut consume)?;
         }
     })
+}
+
+/// Jobs are allocated on one thread and freed on another, so glibc would hand their pages to the system and fault
+/// them back in, at a third of the run's time. It keeps up to twice the largest block that it has seen freed.
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(8 << 20)));
 }
 
 /// As much as a main thread has, so that an expression's depth is no more of a problem on one thread than another.
