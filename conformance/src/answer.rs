@@ -25,7 +25,9 @@ impl Answer {
     pub fn rejected(errors: impl IntoIterator<Item = (String, String)>) -> Self {
         let errors: Value =
             errors.into_iter().map(|(key, error)| json!({"key": key, "error": error})).collect();
-        Self(json!({"compiled": {"result": "error", "errors": errors}}))
+        let mut json = json!({"compiled": {"result": "error"}});
+        json["compiled"]["errors"] = errors;
+        Self(json)
     }
 
     /// The engine does not implement what the case needs.

@@ -69,17 +69,22 @@ pub(crate) fn ask_each(
 /// # Errors
 /// Only those of reading and writing.
 pub fn serve(engine: &mut impl Engine, mut input: impl BufRead, mut output: impl Write) -> io::Result<()> {
+    let mut line = Vec::new();
     loop {
-        let answer = match lines::read_line(&mut input)? {
+        let answer = match lines::read_line_into(std::mem::take(&mut line), &mut input)? {
             Line::End => return Ok(()),
             Line::Text(text) if lines::is_blank(&text) => continue,
-            Line::Text(text) => answer_line(engine, &text),
+            Line::Text(text) => {
+                line = text;
+                answer_line(engine, &line)
+            }
             Line::TooLong => {
                 input.skip_until(b'\n')?;
                 Answer::errored(lines::too_long())
             }
         };
-        let mut line = serde_json::to_vec(answer.json())?;
+        line.clear();
+        serde_json::to_writer(&mut line, answer.json())?;
         line.push(b'\n');
         output.write_all(&line)?;
         output.flush()?;

@@ -19,8 +19,13 @@ pub(crate) enum Line {
 }
 
 pub(crate) fn read_line(reader: &mut impl BufRead) -> io::Result<Line> {
+    read_line_into(Vec::new(), reader)
+}
+
+/// Reuses the room of an earlier line.
+pub(crate) fn read_line_into(mut text: Vec<u8>, reader: &mut impl BufRead) -> io::Result<Line> {
     let limit = MAX_LINE_MIB << 20;
-    let mut text = Vec::new();
+    text.clear();
     Ok(match reader.take(limit as u64).read_until(b'\n', &mut text)? {
         0 => Line::End,
         length if length == limit && !text.ends_with(b"\n") => Line::TooLong,
