@@ -17,13 +17,15 @@ pub(crate) fn jobs(
     paths: &[impl AsRef<Path>],
     options: Options,
     wants_progress: bool,
-) -> impl Iterator<Item = Job> {
-    paths.iter().enumerate().flat_map(move |(position, path)| {
+) -> impl Iterator<Item = Job> + Send {
+    let paths: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();
+    let count = paths.len();
+    paths.into_iter().enumerate().flat_map(move |(position, path)| {
         let (mut input, mut error) = match Input::open(path, &options) {
             Ok(input) => (Some(input), None),
             Err(error) => (None, Some(Err(error))),
         };
-        let is_one_of_several = paths.len() > 1 || input.as_ref().is_some_and(Input::is_archive);
+        let is_one_of_several = count > 1 || input.as_ref().is_some_and(Input::is_archive);
         let size = match input.as_ref().filter(|_| wants_progress).and_then(Input::size) {
             Some(Size::Tiles(size) | Size::Bytes(size)) if size > 0 => size as f64,
             _ => f64::INFINITY,
@@ -31,7 +33,7 @@ pub(crate) fn jobs(
         std::iter::from_fn(move || {
             let item = error.take().or_else(|| input.as_mut()?.next())?;
             let done = position as f64 + input.as_ref().map_or(0, Input::progress) as f64 / size;
-            Some(Job { item, is_one_of_several, progress: wants_progress.then(|| done / paths.len() as f64) })
+            Some(Job { item, is_one_of_several, progress: wants_progress.then(|| done / count as f64) })
         })
     })
 }

@@ -17,6 +17,7 @@ use isogloss_sources::{BoundingBox, Error, Options};
 
 use self::notices::Notices;
 use self::output::Message;
+use self::rows::Spares;
 pub use self::summary::{LayerSummary, Summary};
 use self::worker::Worker;
 use crate::Style;
@@ -67,12 +68,16 @@ impl Apply {
         mut rows: Option<&mut dyn Write>,
         notify: impl FnMut(Notice),
     ) -> io::Result<Summary> {
-        let worker = Worker::new(self, style.model(), rows.is_some());
+        let spares = Spares::default();
+        let worker = Worker::new(self, style.model(), rows.is_some().then_some(&spares));
         let mut summary = Summary::new(&style.model().layers);
         let mut notices = Notices::new(notify);
         let consume = |message| {
             match message {
-                Message::Rows(text) => rows.iter_mut().try_for_each(|out| out.write_all(text.as_bytes()))?,
+                Message::Rows(text) => {
+                    rows.iter_mut().try_for_each(|out| out.write_all(text.as_bytes()))?;
+                    spares.give(text);
+                }
                 Message::Counts { features, tallies } => {
                     summary.features += features as u64;
                     tallies.into_iter().for_each(|tally| summary.add(tally));

@@ -1,12 +1,17 @@
 //! Jobs on several threads, with their output in the jobs' order and in bounded memory.
 
-use std::collections::VecDeque;
 use std::io;
+use std::iter::Fuse;
 use std::num::NonZeroUsize;
-use std::sync::{Mutex, PoisonError, mpsc};
+use std::sync::Mutex;
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::thread::{self, Scope};
 
 /// How many messages may wait for the consumer, over all jobs.
 const WAITING_MESSAGES: usize = 192;
+
+/// Messages are handed over this many at a time, since waking the consumer takes a core from a worker.
+const BATCH: usize = 16;
 
 /// Jobs in hand for each thread, so that one slow job does not leave the other threads idle.
 const JOBS_PER_THREAD: usize = 3;
@@ -23,53 +28,85 @@ pub(crate) fn threads(wanted: Option<NonZeroUsize>) -> usize {
 pub(crate) type Emit<'e, M> = dyn FnMut(M) -> io::Result<()> + 'e;
 
 /// Does `work` on each job, and gives `consume` what it emits as if the jobs had run one after another.
-/// Stops at the first error of `consume`. The calling thread draws the jobs and runs `consume`.
-pub(crate) fn run<J: Send, M: Send>(
+/// Stops at the first error of `consume`, which runs on the calling thread.
+pub(crate) fn run<J, M: Send>(
     threads: usize,
-    mut jobs: impl Iterator<Item = J>,
+    mut jobs: impl Iterator<Item = J> + Send,
     work: impl Fn(J, &mut Emit<'_, M>) -> io::Result<()> + Sync,
     mut consume: impl FnMut(M) -> io::Result<()>,
 ) -> io::Result<()> {
     if threads <= 1 {
         return jobs.try_for_each(|job| work(job, &mut consume));
     }
-    keep_freed_memory();
-    let (submit, queue) = mpsc::channel::<(J, mpsc::SyncSender<M>)>();
-    let queue = Mutex::new(queue);
-    let take = || queue.lock().unwrap_or_else(PoisonError::into_inner).recv();
-    let serve = || {
-        while let Ok((job, messages)) = take() {
-            // The only error is that the consumer has stopped, and it knows why.
-            _ = work(job, &mut |message| {
-                messages.send(message).map_err(|_| io::ErrorKind::BrokenPipe.into())
-            });
-        }
-    };
-    std::thread::scope(|scope| {
-        // Owned here, so that the workers see both ends close however this returns.
-        let (submit, mut in_hand) = (submit, VecDeque::new());
-        let window = threads.saturating_mul(JOBS_PER_THREAD);
-        let (mut jobs, mut workers) = (jobs.fuse(), 0);
-        loop {
-            for job in jobs.by_ref().take(window - in_hand.len()) {
-                if workers < threads {
-                    std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, serve)?;
-                    workers += 1;
-                }
-                let (messages, receiver) = mpsc::sync_channel(WAITING_MESSAGES.div_ceil(window));
-                _ = submit.send((job, messages));
-                in_hand.push_back(receiver);
-            }
-            let Some(oldest) = in_hand.pop_front() else { return Ok(()) };
-            oldest.into_iter().try_for_each(&mut consume)?;
-        }
+    let window = threads.saturating_mul(JOBS_PER_THREAD);
+    let waiting = WAITING_MESSAGES.div_ceil(window);
+    let crew = Crew { jobs: Mutex::new(jobs.fuse()), work, batch: waiting.min(BATCH), waiting };
+    thread::scope(|scope| {
+        // Made in here, so that the workers see it close however this returns.
+        let (queue, outputs) = sync_channel(window - 1);
+        crew.hire(scope, queue, threads)?;
+        outputs.into_iter().flatten().flatten().try_for_each(consume)
     })
 }
 
-/// Jobs are allocated on one thread and freed on another, so glibc would hand their pages to the system and fault
-/// them back in, at a third of the run's time. It keeps up to twice the largest block that it has seen freed.
-fn keep_freed_memory() {
-    drop(std::hint::black_box(Vec::<u8>::with_capacity(8 << 20)));
+/// What the workers share. Each draws its own jobs, so that a tile is read on the core that evaluates it.
+struct Crew<I, W> {
+    jobs: Mutex<Fuse<I>>,
+    work: W,
+    batch: usize,
+    /// How many messages of one job may wait.
+    waiting: usize,
+}
+
+/// Takes each job's end of its messages, in the jobs' order.
+type Queue<M> = SyncSender<Receiver<Vec<M>>>;
+
+impl<I: Iterator + Send, W: Sync> Crew<I, W> {
+    /// Starts up to `count` workers, each once the one before it has found a job.
+    fn hire<'s, M: Send + 's>(
+        &'s self,
+        scope: &'s Scope<'s, '_>,
+        queue: Queue<M>,
+        count: usize,
+    ) -> io::Result<()>
+    where
+        W: Fn(I::Item, &mut Emit<'_, M>) -> io::Result<()>,
+    {
+        let serve = move || {
+            let mut others = count - 1;
+            while let Some((job, batches)) = self.draw(&queue) {
+                if others > 0 {
+                    // If the system has no more threads to give, those that run do the work.
+                    _ = self.hire(scope, queue.clone(), std::mem::take(&mut others));
+                }
+                // The only error is that the consumer has stopped, and it knows why.
+                if self.perform(job, &batches).is_err() {
+                    break;
+                }
+            }
+        };
+        thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, serve).map(drop)
+    }
+
+    fn draw<M>(&self, queue: &Queue<M>) -> Option<(I::Item, SyncSender<Vec<M>>)> {
+        let (batches, output) = sync_channel(self.waiting / self.batch);
+        let mut jobs = self.jobs.lock().ok()?;
+        queue.send(output).ok()?;
+        Some((jobs.next()?, batches))
+    }
+
+    fn perform<M>(&self, job: I::Item, batches: &SyncSender<Vec<M>>) -> io::Result<()>
+    where
+        W: Fn(I::Item, &mut Emit<'_, M>) -> io::Result<()>,
+    {
+        let send = |batch| batches.send(batch).map_err(|_| io::Error::from(io::ErrorKind::BrokenPipe));
+        let mut batch = Vec::new();
+        (self.work)(job, &mut |message| {
+            batch.push(message);
+            if batch.len() < self.batch { Ok(()) } else { send(std::mem::take(&mut batch)) }
+        })?;
+        send(batch)
+    }
 }
 
 /// As much as a main thread has, so that an expression's depth is no more of a problem on one thread than another.

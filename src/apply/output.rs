@@ -21,14 +21,14 @@ const MAX_TALLIES: usize = 1024;
 
 pub(super) struct Output<'a, 'e> {
     emit: &'a mut Emit<'e, Message>,
-    rows: Option<Rows>,
+    rows: Option<Rows<'a>>,
     tallies: Vec<Tally>,
     /// The features that have been read.
     pub(super) features: usize,
 }
 
 impl<'a, 'e> Output<'a, 'e> {
-    pub(super) fn new(emit: &'a mut Emit<'e, Message>, rows: Option<Rows>) -> Self {
+    pub(super) fn new(emit: &'a mut Emit<'e, Message>, rows: Option<Rows<'a>>) -> Self {
         Output { emit, rows, tallies: Vec::new(), features: 0 }
     }
 

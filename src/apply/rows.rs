@@ -1,6 +1,7 @@
 //! Matches as lines of JSON.
 
 use std::io;
+use std::sync::{Mutex, PoisonError};
 
 use isogloss_core::batch::{FeatureTable, Selection, Values};
 use isogloss_core::number::push_number;
@@ -8,17 +9,39 @@ use isogloss_core::{Feature, push_json_string};
 
 /// Rows are handed on in pieces of about this size.
 const PIECE_BYTES: usize = 128 << 10;
+const PIECE_CAPACITY: usize = PIECE_BYTES + PIECE_BYTES / 16;
+
+/// Pieces that have been written out. Freed on another thread than made them, their pages would go back to the system
+/// and be faulted in again, at a third of the run's time.
+#[derive(Default)]
+pub(super) struct Spares(Mutex<Vec<String>>);
+
+impl Spares {
+    fn take(&self) -> String {
+        let spare = self.0.lock().unwrap_or_else(PoisonError::into_inner).pop();
+        spare.unwrap_or_else(|| String::with_capacity(PIECE_CAPACITY))
+    }
+
+    /// Keeps a piece for use again, unless a long row has made it grow.
+    pub(super) fn give(&self, mut piece: String) {
+        if piece.capacity() == PIECE_CAPACITY {
+            piece.clear();
+            self.0.lock().unwrap_or_else(PoisonError::into_inner).push(piece);
+        }
+    }
+}
 
 /// Rows that have not been handed on yet.
-pub(super) struct Rows {
+pub(super) struct Rows<'s> {
     text: String,
     /// The name that they give their input.
     input: Option<String>,
+    spares: &'s Spares,
 }
 
-impl Rows {
-    pub(super) fn new(input: Option<&str>) -> Rows {
-        Rows { text: String::new(), input: input.map(str::to_owned) }
+impl<'s> Rows<'s> {
+    pub(super) fn new(input: Option<&str>, spares: &'s Spares) -> Rows<'s> {
+        Rows { text: String::new(), input: input.map(str::to_owned), spares }
     }
 
     /// Adds a row for each match, and calls `flush` whenever a piece is full.
@@ -32,7 +55,7 @@ impl Rows {
         let template = Template::new(selection, table.source_layer(), self.input.as_deref());
         for (nth, found) in selection.iter().enumerate() {
             if self.text.capacity() == 0 {
-                self.text.reserve(PIECE_BYTES + PIECE_BYTES / 16);
+                self.text = self.spares.take();
             }
             let out = &mut self.text;
             out.push_str(&template.opening);

@@ -13,13 +13,14 @@ use isogloss_sources::{Error, Item, RawTile};
 use super::jobs::Job;
 use super::ordered::Emit;
 use super::output::{Message, Output};
-use super::rows::Rows;
+use super::rows::{Rows, Spares};
 use super::{Apply, Notice};
 
 pub(super) struct Worker<'a> {
     options: &'a Apply,
     model: &'a StyleModel,
-    wants_rows: bool,
+    /// Set if rows are wanted.
+    spares: Option<&'a Spares>,
     /// Whether the style needs the features' coordinates at any zoom.
     pub(super) reads_geometry: bool,
     /// The style at the zoom of each level of tiles.
@@ -37,13 +38,13 @@ enum Stop {
 }
 
 impl<'a> Worker<'a> {
-    pub(super) fn new(options: &'a Apply, model: &'a StyleModel, wants_rows: bool) -> Worker<'a> {
+    pub(super) fn new(options: &'a Apply, model: &'a StyleModel, spares: Option<&'a Spares>) -> Worker<'a> {
         let reads_geometry = model.layers.iter().any(|layer| {
             let values = layer.properties.iter().map(|property| &property.expr);
             values.chain(&layer.filter).map(Expr::reads).any(|reads| reads.contains(Reads::GEOMETRY))
         });
         let by_level = (0..=u8::MAX).map(|_| OnceLock::new()).collect();
-        Worker { options, model, wants_rows, reads_geometry, by_level, general: OnceLock::new() }
+        Worker { options, model, spares, reads_geometry, by_level, general: OnceLock::new() }
     }
 
     pub(super) fn work(&self, job: Job, emit: &mut Emit<'_, Message>) -> io::Result<()> {
@@ -52,7 +53,7 @@ impl<'a> Worker<'a> {
             Ok(Item::Features(chunk)) if job.is_one_of_several => Some(chunk.name()),
             _ => None,
         };
-        let mut output = Output::new(emit, self.wants_rows.then(|| Rows::new(input)));
+        let mut output = Output::new(emit, self.spares.map(|spares| Rows::new(input, spares)));
         let outcome = match job.item {
             Ok(Item::Tile(tile)) => self.tile(&tile, &mut output),
             Ok(Item::Features(chunk)) => self.features(&chunk, &mut output),
