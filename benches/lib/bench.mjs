@@ -1,4 +1,4 @@
-// What a section of the benchmark measures with. Every time is the best of several rounds, in milliseconds.
+// What a section of the benchmark measures with. Times are in milliseconds.
 import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -18,7 +18,12 @@ export const ROOT = resolve(import.meta.dirname, '../..');
  * @typedef {object} Table
  * @property {[string, string, string]} heads Of `work`, `ours` and `theirs`, with the unit.
  * @property {Figure[]} figures
+ *
+ * @typedef {() => number} Timer Runs one more round, and gives the best time so far.
  */
+
+/** Work that is timed inside its process is repeated for at least this long in each round. */
+const ROUND_MS = 150;
 
 /** @param {string[]} flags */
 function cargoBuild(...flags) {
@@ -45,18 +50,32 @@ export class Bench {
   }
 
   /**
-   * Runs a job of `benches/native`, which times itself.
+   * The best time of each timer. They take turns, so that a slow spell of the machine meets all of them.
+   * @param {Timer[]} timers
+   */
+  race(...timers) {
+    for (let round = 1; round < this.rounds; round++) timers.forEach((timer) => timer());
+    const times = timers.map((timer) => timer());
+    if (times.some((ms) => !(ms > 0))) throw new Error('more work took less time: the machine is too busy');
+    return times;
+  }
+
+  /**
+   * A job of `benches/native`, which times itself: what it finds, what it reads the style as, and its timer.
    * @param {string} job
    * @param {string} style
    * @param {number} zoom
    * @param {string[]} tiles
-   * @returns {{ms: number, count: number, dialect: string}}
+   * @returns {{count: number, dialect: string, timer: Timer}}
    */
   native(job, style, zoom, tiles) {
     if (!this.#native) cargoBuild('--manifest-path', 'benches/native/Cargo.toml', '--target-dir', 'target/bench');
-    this.#native ??= join(ROOT, 'target/bench/release/isogloss-bench');
-    const flags = [job, String(this.rounds * 3), style, String(zoom), ...tiles];
-    return JSON.parse(execFileSync(this.#native, flags, { encoding: 'utf8' }));
+    const program = (this.#native ??= join(ROOT, 'target/bench/release/isogloss-bench'));
+    /** @param {number} ms */
+    const run = (ms) =>
+      JSON.parse(execFileSync(program, [job, String(ms), style, String(zoom), ...tiles], { encoding: 'utf8' }));
+    const { count, dialect } = run(0);
+    return { count, dialect, timer: bestOf(() => run(ROUND_MS).ms) };
   }
 
   /**
@@ -75,8 +94,8 @@ export class Bench {
    * @param {() => unknown} work
    */
   warm(work) {
-    for (const start = performance.now(); performance.now() - start < 100 * this.rounds; ) work();
-    return this.#best(work);
+    fastestWithin(5 * ROUND_MS, work);
+    return bestOf(() => fastestWithin(ROUND_MS, work));
   }
 
   /**
@@ -85,10 +104,11 @@ export class Bench {
    * @param {string[]} flags
    */
   command(program, flags) {
-    return this.#best(() => {
+    const run = () => {
       const { status, stderr } = spawnSync(program, flags, { stdio: ['ignore', 'ignore', 'pipe'] });
       if (status !== 0) throw new Error(`${program} ${flags.slice(0, 3).join(' ')} failed: ${stderr}`);
-    });
+    };
+    return bestOf(() => fastestWithin(ROUND_MS, run));
   }
 
   /**
@@ -102,8 +122,7 @@ export class Bench {
     const [once, often] = [2, 2 + passes].map((count) =>
       this.command(this.binary, ['apply', style, ...repeated(inputs, count), '--threads', '1', ...flags]),
     );
-    if (often <= once) throw new Error('more work took less time: the machine is too busy to measure on');
-    return (often - once) / passes;
+    return () => (often() - once()) / passes;
   }
 
   /**
@@ -134,16 +153,31 @@ export class Bench {
     if (child.exitCode !== 0) throw new Error(`isogloss ${flags[0]} failed: ${child.stderr.read()}`);
     return (peak * 1024) / 1e6;
   }
+}
 
-  /** @param {() => unknown} work */
-  #best(work) {
-    const times = Array.from({ length: this.rounds }, () => {
-      const start = performance.now();
-      work();
-      return performance.now() - start;
-    });
-    return Math.min(...times);
-  }
+/**
+ * @param {() => number} round
+ * @returns {Timer}
+ */
+function bestOf(round) {
+  let best = Infinity;
+  return () => (best = Math.min(best, round()));
+}
+
+/**
+ * Does `work` until `ms` have passed, and gives its best time.
+ * @param {number} ms
+ * @param {() => unknown} work
+ */
+function fastestWithin(ms, work) {
+  let best = Infinity;
+  const end = performance.now() + ms;
+  do {
+    const start = performance.now();
+    work();
+    best = Math.min(best, performance.now() - start);
+  } while (performance.now() < end);
+  return best;
 }
 
 /**

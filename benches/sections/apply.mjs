@@ -9,14 +9,17 @@ import { PARIS, STYLES, ZOOM, referenceJob } from '../lib/workloads.mjs';
  * @param {import('../lib/bench.mjs').Bench} bench
  * @param {{name: string, path: string}} style
  * @param {string[]} stored
+ * @param {import('../lib/bench.mjs').Timer[]} others The floor, if it is to run beside them.
  */
-function race(bench, { name, path }, stored) {
+function race(bench, { name, path }, stored, ...others) {
   const tiles = stored.map((tile) => bench.file(basename(tile), readTile(tile)));
   const job = referenceJob(path, tiles);
   let matches = 0;
   job(() => matches++);
   requireSameCount(name, bench.summary(path, tiles).matches, matches);
-  return { work: name, ours: bench.apply(path, tiles, ['--summary']), theirs: bench.warm(() => job(() => {})) };
+  const timers = [bench.apply(path, tiles, ['--summary']), bench.warm(() => job(() => {})), ...others];
+  const [ours, theirs, floor] = bench.race(...timers);
+  return { work: name, ours, theirs, floor };
 }
 
 /** @param {number[]} numbers */
@@ -24,9 +27,8 @@ const geometricMean = (numbers) => numbers.reduce((a, b) => a * b) ** (1 / numbe
 
 /** @type {(bench: import('../lib/bench.mjs').Bench) => import('../lib/bench.mjs').Table[]} */
 export function measure(bench) {
-  const paris = STYLES.map((style) => race(bench, style, PARIS));
+  const paris = STYLES.map((style) => race(bench, style, PARIS, bench.native('floor', style.path, ZOOM, PARIS).timer));
   const [ours, theirs] = [paris.map((it) => it.ours), paris.map((it) => it.theirs)].map(geometricMean);
-  const floor = bench.native('floor', STYLES[0].path, ZOOM, PARIS).ms;
   return [
     {
       heads: ['Paris at zoom 14', 'isogloss, ms', 'MapLibre, ms'],
@@ -37,11 +39,11 @@ export function measure(bench) {
     },
     {
       heads: ['Paris at zoom 14', 'The floor, ms', 'isogloss, ms'],
-      figures: paris.map((it) => ({ work: it.work, ours: floor, theirs: it.ours })),
+      figures: paris.map((it) => ({ work: it.work, ours: it.floor, theirs: it.ours })),
     },
     {
       heads: ['All tiles of its schema, each at its zoom', 'isogloss, ms', 'MapLibre, ms'],
-      figures: stylesWithTiles().map((style) => race(bench, style, tilesOf(style.schema))),
+      figures: stylesWithTiles().map((style) => ({ ...race(bench, style, tilesOf(style.schema)), atLeast: 15 })),
     },
   ];
 }

@@ -16,25 +16,17 @@ export async function measure(bench) {
     'cases.jsonl',
     execFileSync(bench.binary, ['conformance', 'generate', ...generated(CASES)], { maxBuffer: 1 << 28 }),
   );
-  const answers = bench.file('answers.jsonl', '');
-  /** @param {string[]} engine */
-  function time(...engine) {
-    const ms = bench.command('sh', [
-      '-c',
-      'in=$1 out=$2; shift 2; exec "$@" < "$in" > "$out"',
-      'sh',
-      cases,
-      answers,
-      ...engine,
-    ]);
-    const answered = readFileSync(answers, 'utf8')
-      .split('\n')
-      .filter((line) => line.startsWith('{"compiled"'));
-    requireSameCount(`the answers of ${engine.join(' ')}`, CASES, answered.length);
-    return ms;
+  const engines = [
+    [bench.binary, 'conformance', 'engine'],
+    [process.execPath, join(ROOT, 'conformance/adapters/maplibre.mjs')],
+  ].map((command, index) => ({ command, answers: bench.file(`answers${index}.jsonl`, '') }));
+  const redirected = ['-c', 'in=$1 out=$2; shift 2; exec "$@" < "$in" > "$out"', 'sh', cases];
+  const timers = engines.map(({ command, answers }) => bench.command('sh', [...redirected, answers, ...command]));
+  const [ours, theirs] = bench.race(...timers);
+  for (const { command, answers } of engines) {
+    const answered = readFileSync(answers, 'utf8').match(/^\{"compiled"/gm) ?? [];
+    requireSameCount(`the answers of ${command.join(' ')}`, CASES, answered.length);
   }
-  const ours = time(bench.binary, 'conformance', 'engine');
-  const theirs = time(process.execPath, join(ROOT, 'conformance/adapters/maplibre.mjs'));
 
   const outside = ['--engine', `outside='${bench.binary}' conformance engine`];
   /** @param {number} count */

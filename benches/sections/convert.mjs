@@ -8,8 +8,10 @@ import { ZOOM } from '../lib/workloads.mjs';
 export function measure(bench) {
   const path = sample('styles', 'osm-americana.json');
   const text = readFileSync(path, 'utf8');
-  const ours = bench.native('convert', path, ZOOM, []).ms;
-  const theirs = bench.warm(() => validateStyleMin(JSON.parse(text)));
+  const [ours, theirs] = bench.race(
+    bench.native('convert', path, ZOOM, []).timer,
+    bench.warm(() => validateStyleMin(JSON.parse(text))),
+  );
   const figures = [{ work: 'osm-americana', ours, theirs, atLeast: 1 }];
   return [{ heads: ['A style to a sheet', 'isogloss converts, ms', 'MapLibre validates, ms'], figures }];
 }

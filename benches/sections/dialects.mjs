@@ -35,14 +35,13 @@ const DOCUMENTS = {
 export function measure(bench) {
   const places = madeUpTile(20_000, (index) => ({ kind: KINDS[index % 4], rank: index % 11, people: index }));
   const tile = bench.file('places.mvt', places);
-  const [maplibre, ...others] = Object.entries(DOCUMENTS).map(([work, text]) => {
+  const jobs = Object.entries(DOCUMENTS).map(([work, text]) => {
     const result = bench.native('single', bench.file(work, text), ZOOM, [tile]);
     if (result.dialect !== work) throw new Error(`the document in ${work} is read as ${result.dialect}`);
     return { work, ...result };
   });
-  const figures = others.map(({ work, ms, count }) => {
-    requireSameCount(work, count, maplibre.count);
-    return { work, ours: ms, theirs: maplibre.ms, atLeast: 0.67 };
-  });
+  jobs.forEach(({ work, count }) => requireSameCount(work, count, jobs[0].count));
+  const [theirs, ...times] = bench.race(...jobs.map((job) => job.timer));
+  const figures = times.map((ours, index) => ({ work: jobs[index + 1].work, ours, theirs, atLeast: 0.67 }));
   return [{ heads: ['Dialect', 'Its spelling, ms', "MapLibre's, ms"], figures }];
 }

@@ -18,7 +18,8 @@ export function measure(bench) {
     job();
     requireSameCount(work, bench.summary(path, tiles).matches, matches);
     const chart = position === 0 ? 'Tiles to rules, Berlin theme (harp.gl)' : undefined;
-    return { work, ours: bench.apply(path, tiles, ['--summary']), theirs: bench.warm(job), atLeast: 20, chart };
+    const [ours, theirs] = bench.race(bench.apply(path, tiles, ['--summary']), bench.warm(job));
+    return { work, ours, theirs, atLeast: 20, chart };
   });
   return [{ heads: ['The tilezen tiles, each at its zoom', 'isogloss, ms', 'StyleSetEvaluator, ms'], figures }];
 }

@@ -22,7 +22,7 @@ function print(job) {
 export function measure(bench) {
   const figures = STYLES.map(({ name, path }) => {
     const job = referenceJob(path, PARIS);
-    const [ours, theirs] = [bench.apply(path, PARIS, [], 10), bench.warm(() => print(job))];
+    const [ours, theirs] = bench.race(bench.apply(path, PARIS, [], 10), bench.warm(() => print(job)));
     return { work: name, ours, theirs, atLeast: 10, chart: `Tiles to JSON rows, ${name} (MapLibre)` };
   });
   return [{ heads: ['Printing every row', 'isogloss, ms', 'MapLibre, ms'], figures }];

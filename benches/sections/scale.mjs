@@ -27,8 +27,16 @@ function growingJobs(bench) {
   /** @param {number} count */
   const tile = (count) =>
     bench.file(`things${count}-14-0-0.mvt`, madeUpTile(count, (n) => ({ class: `class ${n % 2000}`, rank: n })));
+  /** @param {string} text */
+  const document = (text) => bench.file(`growing${text.length}.json`, text);
   /** @param {object[]} layers */
-  const style = (layers) => bench.file('growing.json', madeUpStyle(layers));
+  const style = (layers) => document(madeUpStyle(layers));
+  /** @param {number} entries */
+  const theme = (entries) => {
+    const table = list(entries, (n) => ({ keys: { class: `class ${n}` }, attributes: { size: n } }));
+    const size = ['get', 'size', ['lookup', ['literal', table], 'class', ['get', 'class']]];
+    return document(JSON.stringify({ styles: { tiles: [{ layer: 'things', when: true, technique: 'circles', size }] } }));
+  };
   /** @param {number} labels */
   const match = (labels) => ['match', ['get', 'class'], ...list(labels, (n) => [`class ${n}`, n]).flat(), 0];
   return {
@@ -36,6 +44,7 @@ function growingJobs(bench) {
     features: (factor) => [style(classLayers(20)), tile(50_000 * factor)],
     layers: (factor) => [style(classLayers(200 * factor)), tile(50_000)],
     '`match` labels': (factor) => [style([{ paint: { 'circle-radius': match(2000 * factor) } }]), tile(50_000)],
+    '`lookup` entries': (factor) => [theme(2000 * factor), tile(50_000)],
   };
 }
 
@@ -51,24 +60,24 @@ function peakMemory(bench, flags, stall) {
 
 /** @type {(bench: Bench) => Promise<import('../lib/bench.mjs').Table[]>} */
 export async function measure(bench) {
-  /** @type {(inputs: string[], threads: number) => number} */
-  const time = (inputs, threads) =>
-    bench.command(bench.binary, ['apply', ...inputs, '--summary', '--threads', String(threads)]);
+  /** @type {(flags: string[], threads: number) => import('../lib/bench.mjs').Timer} */
+  const timer = (flags, threads) => bench.command(bench.binary, ['apply', ...flags, '--threads', String(threads)]);
   const growth = Object.entries(growingJobs(bench)).map(([work, job]) => {
-    const [small, large] = [1, 10].map((factor) => time(job(factor), 1));
+    const [small, large] = bench.race(...[1, 10].map((factor) => timer([...job(factor), '--summary'], 1)));
     return { work, ours: large, theirs: 10 * small, atLeast: 1 };
   });
-  const [one, two] = [1, 2].map((threads) => time([STYLE, ...repeated(PARIS, 100)], threads));
+  const threads = Object.entries({ '`--summary`': ['--summary'], rows: [] }).map(([work, flags]) => {
+    const job = [STYLE, ...repeated(PARIS, 100), ...flags];
+    const [ours, theirs] = bench.race(timer(job, 2), timer(job, 1));
+    return { work, ours, theirs, atLeast: 1.7 };
+  });
   const memory = [
     { work: '`--summary`', ours: await peakMemory(bench, ['--summary'], 0) },
     { work: 'rows, to a reader that first waits 3 s', ours: await peakMemory(bench, [], 3000) },
   ];
   return [
     { heads: ['Ten times the', 'The large job, ms', 'Ten small ones, ms'], figures: growth },
-    {
-      heads: ['Threads', 'Two, ms', 'One, ms'],
-      figures: [{ work: '500 tiles', ours: two, theirs: one, atLeast: 1.7 }],
-    },
+    { heads: ['500 tiles', 'Two threads, ms', 'One, ms'], figures: threads },
     {
       heads: ['Memory on 5,000 tiles', 'Peak, MB', 'Limit, MB'],
       figures: memory.map((figure) => ({ ...figure, theirs: MEMORY_LIMIT_MB, atLeast: 1 })),

@@ -7,11 +7,16 @@ import { STYLES, ZOOM } from '../lib/workloads.mjs';
 export function measure(bench) {
   const figures = STYLES.map(({ name, path }) => {
     const text = readFileSync(path, 'utf8');
-    const ours = bench.native('compile', path, ZOOM, []).ms;
-    const theirs = bench.warm(() => compileStyle(JSON.parse(text), ZOOM, { readsHidden: true }));
+    const [ours, theirs] = bench.race(
+      bench.native('compile', path, ZOOM, []).timer,
+      bench.warm(() => compileStyle(JSON.parse(text), ZOOM, { readsHidden: true })),
+    );
     return { work: name, ours, theirs, atLeast: 3, chart: `Reading ${name} (MapLibre)` };
   });
-  const [ours, theirs] = [bench.command(bench.binary, ['eval', '1 + 1']), bench.command(process.execPath, ['-e', '0'])];
+  const [ours, theirs] = bench.race(
+    bench.command(bench.binary, ['eval', '1 + 1']),
+    bench.command(process.execPath, ['-e', '0']),
+  );
   return [
     { heads: ['Reading and compiling', 'isogloss, ms', 'MapLibre, ms'], figures },
     {

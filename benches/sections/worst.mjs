@@ -14,13 +14,12 @@ export function measure(bench) {
     layout: { 'text-field': ['get', 'name'], 'text-size': ['+', step, ['/', ['get', 'size'], ['get', 'rank']]] },
   }));
   const style = bench.file('distinct.json', madeUpStyle(layers));
-  const [batch, fromBytes, decoded] = ['batch', 'single-from-bytes', 'single'].map((job) =>
-    bench.native(job, style, ZOOM, [tile]),
-  );
-  requireSameCount('distinct values', batch.count, fromBytes.count);
+  const jobs = ['batch', 'single-from-bytes', 'single'].map((job) => bench.native(job, style, ZOOM, [tile]));
+  jobs.forEach((job) => requireSameCount('distinct values', jobs[0].count, job.count));
+  const [ours, fromBytes, decoded] = bench.race(...jobs.map((job) => job.timer));
   const figures = [
-    { work: 'both from the bytes', ours: batch.ms, theirs: fromBytes.ms, atLeast: 1 },
-    { work: 'the single path spared the decoding', ours: batch.ms, theirs: decoded.ms },
+    { work: 'both from the bytes', ours, theirs: fromBytes, atLeast: 1 },
+    { work: 'the single path spared the decoding', ours, theirs: decoded },
   ];
   return [{ heads: ['Every value distinct', 'Batch, ms', 'Single, ms'], figures }];
 }

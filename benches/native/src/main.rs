@@ -1,7 +1,7 @@
-//! Times one job in this process, and prints `{"ms", "count", "dialect"}`: its best time, what it found, and what the
-//! style was read as.
+//! Repeats one job for `MS` milliseconds, and prints `{"ms", "count", "dialect"}`: its best time, what it found, and
+//! what the style was read as.
 //!
-//! Usage: `isogloss-bench JOB ROUNDS STYLE ZOOM TILE...`
+//! Usage: `isogloss-bench JOB MS STYLE ZOOM TILE...`
 #![forbid(unsafe_code)]
 
 mod floor;
@@ -9,7 +9,7 @@ mod peer;
 
 use std::error::Error;
 use std::hint::black_box;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use isogloss::convert::ConvertOptions;
 use isogloss::mvt::{Tile, TileError, decompress};
@@ -19,20 +19,20 @@ type Outcome<T> = Result<T, Box<dyn Error>>;
 
 fn main() -> Outcome<()> {
     let arguments: Vec<_> = std::env::args().skip(1).collect();
-    let [job, rounds, style, zoom, tiles @ ..] = &arguments[..] else {
-        return Err("usage: isogloss-bench JOB ROUNDS STYLE ZOOM TILE...".into());
+    let [job, span, style, zoom, tiles @ ..] = &arguments[..] else {
+        return Err("usage: isogloss-bench JOB MS STYLE ZOOM TILE...".into());
     };
     let (text, context) = (std::fs::read_to_string(style)?, Context::at_zoom(zoom.parse()?));
     let read = |path| Ok(decompress(&std::fs::read(path)?)?.into_owned());
     let tiles = tiles.iter().map(read).collect::<Outcome<Vec<_>>>()?;
     let (style, dialect) = Style::parse(&text).map(|style| (style.compile(&context), style.dialect()))?;
-    let rounds = rounds.parse()?;
-    let time = |work: &dyn Fn() -> Outcome<usize>| best_of(rounds, work, |count| count);
+    let span = Duration::from_millis(span.parse()?);
+    let time = |work: &dyn Fn() -> Outcome<usize>| best_of(span, work, |count| count);
     let (ms, count) = match job.as_str() {
         "floor" => time(&|| Ok(tiles.iter().map(|tile| floor::walk(tile)).sum())),
         "compile" => {
             let read = || Ok(Style::parse(&text).map(|style| (style.compile(&context), style))?);
-            best_of(rounds, read, |(compiled, _)| compiled.layers().len())
+            best_of(span, read, |(compiled, _)| compiled.layers().len())
         }
         "convert" => time(&|| {
             let source = Source::new("style", &*text);
@@ -57,12 +57,14 @@ fn main() -> Outcome<()> {
 
 /// The clock stops before the result is freed, as it does for a peer that collects its garbage later.
 fn best_of<T>(
-    rounds: usize,
+    span: Duration,
     work: impl Fn() -> Outcome<T>,
     count_of: impl Fn(T) -> usize,
 ) -> Outcome<(f64, usize)> {
-    let (mut best, mut count) = (f64::INFINITY, 0);
-    for _ in 0..rounds {
+    // The first run only warms up.
+    let (mut best, mut count) = (f64::INFINITY, count_of(work()?));
+    let end = Instant::now() + span;
+    while best.is_infinite() || Instant::now() < end {
         let start = Instant::now();
         let result = black_box(work()?);
         best = best.min(start.elapsed().as_secs_f64() * 1e3);
