@@ -71,12 +71,14 @@ pub mod ir {
     pub use isogloss_core::color::{ColorSpace, ColorSyntax};
     pub use isogloss_core::geometry::Shape;
     pub use isogloss_core::ir::*;
-    pub use isogloss_core::style::{Layer, Passthrough, Property, Reach, StyleModel, ZoomRule};
+    pub use isogloss_core::style::{
+        Layer, LazyPassthrough, Passthrough, Property, Reach, StyleModel, ZoomRule,
+    };
 }
 
 /// What it takes to add a dialect: implement [`Dialect`](dialect::Dialect) and put it in a [`Registry`].
 pub mod dialect {
-    pub use isogloss_core::json::{Json, JsonKind, Member};
+    pub use isogloss_core::json::{Json, JsonKind, List, Member};
     pub use isogloss_dialects::{Dialect, Evidence, Notes, Reading, Report, Text};
 }
 

@@ -2,7 +2,10 @@
 //!
 //! Neither changes a result: where the original fails, so does the folded expression.
 
+use std::mem::discriminant;
+
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use crate::context::Context;
 use crate::eval::outputs_used;
@@ -24,10 +27,29 @@ impl Expr {
     }
 
     fn fold_knowing(&self, context: &Context, known: Reads) -> Expr {
+        if self.is_settled() {
+            return self.clone();
+        }
         let folded = self.with_stack(|| Folder { context, known, done: FxHashMap::default() }.fold(self));
         // Literals count by their bytes, so folding can carry an expression past the limit on size.
         if matches!(folded.op(), Op::Invalid(_)) { self.clone() } else { folded }
     }
+}
+
+/// Knows the plain tests that most filters are made of, which then need not be walked.
+#[inline]
+pub(crate) fn is_settled(op: &Op, args: &[Expr], reads: Reads) -> bool {
+    let is_open = |arg: &Expr| !arg.reads().is_empty();
+    let keeps_its_shape = match op {
+        Op::Property | Op::HasProperty | Op::SingleGeometryType | Op::Equal | Op::Not => true,
+        Op::Match(_) => is_open(&args[0]),
+        Op::All | Op::Any => {
+            args.len() > 1
+                && args.iter().all(|arg| is_open(arg) && discriminant(arg.op()) != discriminant(op))
+        }
+        _ => false,
+    };
+    keeps_its_shape && !reads.is_empty() && args.iter().all(Expr::is_settled)
 }
 
 struct Folder<'c> {
@@ -38,7 +60,7 @@ struct Folder<'c> {
 
 impl Folder<'_> {
     fn fold(&mut self, expr: &Expr) -> Expr {
-        if expr.as_literal().is_some() || expr.as_property().is_some() {
+        if expr.is_settled() {
             return expr.clone();
         }
         if !expr.is_shared() || expr.size() < 8 {
@@ -94,7 +116,7 @@ impl Folder<'_> {
 
     /// `All` or `Any`, in which a term equal to `neutral` changes nothing.
     fn junction(&mut self, expr: &Expr, neutral: bool) -> Expr {
-        let mut terms: Vec<Expr> = Vec::with_capacity(expr.args().len());
+        let mut terms = SmallVec::<[Expr; 8]>::with_capacity(expr.args().len());
         for arg in expr.args() {
             let term = self.fold(arg);
             match term.as_literal().and_then(Value::as_bool) {
@@ -107,7 +129,7 @@ impl Folder<'_> {
                     terms.push(term);
                     break;
                 }
-                None if term.op() == expr.op() => terms.extend_from_slice(term.args()),
+                None if term.op() == expr.op() => terms.extend(term.args().iter().cloned()),
                 None => terms.push(term),
             }
         }

@@ -20,6 +20,12 @@ impl Span {
         Span { start: narrow(start), end: narrow(end.max(start)) }
     }
 
+    /// As [`new`](Self::new), for ascending offsets in a text that is known to be within the limit on size.
+    #[inline]
+    pub(crate) fn within_limit(start: usize, end: usize) -> Span {
+        Span { start: start as u32, end: end as u32 }
+    }
+
     /// The offset of the first byte.
     pub fn start(self) -> usize {
         self.start as usize

@@ -101,17 +101,26 @@ impl Type {
     }
 
     /// Whether every value of type `other` is also of this type.
+    #[inline]
     pub fn accepts(&self, other: &Type) -> bool {
         match (self, other) {
             (_, Type::Never) => true,
-            (Type::Value, Type::Array(array)) => self.accepts(&array.item),
-            (Type::Value, other) => *other != Type::Collator,
-            (Type::Array(wanted), Type::Array(found)) => {
+            (_, Type::Array(found)) => self.accepts_array(found),
+            (Type::Value, other) => !matches!(other, Type::Collator),
+            (Type::Vector(wanted), Type::Vector(found)) => wanted == found,
+            _ => std::mem::discriminant(self) == std::mem::discriminant(other),
+        }
+    }
+
+    fn accepts_array(&self, found: &ArrayType) -> bool {
+        match self {
+            Type::Value => self.accepts(&found.item),
+            Type::Array(wanted) => {
                 let is_untyped_empty = found.length == Some(0) && found.item == Type::Value;
                 (is_untyped_empty || wanted.item.accepts(&found.item))
                     && wanted.length.is_none_or(|length| found.length == Some(length))
             }
-            _ => self == other,
+            _ => false,
         }
     }
 

@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 
 use isogloss_core::ir::Expr;
-use isogloss_core::json::Json;
+use isogloss_core::json::{Arena, Json};
 use isogloss_core::style::StyleModel;
 use isogloss_core::{Diagnostic, Source, Span, Type};
 
@@ -109,13 +109,13 @@ pub enum Evidence {
 #[derive(Debug)]
 pub struct Text<'a> {
     source: &'a Source,
+    arena: &'a Arena,
     json: OnceCell<(Result<Json<'a>, Diagnostic>, Vec<Diagnostic>)>,
 }
 
 impl<'a> Text<'a> {
-    /// Prepares to read `source`.
-    pub fn new(source: &'a Source) -> Text<'a> {
-        Text { source, json: OnceCell::new() }
+    pub(crate) fn new(source: &'a Source, arena: &'a Arena) -> Text<'a> {
+        Text { source, arena, json: OnceCell::new() }
     }
 
     /// The source.
@@ -161,7 +161,7 @@ impl<'a> Text<'a> {
     fn parsed(&self) -> &(Result<Json<'a>, Diagnostic>, Vec<Diagnostic>) {
         self.json.get_or_init(|| {
             let mut warnings = Vec::new();
-            (Json::parse(self.source, &mut warnings), warnings)
+            (self.arena.parse(self.source, &mut warnings), warnings)
         })
     }
 }

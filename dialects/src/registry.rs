@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use isogloss_core::json::Arena;
 use isogloss_core::limits::{MAX_DIAGNOSTICS, MAX_STYLE_OPERATIONS};
 use isogloss_core::style::StyleModel;
 use isogloss_core::{Diagnostic, Diagnostics, Severity, Source, Span, abridge, stack};
@@ -107,7 +108,8 @@ impl Registry {
     /// Reads a lone expression.
     pub fn read_expression(&self, source: &Source, options: &ReadOptions) -> Report<Reading> {
         stack::with_levels(most_levels(source, options), || {
-            let text = Text::new(source);
+            let arena = Arena::default();
+            let text = Text::new(source, &arena);
             match self.candidates(options, |dialect| dialect.recognize_expression(&text)) {
                 Ok(candidates) => {
                     let mut refusals = Vec::new();
@@ -133,7 +135,8 @@ impl Registry {
     /// Every reading of a lone expression by a dialect that recognises it, the preferred one first.
     pub fn readings(&self, source: &Source, options: &ReadOptions) -> Vec<Report<Reading>> {
         stack::with_levels(most_levels(source, options), || {
-            let text = Text::new(source);
+            let arena = Arena::default();
+            let text = Text::new(source, &arena);
             let candidates =
                 self.candidates(options, |dialect| dialect.recognize_expression(&text)).unwrap_or_default();
             let mut readings = Vec::new();
@@ -150,7 +153,8 @@ impl Registry {
     /// Reads a whole style, theme or sheet.
     pub fn read_style(&self, source: &Source, options: &ReadOptions) -> Report<StyleModel> {
         stack::with_all_levels(|| {
-            let text = Text::new(source);
+            let arena = Arena::default();
+            let text = Text::new(source, &arena);
             match self.candidates(options, |dialect| dialect.recognize_style(&text)).as_deref() {
                 Ok([(evidence, dialect), rivals @ ..]) => {
                     let mut diagnostics = Vec::new();

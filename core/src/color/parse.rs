@@ -28,6 +28,10 @@ impl Color {
     /// Reads a colour, or gives `None` if `text` is not one in that syntax.
     pub fn parse(text: &str, syntax: ColorSyntax) -> Option<Color> {
         let lenient = || lowercased(text, |byte| byte != b' ', css3::parse);
+        // Most colours are three or six hex digits, which are the same in every syntax.
+        if let (4 | 7, Some(color)) = (text.len(), text.strip_prefix('#').and_then(hex)) {
+            return Some(if syntax == ColorSyntax::Css3 { color.flattened() } else { color });
+        }
         match syntax {
             ColorSyntax::Css4 => lowercased(text.trim_matches(is_space), |_| true, css4::parse),
             ColorSyntax::Css3 => lenient().map(Color::flattened),
@@ -84,7 +88,10 @@ pub(super) fn is_space(c: char) -> bool {
 
 /// Reads 3, 4, 6 or 8 hex digits.
 pub(super) fn hex(digits: &str) -> Option<Color> {
-    from_hex(digits.chars().try_fold(0, |value, c| Some(value << 4 | c.to_digit(16)?))?, digits.len())
+    from_hex(
+        digits.bytes().try_fold(0, |value, byte| Some(value << 4 | char::from(byte).to_digit(16)?))?,
+        digits.len(),
+    )
 }
 
 /// The colour that `value` stands for when it is written with so many hex digits.

@@ -7,8 +7,9 @@ use crate::value::Value;
 
 impl Expr {
     /// A constant.
+    #[inline]
     pub fn literal<'v>(value: impl Into<Value<'v>>, span: Span) -> Expr {
-        Expr::new(Op::Literal(value.into().into_owned()), [], span)
+        Expr::from_value(value.into().into_owned(), span)
     }
 
     /// The feature's property `key`.

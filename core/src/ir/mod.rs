@@ -32,8 +32,8 @@ use crate::value::Value;
 #[derive(Clone)]
 pub struct Expr(Arc<Node>);
 
-/// Most operations have one or two arguments, which then need no allocation of their own.
-type Args = smallvec::SmallVec<[Expr; 2]>;
+/// Most operations have at most three arguments, which then need no allocation of their own.
+type Args = smallvec::SmallVec<[Expr; 3]>;
 
 struct Node {
     op: Op,
@@ -42,6 +42,7 @@ struct Node {
     span: Span,
     reads: Reads,
     can_fail: bool,
+    is_settled: bool,
     depth: u16,
     size: u32,
 }
@@ -51,19 +52,38 @@ impl Expr {
     ///
     /// With the wrong number of arguments, or past the [limits](crate::limits), the result is [`Op::Invalid`], and so
     /// is everything built on it. Frontends therefore need no checks of their own: [`Expr::validate`] reports it.
+    #[inline]
     pub fn new(op: Op, args: impl IntoIterator<Item = Expr>, span: Span) -> Expr {
-        Expr::from_parts(op, args.into_iter().collect(), span)
+        let args = args.into_iter();
+        let mut all = Args::with_capacity(args.size_hint().0);
+        args.for_each(|arg| all.push(arg));
+        Expr::from_parts(op, all, span)
+    }
+
+    /// A constant, like [`literal`](Self::literal), whose text is not copied if it is static.
+    #[inline]
+    pub fn from_value(value: Value<'static>, span: Span) -> Expr {
+        // Half of all nodes are literals, of which there is little to work out.
+        let (ty, op) = (value.ty(), Op::Literal(value));
+        let size = op.size();
+        if size > MAX_OPERATIONS {
+            return Expr::from_parts(op, Args::new(), span);
+        }
+        let (args, reads) = (Args::new(), Reads::empty());
+        Expr(Arc::new(Node {
+            op,
+            args,
+            ty,
+            span,
+            reads,
+            can_fail: false,
+            is_settled: true,
+            depth: 1,
+            size: size as u32,
+        }))
     }
 
     fn from_parts(op: Op, args: Args, span: Span) -> Expr {
-        // Half of all nodes are small literals, of which there is nothing to work out.
-        if let Op::Literal(value) = &op
-            && args.is_empty()
-            && op.size() == 1
-        {
-            let (ty, reads) = (value.ty(), Reads::empty());
-            return Expr(Arc::new(Node { op, args, ty, span, reads, can_fail: false, depth: 1, size: 1 }));
-        }
         let signature = op.signature();
         if !signature.arity.contains(&args.len()) {
             return Expr::invalid(format!("`{}` cannot take {} arguments", signature.name, args.len()), span);
@@ -93,7 +113,18 @@ impl Expr {
         }
         let ty = op.result(signature.result, &args);
         let can_fail = op.can_fail(can_fail, &args);
-        Expr(Arc::new(Node { op, args, ty, span, reads, can_fail, depth: depth + 1, size: size as u32 }))
+        let is_settled = crate::fold::is_settled(&op, &args, reads);
+        Expr(Arc::new(Node {
+            op,
+            args,
+            ty,
+            span,
+            reads,
+            can_fail,
+            is_settled,
+            depth: depth + 1,
+            size: size as u32,
+        }))
     }
 
     fn invalid(reason: String, span: Span) -> Expr {
@@ -142,6 +173,12 @@ impl Expr {
         self.0.can_fail
     }
 
+    /// Whether it is known that folding would leave it as it is.
+    #[inline]
+    pub(crate) fn is_settled(&self) -> bool {
+        self.0.is_settled
+    }
+
     /// The number of operations, counting a shared subtree each time it is used.
     pub fn size(&self) -> usize {
         self.0.size as usize
@@ -188,11 +225,22 @@ impl Expr {
 
     /// The same operation and place with other arguments.
     pub fn with_args(&self, args: impl IntoIterator<Item = Expr>) -> Expr {
-        let args: Args = args.into_iter().collect();
-        if args.iter().map(Expr::identity).eq(self.args().iter().map(Expr::identity)) {
-            return self.clone();
+        let (mut args, own) = (args.into_iter(), self.args());
+        let mut same = 0;
+        let changed = loop {
+            match (args.next(), own.get(same)) {
+                (None, None) => return self.clone(),
+                (Some(arg), Some(old)) if arg.identity() == old.identity() => same += 1,
+                (changed, _) => break changed,
+            }
+        };
+        let mut all = Args::with_capacity(own.len());
+        all.extend(own[..same].iter().cloned());
+        if let Some(changed) = changed {
+            all.push(changed);
+            all.extend(args);
         }
-        Expr::from_parts(self.op().clone(), args, self.span())
+        Expr::from_parts(self.op().clone(), all, self.span())
     }
 
     /// Rebuilds the tree from its leaves up. `rewrite` sees each distinct node once, with its arguments rewritten.
@@ -219,16 +267,42 @@ impl Expr {
 
     /// Calls `visit` once with each distinct node, parents first.
     pub fn walk(&self, visit: &mut dyn FnMut(&Expr)) {
-        self.with_stack(|| self.walk_unseen(visit, &mut rustc_hash::FxHashSet::default()));
+        self.find(|node| {
+            visit(node);
+            false
+        });
     }
 
-    fn walk_unseen(&self, visit: &mut dyn FnMut(&Expr), seen: &mut rustc_hash::FxHashSet<usize>) {
-        if !self.is_shared() || seen.insert(self.identity()) {
-            visit(self);
-            self.args().iter().for_each(|arg| arg.walk_unseen(visit, seen));
+    /// The first node, in the order of [`walk`](Self::walk), of which `is_wanted` is true.
+    pub fn find<'e>(&'e self, mut is_wanted: impl FnMut(&'e Expr) -> bool) -> Option<&'e Expr> {
+        if is_wanted(self) {
+            return Some(self);
         }
+        self.with_stack(|| self.find_below(&mut is_wanted, &mut rustc_hash::FxHashSet::default()))
     }
 
+    fn find_below<'e>(
+        &'e self,
+        is_wanted: &mut impl FnMut(&'e Expr) -> bool,
+        seen: &mut rustc_hash::FxHashSet<usize>,
+    ) -> Option<&'e Expr> {
+        for arg in self.args() {
+            if arg.is_shared() && !seen.insert(arg.identity()) {
+                continue;
+            }
+            if is_wanted(arg) {
+                return Some(arg);
+            }
+            if arg.depth() > 1
+                && let Some(found) = arg.find_below(is_wanted, seen)
+            {
+                return Some(found);
+            }
+        }
+        None
+    }
+
+    #[inline]
     pub(crate) fn is_shared(&self) -> bool {
         Arc::strong_count(&self.0) > 1
     }

@@ -201,6 +201,7 @@ impl Op {
     }
 
     /// What the operation alone adds to an expression's size.
+    #[inline]
     pub(super) fn size(&self) -> usize {
         match self {
             Op::Literal(value @ (Value::String(_) | Value::Array(_) | Value::Object(_))) => {
@@ -211,6 +212,7 @@ impl Op {
     }
 
     /// The result's type on these arguments, where it is narrower than the `general` one.
+    #[inline]
     pub(super) fn result(&self, general: Type, args: &[Expr]) -> Type {
         fn union<'e>(exprs: impl IntoIterator<Item = &'e Expr>) -> Type {
             exprs.into_iter().fold(Type::Never, |ty, expr| ty.union(expr.ty()))
@@ -249,6 +251,7 @@ impl Op {
     }
 
     /// Whether the operation can fail on these arguments, given what its signature and their own failures say.
+    #[inline]
     pub(super) fn can_fail(&self, in_general: bool, args: &[Expr]) -> bool {
         let is_sequence = |expr: &Expr| matches!(expr.ty(), Type::String | Type::Array(_));
         let is_scalar =

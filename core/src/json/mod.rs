@@ -1,11 +1,13 @@
 //! JSON with the place of every value, as people write it: comments and trailing commas are allowed.
 
+mod list;
 mod outline;
 mod parser;
 
 use std::borrow::Cow;
 use std::sync::Arc;
 
+pub use self::list::{Arena, List};
 pub(crate) use self::outline::Outline;
 use crate::diagnostic::Diagnostic;
 use crate::source::{Source, Span};
@@ -32,9 +34,9 @@ pub enum JsonKind<'a> {
     /// A string.
     String(Cow<'a, str>),
     /// An array.
-    Array(Vec<Json<'a>>),
+    Array(List<'a, Json<'a>>),
     /// An object. No key appears twice.
-    Object(Vec<Member<'a>>),
+    Object(List<'a, Member<'a>>),
 }
 
 /// A key of an object, with its value.
@@ -51,7 +53,7 @@ pub struct Member<'a> {
 impl<'a> Json<'a> {
     /// Parses a whole source. What is readable but doubtful, such as a repeated key, is added to `warnings`.
     pub fn parse(source: &'a Source, warnings: &mut Vec<Diagnostic>) -> Result<Json<'a>, Diagnostic> {
-        parser::parse(source, warnings).map_err(|error| error.in_source(source))
+        parser::parse(source, None, warnings)
     }
 
     /// Whether this is `null`.
@@ -89,11 +91,13 @@ impl<'a> Json<'a> {
     }
 
     /// The value of `key`, if this is an object that has it.
+    #[inline]
     pub fn get(&self, key: &str) -> Option<&Json<'a>> {
         self.as_object()?.iter().find(|member| member.key == key).map(|member| &member.value)
     }
 
     /// The string that this array starts with: an expression's operator.
+    #[inline]
     pub fn head(&self) -> Option<&str> {
         self.as_array()?.first()?.as_str()
     }

@@ -3,26 +3,25 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use super::{Json, JsonKind, Member};
+use bumpalo::Bump;
+
+use super::{Json, JsonKind, List, Member};
 use crate::diagnostic::Diagnostic;
 use crate::limits::{MAX_JSON_VALUES, MAX_NESTING, MAX_SOURCE_BYTES};
 use crate::source::{Source, Span};
 
 type Parsed<T> = Result<T, Diagnostic>;
 
-pub(super) fn parse<'a>(source: &'a Source, warnings: &mut Vec<Diagnostic>) -> Parsed<Json<'a>> {
+pub(super) fn parse<'a>(
+    source: &'a Source,
+    arena: Option<&'a Bump>,
+    warnings: &mut Vec<Diagnostic>,
+) -> Parsed<Json<'a>> {
     let (text, offset) = (source.text(), source.span().start());
-    if source.span().end() > MAX_SOURCE_BYTES {
-        let message = format!("the text is larger than the limit of {} MiB", MAX_SOURCE_BYTES >> 20);
-        return Err(Diagnostic::error(Span::new(offset, offset), message));
-    }
     let at = if text.starts_with('\u{feff}') { '\u{feff}'.len_utf8() } else { 0 };
-    let mut parser = Parser { text, at, offset, values: 0, items: Vec::new(), members: Vec::new(), warnings };
-    let value = parser.value(0)?;
-    match parser.next_token()? {
-        None => Ok(value),
-        Some(_) => Err(parser.unexpected("the end of the text")),
-    }
+    let (items, members) = (Vec::new(), Vec::new());
+    let parser = Parser { text, at, offset, values: 0, items, members, arena, warnings };
+    parser.document().map_err(|error| error.in_source(source))
 }
 
 struct Parser<'a, 'w> {
@@ -33,12 +32,26 @@ struct Parser<'a, 'w> {
     /// The children of all open arrays and objects, so that each is allocated once, at its final size.
     items: Vec<Json<'a>>,
     members: Vec<Member<'a>>,
+    /// Nothing in it is ever dropped, so what goes there must own no memory.
+    arena: Option<&'a Bump>,
     warnings: &'w mut Vec<Diagnostic>,
 }
 
 impl<'a> Parser<'a, '_> {
+    fn document(mut self) -> Parsed<Json<'a>> {
+        if self.offset + self.text.len() > MAX_SOURCE_BYTES {
+            let message = format!("the text is larger than the limit of {} MiB", MAX_SOURCE_BYTES >> 20);
+            return Err(Diagnostic::error(Span::new(self.offset, self.offset), message));
+        }
+        let value = self.value(0, |_, value| value)?;
+        match self.next_token()? {
+            None => Ok(value),
+            Some(_) => Err(self.unexpected("the end of the text")),
+        }
+    }
+
     fn span(&self, start: usize, end: usize) -> Span {
-        Span::new(self.offset + start, self.offset + end)
+        Span::within_limit(self.offset + start, self.offset + end)
     }
 
     /// Skips spaces and comments, and returns the byte after them.
@@ -46,21 +59,20 @@ impl<'a> Parser<'a, '_> {
     fn next_token(&mut self) -> Parsed<Option<u8>> {
         let bytes = self.text.as_bytes();
         loop {
-            match bytes.get(self.at) {
-                Some(b' ' | b'\t' | b'\r') => self.at += 1,
-                Some(b'\n') => {
-                    self.at += 1;
-                    while let Some(chunk) = bytes[self.at..].first_chunk() {
-                        let spaces =
-                            (u64::from_le_bytes(*chunk) ^ 0x2020_2020_2020_2020).trailing_zeros() / 8;
-                        self.at += spaces as usize;
-                        if spaces < 8 {
-                            break;
-                        }
-                    }
+            let Some(&byte) = bytes.get(self.at) else { return Ok(None) };
+            if byte > b' ' {
+                if byte != b'/' {
+                    return Ok(Some(byte));
                 }
-                Some(b'/') => self.comment()?,
-                other => return Ok(other.copied()),
+                self.comment()?;
+            } else if byte == b' ' {
+                self.at += 1;
+            } else if byte == b'\n' {
+                self.at += 1 + indentation(&bytes[self.at + 1..]);
+            } else if matches!(byte, b'\t' | b'\r') {
+                self.at += 1;
+            } else {
+                return Ok(Some(byte));
             }
         }
     }
@@ -80,23 +92,31 @@ impl<'a> Parser<'a, '_> {
         Ok(())
     }
 
-    fn value(&mut self, depth: usize) -> Parsed<Json<'a>> {
+    /// Gives the next value to `keep`. That is inlined for each kind, so that a value is built where it stays.
+    #[inline(always)]
+    fn value<T>(&mut self, depth: usize, keep: impl FnOnce(&mut Self, Json<'a>) -> T) -> Parsed<T> {
         let token = self.next_token()?;
         let start = self.at;
+        let keep =
+            |parser: &mut Self, kind| Ok(keep(parser, Json { span: parser.span(start, parser.at), kind }));
         self.values += 1;
-        let kind = match token {
-            _ if self.values > MAX_JSON_VALUES => return Err(self.too_many()),
-            Some(b'"') => JsonKind::String(self.string()?),
-            Some(b'[' | b'{') if depth >= MAX_NESTING => return Err(self.too_deep()),
-            Some(b'[') => self.array(depth + 1)?,
-            Some(b'{') => self.object(depth + 1)?,
-            Some(b'-' | b'0'..=b'9') => JsonKind::Number(self.number()?),
-            _ if self.word("true") => JsonKind::Bool(true),
-            _ if self.word("false") => JsonKind::Bool(false),
-            _ if self.word("null") => JsonKind::Null,
-            _ => return Err(self.unexpected("a JSON value")),
-        };
-        Ok(Json { span: self.span(start, self.at), kind })
+        match token {
+            _ if self.values > MAX_JSON_VALUES => Err(self.too_many()),
+            Some(b'"') => self.string().and_then(|text| keep(self, JsonKind::String(text))),
+            Some(b'[' | b'{') if depth >= MAX_NESTING => Err(self.too_deep()),
+            Some(b'[') => {
+                let first = self.array(depth + 1)?;
+                let items = close(&mut self.items, first, self.arena);
+                keep(self, JsonKind::Array(items))
+            }
+            Some(b'{') => {
+                let first = self.object(depth + 1)?;
+                let members = close(&mut self.members, first, self.arena);
+                keep(self, JsonKind::Object(members))
+            }
+            Some(b'-' | b'0'..=b'9') => self.number().and_then(|number| keep(self, JsonKind::Number(number))),
+            _ => self.word().and_then(|kind| keep(self, kind)),
+        }
     }
 
     #[cold]
@@ -105,14 +125,19 @@ impl<'a> Parser<'a, '_> {
         Diagnostic::error(self.span(self.at, self.at), message).with_help("move data into files of its own")
     }
 
-    fn word(&mut self, word: &str) -> bool {
-        let found = self.text[self.at..].starts_with(word);
-        self.at += if found { word.len() } else { 0 };
-        found
+    fn word(&mut self) -> Parsed<JsonKind<'a>> {
+        let (length, kind) = match self.text.as_bytes()[self.at..] {
+            [b't', b'r', b'u', b'e', ..] => (4, JsonKind::Bool(true)),
+            [b'f', b'a', b'l', b's', b'e', ..] => (5, JsonKind::Bool(false)),
+            [b'n', b'u', b'l', b'l', ..] => (4, JsonKind::Null),
+            _ => return Err(self.unexpected("a JSON value")),
+        };
+        self.at += length;
+        Ok(kind)
     }
 
     /// Whether another item follows in the brackets opened at `open`; if not, passes the closing one.
-    #[inline]
+    #[inline(always)]
     fn more(&mut self, open: usize, close: u8, is_first: bool) -> Parsed<bool> {
         let mut token = self.next_token()?;
         let is_separated = is_first || token == Some(b',');
@@ -131,18 +156,22 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
-    fn array(&mut self, depth: usize) -> Parsed<JsonKind<'a>> {
+    /// Adds an array's items to those that are open, and gives the position of the first.
+    #[inline(never)]
+    fn array(&mut self, depth: usize) -> Parsed<usize> {
         let (open, first) = (self.at, self.items.len());
         self.at += 1;
         while self.more(open, b']', self.items.len() == first)? {
-            let item = self.value(depth)?;
-            self.items.push(item);
+            self.value(depth, |parser, item| parser.items.push(item))?;
         }
-        Ok(JsonKind::Array(self.items.split_off(first)))
+        Ok(first)
     }
 
-    fn object(&mut self, depth: usize) -> Parsed<JsonKind<'a>> {
+    /// Adds an object's members to those that are open, and gives the position of the first.
+    #[inline(never)]
+    fn object(&mut self, depth: usize) -> Parsed<usize> {
         let (open, first) = (self.at, self.members.len());
+        let (mut marks, mut may_repeat) = (0_u64, false);
         self.at += 1;
         while self.more(open, b'}', self.members.len() == first)? {
             let start = self.at;
@@ -155,15 +184,24 @@ impl<'a> Parser<'a, '_> {
                 return Err(self.unexpected("`:` after the key"));
             }
             self.at += 1;
-            let value = self.value(depth)?;
-            self.members.push(Member { key, key_span, value });
+            // A key is compared with the others only if one of them has a like length and last byte.
+            let mark = 1 << ((key.len() * 5 + usize::from(key.bytes().next_back().unwrap_or(0))) % 64);
+            if marks & mark != 0 && !may_repeat {
+                let earlier = &self.members[first..];
+                may_repeat = earlier.len() > 32 || earlier.iter().any(|member| member.key == key);
+            }
+            marks |= mark;
+            self.value(depth, |parser, value| parser.members.push(Member { key, key_span, value }))?;
         }
-        let members = self.members.split_off(first);
-        let may_repeat = members.len() > 24
-            || members.iter().enumerate().any(|(i, member)| members[..i].iter().any(|m| m.key == member.key));
-        Ok(JsonKind::Object(if may_repeat { self.keep_last_of_each_key(members) } else { members }))
+        if may_repeat {
+            let members = self.members.split_off(first);
+            let kept = self.keep_last_of_each_key(members);
+            self.members.extend(kept);
+        }
+        Ok(first)
     }
 
+    #[cold]
     fn keep_last_of_each_key(&mut self, members: Vec<Member<'a>>) -> Vec<Member<'a>> {
         let mut positions = HashMap::with_capacity(members.len());
         let mut kept: Vec<Member<'a>> = Vec::with_capacity(members.len());
@@ -181,15 +219,18 @@ impl<'a> Parser<'a, '_> {
         kept
     }
 
-    #[inline]
+    #[inline(always)]
     fn string(&mut self) -> Parsed<Cow<'a, str>> {
-        let (bytes, start) = (self.text.as_bytes(), self.at + 1);
-        match plain_length(&bytes[start..]).map(|length| start + length) {
-            Some(end) if bytes[end] == b'"' => {
-                self.at = end + 1;
-                Ok(Cow::Borrowed(&self.text[start..end]))
+        let rest = &self.text[self.at + 1..];
+        match plain_length(rest.as_bytes()) {
+            Some(length) if rest.as_bytes().get(length) == Some(&b'"') => {
+                self.at += length + 2;
+                Ok(Cow::Borrowed(&rest[..length]))
             }
-            _ => self.escaped_string().map(Cow::Owned),
+            _ => self.escaped_string().map(|text| match self.arena {
+                Some(arena) => Cow::Borrowed(&*arena.alloc_str(&text)),
+                None => Cow::Owned(text),
+            }),
         }
     }
 
@@ -249,12 +290,12 @@ impl<'a> Parser<'a, '_> {
 
     fn number(&mut self) -> Parsed<f64> {
         let start = self.at;
-        let is_part = |byte: &&u8| matches!(byte, b'0'..=b'9' | b'-' | b'+' | b'.' | b'e' | b'E');
-        self.at += self.text.as_bytes()[start..].iter().take_while(is_part).count();
-        let text = &self.text[start..self.at];
-        if let [b'0'..=b'9'] | [b'1'..=b'9', b'0'..=b'9'] = text.as_bytes() {
-            return Ok(text.bytes().fold(0, |number, digit| number * 10 + (digit - b'0')).into());
+        if let Some((number, length)) = short_decimal(&self.text.as_bytes()[start..]) {
+            self.at += length;
+            return Ok(number);
         }
+        self.at += self.text.as_bytes()[start..].iter().take_while(|byte| is_in_numbers(**byte)).count();
+        let text = &self.text[start..self.at];
         let digits = text.strip_prefix('-').unwrap_or(text);
         let is_padded = matches!(digits.as_bytes(), [b'0', b'0'..=b'9', ..] | [b'.', ..]);
         let has_bare_point =
@@ -314,21 +355,70 @@ impl<'a> Parser<'a, '_> {
     }
 }
 
-/// The position of the first quote, backslash or control character. Eight bytes are searched at a time.
+/// Takes the children from `first` on out of those that are `open`.
 #[inline]
-fn plain_length(bytes: &[u8]) -> Option<usize> {
-    const ONES: u64 = u64::from_le_bytes([1; 8]);
-    let below = |word: u64, limit: u64| word.wrapping_sub(ONES * limit) & !word & (ONES << 7);
-    let (chunks, rest) = bytes.as_chunks::<8>();
-    for (index, chunk) in chunks.iter().enumerate() {
-        let word = u64::from_le_bytes(*chunk);
-        let equal = |byte: u8| below(word ^ (ONES * u64::from(byte)), 1);
-        let found = equal(b'"') | equal(b'\\') | below(word, 0x20);
-        if found != 0 {
-            return Some(index * 8 + found.trailing_zeros() as usize / 8);
+fn close<'a, T>(open: &mut Vec<T>, first: usize, arena: Option<&'a Bump>) -> List<'a, T> {
+    match arena {
+        Some(arena) => List::borrowed(arena.alloc_slice_fill_iter(open.drain(first..))),
+        None => open.split_off(first).into(),
+    }
+}
+
+fn is_in_numbers(byte: u8) -> bool {
+    matches!(byte, b'0'..=b'9' | b'-' | b'+' | b'.' | b'e' | b'E')
+}
+
+/// The value and length of a valid number of a few digits, with no sign or exponent. Its digits and its power of ten
+/// are exact as floats, so one division rounds it correctly.
+#[inline]
+fn short_decimal(bytes: &[u8]) -> Option<(f64, usize)> {
+    let (mut digits, mut scale) = (0_u32, 0_u32);
+    for (length, &byte) in bytes.iter().enumerate().take(9) {
+        match byte {
+            b'0'..=b'9' if length == 1 && digits == 0 => return None,
+            b'0'..=b'9' => (digits, scale) = (digits * 10 + u32::from(byte - b'0'), scale * 10),
+            b'.' if scale == 0 && length > 0 => scale = 1,
+            _ if is_in_numbers(byte) || scale == 1 || length == 0 => return None,
+            _ => return Some((f64::from(digits) / f64::from(scale.max(1)), length)),
         }
     }
-    rest.iter().position(|&byte| matches!(byte, b'"' | b'\\' | ..b' ')).map(|at| chunks.len() * 8 + at)
+    None
+}
+
+const ONES: u64 = u64::from_le_bytes([1; 8]);
+
+/// How many spaces `bytes` begins with, or fewer if they reach nearly to its end.
+#[inline(always)]
+fn indentation(bytes: &[u8]) -> usize {
+    let mut rest = bytes;
+    while let Some((chunk, after)) = rest.split_first_chunk() {
+        let others = u64::from_le_bytes(*chunk) ^ (ONES * u64::from(b' '));
+        if others != 0 {
+            return bytes.len() - rest.len() + others.trailing_zeros() as usize / 8;
+        }
+        rest = after;
+    }
+    bytes.len() - rest.len()
+}
+
+/// The position of the first quote, backslash or control character. Eight bytes are searched at a time.
+#[inline(always)]
+fn plain_length(bytes: &[u8]) -> Option<usize> {
+    let mut rest = bytes;
+    while let Some((chunk, after)) = rest.split_first_chunk() {
+        let word = u64::from_le_bytes(*chunk);
+        // With its second bit flipped, a quote comes right after the control characters.
+        let quote_or_control = (word ^ (ONES * 2)).wrapping_sub(ONES * 0x21);
+        let backslash = (word ^ (ONES * u64::from(b'\\'))).wrapping_sub(ONES);
+        let found = (quote_or_control | backslash) & !word & (ONES << 7);
+        if found != 0 {
+            return Some(bytes.len() - rest.len() + found.trailing_zeros() as usize / 8);
+        }
+        rest = after;
+    }
+    rest.iter()
+        .position(|&byte| matches!(byte, b'"' | b'\\' | ..b' '))
+        .map(|at| bytes.len() - rest.len() + at)
 }
 
 #[cfg(test)]
@@ -339,7 +429,10 @@ mod tests {
 
     fn read(text: &str) -> Result<(serde_json::Value, usize), String> {
         let (source, mut warnings) = (Source::new("t", text), Vec::new());
-        let json = Json::parse(&source, &mut warnings).map_err(|error| error.to_string())?;
+        let json = Json::parse(&source, &mut warnings).map_err(|error| error.to_string());
+        let arena = crate::json::Arena::default();
+        assert_eq!(arena.parse(&source, &mut Vec::new()).map_err(|error| error.to_string()), json);
+        let json = json?;
         Ok((json.to_serde(), warnings.len()))
     }
 
@@ -355,6 +448,39 @@ mod tests {
             let text = json!([format!("é{}\"!", "#".repeat(length)), "!".repeat(length), length * 7]);
             assert_eq!(read(&text.to_string()), Ok((text, 0)));
             assert!(read(&format!("\"{}\t\"", "a".repeat(length))).is_err());
+        }
+    }
+
+    #[test]
+    fn eight_bytes_are_searched_as_one_is() {
+        for (first, second) in
+            (0..=u8::MAX).flat_map(|first| (0..=u8::MAX).map(move |second| (first, second)))
+        {
+            let bytes = [b'a', first, second, b'a', b'a', b'a', b'a', b'a'];
+            assert_eq!(plain_length(&bytes), plain_length(&bytes[..7]), "{bytes:?}");
+        }
+    }
+
+    #[test]
+    fn short_numbers_are_read_as_any_other() {
+        let alphabet = b"0139.-e ";
+        for code in 0..8_usize.pow(6) {
+            let text: String = (0..6).map(|place| char::from(alphabet[code >> (3 * place) & 7])).collect();
+            if let Some((number, length)) = short_decimal(text.as_bytes()) {
+                assert_eq!(text.split(' ').next().map(str::len), Some(length), "{text}");
+                assert_eq!(serde_json::from_str::<f64>(&text[..length]).ok(), Some(number), "{text}");
+            }
+        }
+        assert_eq!(short_decimal(b"0.000125]"), Some((0.000125, 8)));
+        assert_eq!(read("[99999999, 4294967296, 1.5e3]"), Ok((json!([99999999, 4294967296_u64, 1500]), 0)));
+    }
+
+    #[test]
+    fn a_repeated_key_is_found_in_an_object_of_any_size() {
+        for size in [1, 2, 30, 40, 200] {
+            let members: String = (0..size).map(|key| format!("\"k{key}\": 0, ")).collect();
+            let (json, warnings) = read(&format!("{{{members} \"\\u006b0\": 1}}")).unwrap();
+            assert_eq!((json.as_object().unwrap().len(), &json["k0"], warnings), (size, &json!(1), 1));
         }
     }
 

@@ -49,8 +49,7 @@ const MAX_PLANS: usize = 256;
 pub struct CompiledLayer {
     index: usize,
     id: String,
-    source: Option<String>,
-    reach: Reach,
+    source: Option<Arc<str>>,
     filter: Option<Specialized>,
     properties: Vec<CompiledProperty>,
     /// Counts the changes of source among the layers before it.
@@ -136,19 +135,16 @@ impl CompiledStyle {
         let whole = Arc::new(Context { zoom: exact.zoom.floor(), ..exact.clone() });
         let contexts = Contexts { exact: Arc::new(exact), whole };
         let shown = style.layers.iter().enumerate().filter(|(_, layer)| keep(layer) && contexts.shows(layer));
-        let mut layers: Vec<_> =
-            shown.map(|(index, layer)| CompiledLayer::new(index, layer, &contexts)).collect();
-        for (stage, run) in layers.chunk_by_mut(|a, b| a.source == b.source).enumerate() {
-            run.iter_mut().for_each(|layer| layer.stage = stage);
-        }
-
+        let mut layers = Vec::with_capacity(style.layers.len());
         let mut named: HashMap<String, Route, _> = HashMap::default();
         let (mut unnamed, mut universal) = (Route::default(), Route::default());
-        for (position, layer) in layers.iter().enumerate() {
+        for (position, (index, layer)) in shown.enumerate() {
+            layers.push(CompiledLayer::new(index, layer, layers.last(), &contexts));
             match &layer.reach {
-                Reach::SourceLayer(name) => {
-                    named.entry(name.clone()).or_insert_with(|| universal.clone()).positions.push(position)
-                }
+                Reach::SourceLayer(name) => match named.get_mut(name) {
+                    Some(route) => route.positions.push(position),
+                    None => named.entry(name.clone()).or_insert(universal.clone()).positions.push(position),
+                },
                 Reach::Unnamed => unnamed.positions.push(position),
                 _ => named
                     .values_mut()
@@ -222,19 +218,29 @@ impl CompiledStyle {
 }
 
 impl CompiledLayer {
-    fn new(index: usize, layer: &Layer, contexts: &Contexts) -> CompiledLayer {
+    fn new(
+        index: usize,
+        layer: &Layer,
+        previous: Option<&CompiledLayer>,
+        contexts: &Contexts,
+    ) -> CompiledLayer {
+        let (source, stage) = match previous {
+            Some(previous) if previous.source() == layer.source.as_deref() => {
+                (previous.source.clone(), previous.stage)
+            }
+            _ => (layer.source.as_deref().map(Arc::from), previous.map_or(0, |previous| previous.stage + 1)),
+        };
         CompiledLayer {
             index,
             id: layer.id.clone(),
-            source: layer.source.clone(),
-            reach: layer.reach.clone(),
+            source,
             filter: layer.filter.as_ref().map(|filter| contexts.specialize(filter, layer.filter_zoom)),
             properties: layer
                 .properties
                 .iter()
                 .map(|property| CompiledProperty::new(property, contexts))
                 .collect(),
-            stage: 0,
+            stage,
             is_final: layer.is_final,
             is_silent: layer.is_silent,
         }
@@ -296,8 +302,8 @@ impl CompiledProperty {
             constant: None,
         };
         // What folding left unevaluated fails or is too large to keep, and is worked out when it is needed.
-        if compiled.value.expr.as_literal().is_some() {
-            compiled.constant = Some(compiled.evaluate(&NoFeature).into_owned());
+        if let Some(value) = compiled.value.expr.as_literal() {
+            compiled.constant = Some(compiled.or_default(Ok(value.clone()), || compiled.default.clone()));
         }
         compiled
     }
@@ -328,7 +334,16 @@ impl CompiledProperty {
     }
 
     fn compute<'a>(&'a self, feature: &'a dyn Feature) -> Evaluated<Value<'a>> {
-        let error = match (self.value.expr.evaluate(&self.value.context, feature), &self.allowed) {
+        self.or_default(self.value.expr.evaluate(&self.value.context, feature), || self.default.borrowed())
+    }
+
+    #[inline]
+    fn or_default<'a>(
+        &self,
+        outcome: Result<Value<'a>, EvalError>,
+        default: impl FnOnce() -> Value<'a>,
+    ) -> Evaluated<Value<'a>> {
+        let error = match (outcome, &self.allowed) {
             (Ok(Value::Null), _) => None,
             (Ok(Value::Number(number)), _) if number.is_nan() => None,
             (Ok(value), Some(allowed)) if !allowed.iter().any(|word| value.as_str() == Some(word)) => Some(
@@ -337,6 +352,6 @@ impl CompiledProperty {
             (Ok(value), _) => return Evaluated { value, error: None },
             (Err(error), _) => Some(error),
         };
-        Evaluated { value: self.default.borrowed(), error }
+        Evaluated { value: default(), error }
     }
 }

@@ -2,17 +2,16 @@
 
 mod compiled;
 mod index;
+mod passthrough;
 
 use std::sync::Arc;
 
 pub(crate) use self::compiled::Specialized;
 pub use self::compiled::{CompiledLayer, CompiledProperty, CompiledStyle, Evaluated};
+pub use self::passthrough::{Carried, LazyPassthrough, Passthrough};
 use crate::ir::Expr;
 use crate::source::Span;
 use crate::value::{Object, Value};
-
-/// Keys of a document that are carried along without being interpreted, in their order.
-pub type Passthrough = serde_json::Map<String, serde_json::Value>;
 
 /// The layers of a style, theme or sheet, with what else its document holds.
 #[derive(Clone, Debug, Default)]
@@ -93,7 +92,7 @@ pub struct Layer {
     /// Whether it selects features without drawing them, which matters only if it is final.
     pub is_silent: bool,
     /// The layer's other keys.
-    pub passthrough: Passthrough,
+    pub passthrough: LazyPassthrough,
     /// The text of the layer.
     pub span: Span,
 }

@@ -64,6 +64,7 @@ pub enum Value<'a> {
 
 impl<'a> Value<'a> {
     /// The same value, borrowing nothing.
+    #[inline]
     pub fn into_owned(self) -> Value<'static> {
         match self {
             Value::Null => Value::Null,

@@ -82,7 +82,7 @@ impl Dialect for CurveDraft {
         options: &ReadOptions,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Option<StyleModel> {
-        let style = FLAVOR.read_style(text.read_json(diagnostics)?, options, diagnostics)?;
+        let style = FLAVOR.read_style(text, options, diagnostics)?;
         for layer in &style.layers {
             for property in &layer.properties {
                 let subject =
@@ -106,7 +106,7 @@ impl Dialect for CurveDraft {
         // Searching the text is far quicker than walking its expressions, and most styles have none of these.
         let has_word = ["\"expression\"", "\"curve\"", "&&", "||"]
             .iter()
-            .any(|word| text.source().text().contains(word));
+            .any(|word| memchr::memmem::find(text.source().text().as_bytes(), word.as_bytes()).is_some());
         if has_word && layers.iter().flat_map(gl::values_of).any(is_of_the_draft) {
             Evidence::Content
         } else if text.is_named(".curve.") && gl::recognize_style(text) == Evidence::Shape {

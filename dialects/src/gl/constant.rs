@@ -6,12 +6,18 @@ use isogloss_core::json::Json;
 use isogloss_core::{Diagnostic, Type, Value};
 
 use super::reader::{StyleReader, each, expected, unknown_word};
-use super::schema::Field;
+use super::schema::{Field, word_among};
+use crate::json::literal;
 
 impl StyleReader<'_> {
     pub(super) fn constant(&mut self, json: &Json<'_>, field: &Field) -> Option<Expr> {
+        if field.spec.ty == Type::String
+            && let Some(word) = word_among(field.words.as_deref(), json.as_str())
+        {
+            return Some(Expr::from_value(word.into(), json.span));
+        }
         self.check_constant(json, &field.spec.ty, field)?;
-        Some(self.typed_literal(Expr::new(Op::Literal(json.to_value()), [], json.span), &field.spec.ty))
+        Some(self.typed_literal(literal(json), &field.spec.ty))
     }
 
     /// Makes a value of type `ty` from its spelling, which thereby survives conversion.
@@ -76,10 +82,10 @@ impl StyleReader<'_> {
 
     fn check_word(&mut self, json: &Json<'_>, field: &Field) -> Option<()> {
         let Some(words) = &field.words else { return self.string(json).map(drop) };
-        let refusal = || unknown_word(json, words.iter().map(String::as_str));
+        let refusal = || unknown_word(json, words.iter().copied());
         match json.as_str() {
             None => return self.fail(refusal()),
-            Some(text) if !words.iter().any(|word| word == text) => self.doubt(refusal()),
+            Some(text) if !words.contains(&text) => self.doubt(refusal()),
             Some(_) => {}
         }
         Some(())

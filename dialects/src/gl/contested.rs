@@ -2,28 +2,23 @@
 
 use isogloss_core::color::{Color, ColorSpace, ColorSyntax};
 use isogloss_core::ir::{Blend, Expr, NumberFormatOption, Op};
-use isogloss_core::style::StyleModel;
+use isogloss_core::style::{Layer, StyleModel};
 use isogloss_core::{Span, Type};
 
 /// The first such place in `style`; `None` too if it has a colour that only one of them reads.
-pub(crate) fn contested(style: &StyleModel) -> Option<Span> {
-    let (mut found, mut suits_both) = (None, true);
-    for layer in &style.layers {
-        for expr in layer.filter.iter().chain(layer.properties.iter().map(|property| &property.expr)) {
-            expr.walk(&mut |node| found = found.or_else(|| is_contested(node).then(|| node.span())));
-        }
-    }
-    let span = found?;
-    for property in style.layers.iter().flat_map(|layer| &layer.properties) {
-        property.expr.walk(&mut |node| {
-            if let (Op::ToColor(_), Some(text)) = (node.op(), node.args().first().and_then(Expr::as_str)) {
-                suits_both &= Color::parse_cached(text, ColorSyntax::Css3).is_some();
-            }
-        });
-    }
-    suits_both.then_some(span)
+pub(crate) fn contested<'s>(style: &'s StyleModel) -> Option<Span> {
+    let values = |layer: &'s Layer| layer.properties.iter().map(|property| &property.expr);
+    let mut all = style.layers.iter().flat_map(|layer| layer.filter.iter().chain(values(layer)));
+    let span = all.find_map(|expr| expr.find(is_contested))?.span();
+    style.layers.iter().flat_map(values).all(|expr| expr.find(is_newer_color).is_none()).then_some(span)
 }
 
+fn is_newer_color(node: &Expr) -> bool {
+    let is_newer = |text| Color::parse_cached(text, ColorSyntax::Css3).is_none();
+    matches!(node.op(), Op::ToColor(_)) && node.args()[0].as_str().is_some_and(is_newer)
+}
+
+#[inline]
 fn is_contested(node: &Expr) -> bool {
     let args = node.args();
     let may_be_text = |expr: &Expr| !expr.reads().is_empty() && expr.ty().accepts(&Type::String);

@@ -3,14 +3,14 @@
 use isogloss_core::json::Json;
 use isogloss_core::limits::MAX_SOURCE_BYTES;
 use isogloss_core::style::{Layer, StyleModel};
-use isogloss_core::{Diagnostic, Object};
+use isogloss_core::{Diagnostic, Object, Source};
 use rustc_hash::FxHashMap;
 
 use super::layer::{inherited_bytes, title};
 use super::reader::{StyleReader, missing, too_large};
 
 impl StyleReader<'_> {
-    pub(super) fn document(&mut self, json: &Json<'_>) -> Option<StyleModel> {
+    pub(super) fn document(&mut self, source: &Source, json: &Json<'_>) -> Option<StyleModel> {
         let mut style = StyleModel::default();
         for member in self.members(json)? {
             let kept = if member.key == "layers" { serde_json::Value::Null } else { member.value.to_serde() };
@@ -21,14 +21,14 @@ impl StyleReader<'_> {
         }
         style.global_state = json.get("state").map(state_defaults).unwrap_or_default();
         let layers = json.get("layers").or_else(|| self.fail(missing("layers", json)))?;
-        style.layers = self.items(layers).map(|layers| self.layers(layers))?;
+        style.layers = self.items(layers).map(|layers| self.layers(source, layers))?;
         Some(style)
     }
 
-    fn layers(&mut self, all: &[Json<'_>]) -> Vec<Layer> {
+    fn layers(&mut self, source: &Source, all: &[Json<'_>]) -> Vec<Layer> {
         let mut layers = Vec::with_capacity(all.len());
         for (index, json) in all.iter().enumerate() {
-            let read = |reader: &mut Self| reader.layer(json, index, None);
+            let read = |reader: &mut Self| reader.layer(source, json, index, None);
             layers.push(json.get("ref").is_none().then(|| self.about(|| title(json, index), read)).flatten());
         }
         // A `ref` may name a later layer, so those that have one are read last.
@@ -42,7 +42,7 @@ impl StyleReader<'_> {
                     let parent =
                         reader.parent(name, all, positions).and_then(|position| layers[position].as_ref());
                     copied += parent.map_or(0, inherited_bytes);
-                    reader.layer(json, index, parent)
+                    reader.layer(source, json, index, parent)
                 },
             );
             if copied > MAX_SOURCE_BYTES {

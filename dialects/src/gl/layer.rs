@@ -5,13 +5,13 @@
 
 use std::borrow::Cow;
 
-use isogloss_core::Diagnostic;
 use isogloss_core::json::{Json, Member};
-use isogloss_core::style::{Layer, Passthrough, Property, Reach, ZoomRule};
-use serde_json::Value::Null;
+use isogloss_core::style::{Carried, Layer, Passthrough, Property, Reach, ZoomRule};
+use isogloss_core::{Diagnostic, Source};
 
 use super::reader::{StyleReader, missing, subject, unknown_word};
 use super::schema::{Group, Section};
+use super::write::LAYER_KEYS;
 
 /// The layer types that draw something other than features.
 pub(crate) const FEATURELESS: [&str; 7] =
@@ -21,6 +21,13 @@ pub(crate) const FEATURELESS: [&str; 7] =
 pub(super) const INHERITED: [&str; 7] =
     ["type", "source", "source-layer", "minzoom", "maxzoom", "filter", "layout"];
 
+/// What the model does not hold of a key's value.
+enum Left {
+    Nothing,
+    All,
+    Members(Box<Passthrough>),
+}
+
 /// How messages name the layer at `index`.
 pub(super) fn title(json: &Json<'_>, index: usize) -> String {
     json.get("id").and_then(Json::as_str).map_or_else(|| format!("layer {index}"), |id| subject("layer", id))
@@ -28,45 +35,61 @@ pub(super) fn title(json: &Json<'_>, index: usize) -> String {
 
 impl StyleReader<'_> {
     /// Reads as much of a layer as is sound. `parent` is the layer that its `ref` names.
-    pub(super) fn layer(&mut self, json: &Json<'_>, index: usize, parent: Option<&Layer>) -> Option<Layer> {
+    pub(super) fn layer(
+        &mut self,
+        source: &Source,
+        json: &Json<'_>,
+        index: usize,
+        parent: Option<&Layer>,
+    ) -> Option<Layer> {
         let members = self.members(json)?;
         let id = json.get("id").or_else(|| self.fail(missing("id", json))).and_then(|id| self.string(id));
         let mut layer = Layer::new(id.unwrap_or_default(), "", json.span);
         layer.filter_zoom = ZoomRule::Whole;
-        layer.passthrough = Passthrough::with_capacity(members.len());
+        let mut carried = Vec::with_capacity(members.len());
+        carried.extend(parent.into_iter().flat_map(inherited_keys).map(|key| (key.into(), Carried::Nothing)));
         match (parent, json.get("type")) {
             (Some(parent), _) => inherit(&mut layer, parent),
-            (None, Some(kind)) => layer.kind = self.layer_type(kind).unwrap_or_default().into(),
+            (None, Some(kind)) => layer.kind = self.string(kind).unwrap_or_default().into(),
             (None, None) if json.get("ref").is_some() => {}
             (None, None) => _ = self.fail::<()>(missing("type", json)),
         }
-        if FEATURELESS.contains(&&*layer.kind)
-            || self.schema.properties(&layer.kind, Section::Paint).is_none()
-        {
+        let is_known = self.schema.properties(&layer.kind, Section::Paint).is_some();
+        if !is_known && parent.is_none() {
+            self.doubt_type(json);
+        }
+        if !is_known || FEATURELESS.contains(&&*layer.kind) {
             layer.reach = Reach::Nothing;
         }
+        let sections = Section::BOTH.into_iter().filter_map(|section| json.get(section.key())?.as_object());
+        layer.properties.reserve_exact(sections.map(<[_]>::len).sum());
         for Member { key, value, .. } in members {
-            let is_inherited = parent.is_some() && (key == "ref" || layer.passthrough.contains_key(&**key));
+            let is_inherited =
+                parent.is_some_and(|it| key == "ref" || inherited_keys(it).any(|it| it == key));
             if !is_inherited {
                 let title = || title(json, index);
                 let kept = self.about(
                     || format!("{}, {key}", title()),
                     |reader| reader.layer_key(&mut layer, key, value, &title),
                 );
-                layer.passthrough.insert(key.to_string(), kept);
+                let kept = match kept {
+                    Left::Nothing => Carried::Nothing,
+                    Left::All => Carried::Text(source.clone(), value.span),
+                    Left::Members(members) => Carried::Members(members),
+                };
+                carried.push((carried_key(key), kept));
             } else if key.ends_with("zoom") {
                 self.zoom_limit(key, value);
             }
         }
+        layer.passthrough = carried.into();
         Some(layer)
     }
 
-    fn layer_type<'j>(&mut self, json: &'j Json<'_>) -> Option<&'j str> {
-        let kind = self.string(json)?;
-        if self.schema.properties(kind, Section::Paint).is_none() {
-            self.doubt(unknown_word(json, self.schema.names("paint")));
+    fn doubt_type(&mut self, layer: &Json<'_>) {
+        if let Some(kind) = layer.get("type").filter(|kind| kind.as_str().is_some()) {
+            self.doubt(unknown_word(kind, self.schema.names("paint")));
         }
-        Some(kind)
     }
 
     /// Reads one key into `layer`, and returns what is left to carry along.
@@ -76,7 +99,7 @@ impl StyleReader<'_> {
         key: &str,
         json: &Json<'_>,
         title: &dyn Fn() -> String,
-    ) -> serde_json::Value {
+    ) -> Left {
         match key {
             "id" | "type" => {}
             "source" | "source-layer" | "minzoom" | "maxzoom" | "filter" | "layout" | "paint"
@@ -89,11 +112,11 @@ impl StyleReader<'_> {
             "source" => layer.source = self.string(json).map(String::from),
             "source-layer" => match self.string(json) {
                 Some(name) if layer.reach != Reach::Nothing => layer.reach = Reach::SourceLayer(name.into()),
-                _ => return json.to_serde(),
+                _ => return Left::All,
             },
             "minzoom" => layer.min_zoom = self.zoom_limit(key, json),
             // To the renderer a limit of 0 is no limit.
-            "maxzoom" if json.as_number() == Some(0.0) => return json.to_serde(),
+            "maxzoom" if json.as_number() == Some(0.0) => return Left::All,
             "maxzoom" => layer.max_zoom = self.zoom_limit(key, json),
             "filter" => layer.filter = self.filter(json, &layer.kind),
             "layout" => return self.section(layer, Section::Layout, json, title),
@@ -102,13 +125,16 @@ impl StyleReader<'_> {
                 if self.validates && key.starts_with("paint.") {
                     self.section(&mut Layer::new("", &layer.kind, layer.span), Section::Paint, json, title);
                 }
-                return json.to_serde();
+                return Left::All;
             }
         }
-        Null
+        Left::Nothing
     }
 
     fn zoom_limit(&mut self, key: &str, json: &Json<'_>) -> Option<f64> {
+        if !self.validates && json.as_number().is_some() {
+            return json.as_number();
+        }
         let field = self.schema.group("layer", "")?.get(key)?;
         self.check_constant(json, &field.spec.ty, field).and(json.as_number())
     }
@@ -119,20 +145,19 @@ impl StyleReader<'_> {
         section: Section,
         json: &Json<'_>,
         title: &dyn Fn() -> String,
-    ) -> serde_json::Value {
+    ) -> Left {
         let (Some(members), Some(group)) = (self.members(json), self.schema.properties(&layer.kind, section))
         else {
-            return json.to_serde();
+            return Left::All;
         };
-        layer.properties.reserve(members.len());
-        let mut others = None::<Passthrough>;
+        let mut others = None::<Box<Passthrough>>;
         for member in members {
             let subject = || format!("{}, {}", title(), member.key);
             if !self.about(subject, |reader| reader.section_key(layer, section, group, member)) {
                 others.get_or_insert_default().insert(member.key.to_string(), member.value.to_serde());
             }
         }
-        others.map_or(Null, Into::into)
+        others.map_or(Left::Nothing, Left::Members)
     }
 
     /// Reads a member of `paint` or `layout` into `layer`. Returns false if it sets no property.
@@ -211,9 +236,16 @@ fn inherit(layer: &mut Layer, parent: &Layer) {
     layer
         .properties
         .extend(parent.properties.iter().filter(|property| property.zoom == ZoomRule::Whole).cloned());
-    layer.passthrough.insert("id".into(), Null);
-    for key in INHERITED.into_iter().filter(|key| parent.passthrough.contains_key(*key)) {
-        // What is carried along in `layout` stays with the parent, so that many references cannot multiply it.
-        layer.passthrough.insert(key.into(), Null);
-    }
+}
+
+/// The keys that a layer which refers to `parent` begins with. What the parent carries along under them stays with
+/// it, so that many references cannot multiply it.
+fn inherited_keys(parent: &Layer) -> impl Iterator<Item = &'static str> {
+    std::iter::once("id").chain(INHERITED.into_iter().filter(|key| parent.passthrough.contains_key(*key)))
+}
+
+/// The keys that nearly every layer has are not copied.
+fn carried_key(key: &str) -> Cow<'static, str> {
+    let usual = LAYER_KEYS.into_iter().chain(["metadata"]).find(|usual| *usual == key);
+    usual.map_or_else(|| key.to_owned().into(), Cow::Borrowed)
 }

@@ -5,6 +5,8 @@ use isogloss_core::json::{Json, JsonKind};
 use isogloss_core::{Diagnostic, Span, Type, Value};
 
 use super::reader::{StyleReader, each, expected, unknown_word};
+use super::schema::word_among;
+use crate::json::literal;
 
 const OPERATORS: [&str; 13] =
     ["==", "!=", "<", "<=", ">", ">=", "in", "!in", "has", "!has", "all", "any", "none"];
@@ -48,12 +50,13 @@ impl StyleReader<'_> {
         let Some(values) = values.get(..value_count) else {
             return self.fail(Diagnostic::error(key.span, "this key is compared with nothing"));
         };
-        let test = self.legacy_test(head, key, values, span)?;
-        Some(if head.starts_with('!') { negated(test) } else { test })
+        self.legacy_test(head, key, values, span)
     }
 
-    /// The test of one key, without its negation.
+    /// The test of one key.
     fn legacy_test(&mut self, head: &str, key: &Json<'_>, values: &[Json<'_>], span: Span) -> Option<Expr> {
+        let is_negated = head.starts_with('!');
+        let signed = |test| Some(if is_negated { negated(test) } else { test });
         // The engines do not evaluate an expression here: it equals only what is missing, as another one is.
         if let ("==" | "!=" | "<" | "<=" | ">" | ">=", [value]) = (head, values)
             && self.expressions.is_call(value)
@@ -62,7 +65,7 @@ impl StyleReader<'_> {
             self.doubt(
                 expected("a plain value", value).with_help("the older filter syntax cannot hold expressions"),
             );
-            return Some(match key.as_str() {
+            return signed(match key.as_str() {
                 _ if Relation::from_symbol(head).is_some() => Expr::literal(false, span),
                 Some(name) if !name.starts_with('$') => {
                     Expr::literal(name, span).then(Op::HasProperty).then(Op::Not)
@@ -81,14 +84,14 @@ impl StyleReader<'_> {
                     expected("a property's name", key)
                         .with_help("the older filter syntax cannot hold expressions"),
                 );
-                return Some(Expr::literal(false, span));
+                return signed(Expr::literal(false, span));
             }
             _ => return self.fail(expected("a property's name", key)),
         };
         let is_list = head.ends_with("in");
         let test = Test { subject, span };
         each(values, |value| self.check_operand(&test, value, is_list))?;
-        Some(match Relation::from_symbol(head) {
+        signed(match Relation::from_symbol(head) {
             Some(_) if test.is_of_type() => {
                 return self.fail(
                     Diagnostic::error(span, "geometry types have no order").with_help("use `==` or `in`"),
@@ -96,6 +99,7 @@ impl StyleReader<'_> {
             }
             Some(relation) => test.ordered(relation, &values[0]),
             None if head.ends_with("has") => test.is_present(),
+            None if let Some(test) = test.is_listed(values, is_negated) => return Some(test),
             None => test.is_among(values),
         })
     }
@@ -121,7 +125,6 @@ impl StyleReader<'_> {
 
 fn negated(test: Expr) -> Expr {
     match (test.op(), test.args()) {
-        (Op::Match(_), [input, yes, no]) => test.with_args([input, no, yes].map(Expr::clone)),
         (Op::Not, [inner]) => inner.clone(),
         _ => test.then(Op::Not),
     }
@@ -145,7 +148,7 @@ impl Test {
     fn is_present(&self) -> Expr {
         match self.subject.op() {
             Op::Property => self.build(Op::HasProperty, self.subject.args().iter().cloned()),
-            Op::Id => self.equals(Value::Null, self.span).then(Op::Not),
+            Op::Id => self.equals(Expr::literal(Value::Null, self.span)).then(Op::Not),
             _ => Expr::literal(true, self.span),
         }
     }
@@ -155,33 +158,46 @@ impl Test {
         if *self.subject.op() == Op::Property { self.build(Op::All, [self.is_present(), test]) } else { test }
     }
 
-    fn equals(&self, value: Value<'_>, span: Span) -> Expr {
-        let is_null = value.is_null();
-        let test = self.build(Op::Equal, [self.subject.clone(), Expr::literal(value, span)]);
+    fn equals(&self, value: Expr) -> Expr {
+        let is_null = *value.ty() == Type::Null;
+        let test = self.build(Op::Equal, [self.subject.clone(), value]);
         if is_null { self.unless_missing(test) } else { test }
     }
 
-    fn is_among(&self, values: &[Json<'_>]) -> Expr {
+    /// A look-up, if there are several values and all can be labels.
+    fn is_listed(&self, values: &[Json<'_>], is_negated: bool) -> Option<Expr> {
         let is_whole = |value: &Json<'_>| value.as_number().is_some_and(|number| number.fract() == 0.0);
+        if values.len() < 2
+            || !(values.iter().all(|value| value.as_str().is_some()) || values.iter().all(is_whole))
+        {
+            return None;
+        }
+        let mut labels = Labels::with_capacity(values.len());
+        for value in values {
+            let number = || Label::Number(value.as_number().unwrap_or_default().into());
+            labels.insert(value.as_str().map_or_else(number, |text| Label::String(text.into())));
+        }
+        let [listed, other] = [!is_negated, is_negated].map(|answer| Expr::literal(answer, self.span));
+        Some(self.build(Op::Match(labels.into()), [self.subject.clone(), listed, other]))
+    }
+
+    fn is_among(&self, values: &[Json<'_>]) -> Expr {
+        let equals = |value: &Json<'_>| {
+            let usual = word_among(Some(&GEOMETRY_TYPES), value.as_str());
+            self.equals(
+                usual.map_or_else(|| literal(value), |word| Expr::from_value(word.into(), value.span)),
+            )
+        };
         match values {
             [] => Expr::literal(false, self.span),
-            [only] => self.equals(only.to_value(), only.span),
-            _ if values.iter().all(|value| value.as_str().is_some()) || values.iter().all(is_whole) => {
-                let mut labels = Labels::with_capacity(values.len());
-                for value in values {
-                    let number = || Label::Number(value.as_number().unwrap_or_default().into());
-                    labels.insert(value.as_str().map_or_else(number, |text| Label::String(text.into())));
-                }
-                let [yes, no] = [true, false].map(|answer| Expr::literal(answer, self.span));
-                self.build(Op::Match(labels.into()), [self.subject.clone(), yes, no])
-            }
-            _ => self.build(Op::Any, values.iter().map(|value| self.equals(value.to_value(), value.span))),
+            [only] => equals(only),
+            _ => self.build(Op::Any, values.iter().map(equals)),
         }
     }
 
     /// Only values of one type have an order; null is of the type of arrays and objects.
     fn ordered(&self, relation: Relation, value: &Json<'_>) -> Expr {
-        let (subject, bound) = (self.subject.clone(), Expr::literal(value.to_value(), value.span));
+        let (subject, bound) = (self.subject.clone(), literal(value));
         let ty = bound.ty().clone();
         let is_alike = match ty {
             Type::Null => {

@@ -23,10 +23,10 @@ pub(crate) mod written;
 
 use std::sync::LazyLock;
 
-use isogloss_core::Diagnostic;
 use isogloss_core::color::ColorSpace;
 use isogloss_core::json::Json;
 use isogloss_core::style::StyleModel;
+use isogloss_core::{Diagnostic, Source};
 
 pub(crate) use self::contested::contested;
 pub(crate) use self::filter::MixedFilter;
@@ -34,7 +34,7 @@ pub(crate) use self::layer::FEATURELESS;
 pub(crate) use self::outdated::legacy_syntax;
 use self::reader::StyleReader;
 pub(crate) use self::reader::{expected, missing, name_subject, subject, unknown_word};
-pub(crate) use self::schema::{Field, Schema, Section};
+pub(crate) use self::schema::{Field, Group, Schema, Section};
 pub(crate) use self::stop_function::{PREMULTIPLIED_SPACES, STRAIGHT_SPACES};
 pub(crate) use self::value::with_single_geometry_types;
 pub(crate) use self::write::{LAYER_KEYS, StyleWriter, at_target_zoom, retyped};
@@ -89,16 +89,17 @@ impl Flavor {
     /// Reads a whole style.
     pub(crate) fn read_style(
         &self,
-        json: &Json<'_>,
+        text: &Text<'_>,
         options: &ReadOptions,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Option<StyleModel> {
-        self.read_configured_style(json, options, None, diagnostics)
+        self.read_configured_style(text.source(), text.read_json(diagnostics)?, options, None, diagnostics)
     }
 
     /// Reads a whole style whose expressions may use the options of `config`.
     pub(crate) fn read_configured_style(
         &self,
+        source: &Source,
         json: &Json<'_>,
         options: &ReadOptions,
         config: Option<Config>,
@@ -107,7 +108,7 @@ impl Flavor {
         let first = diagnostics.len();
         let mut reader = StyleReader::new(self, options, diagnostics);
         reader.expressions.config = config;
-        let style = reader.document(json);
+        let style = reader.document(source, json);
         diagnostics[first..].sort_by_key(|diagnostic| diagnostic.span().start());
         style
     }

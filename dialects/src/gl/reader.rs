@@ -148,16 +148,21 @@ pub(crate) fn unknown_word<'w>(found: &Json<'_>, words: impl IntoIterator<Item =
     }
 }
 
+/// A list that is usually short enough to need no allocation.
+pub(super) type Few<T> = smallvec::SmallVec<[T; 8]>;
+
 /// Maps all of `items`, even after one has failed, so that every mistake is reported.
 pub(super) fn each<I, T>(
     items: impl IntoIterator<Item = I>,
     read: impl FnMut(I) -> Option<T>,
-) -> Option<Vec<T>> {
+) -> Option<Few<T>> {
     let items = items.into_iter();
-    let (mut all, mut is_whole) = (Vec::with_capacity(items.size_hint().0), true);
+    let (mut all, mut is_whole) = (Few::with_capacity(items.size_hint().0), true);
     for result in items.map(read) {
-        is_whole &= result.is_some();
-        all.extend(result);
+        match result {
+            Some(result) => all.push(result),
+            None => is_whole = false,
+        }
     }
     is_whole.then_some(all)
 }

@@ -5,7 +5,7 @@ use isogloss_core::json::{Json, JsonKind};
 use isogloss_core::{Diagnostic, Type, Value};
 use rustc_hash::FxHashSet;
 
-use super::reader::{StyleReader, each, expected};
+use super::reader::{Few, StyleReader, each, expected};
 use super::schema::Field;
 use super::stop_function::{Kind, Stop, StopFunction};
 use crate::json::curves::is_blendable;
@@ -115,7 +115,7 @@ impl StyleReader<'_> {
     }
 }
 
-fn numbers(stops: &[Stop<'_>]) -> Vec<f64> {
+fn numbers(stops: &[Stop<'_>]) -> Few<f64> {
     stops.iter().filter_map(|stop| stop.input.as_number()).collect()
 }
 
@@ -141,7 +141,7 @@ impl Lowering<'_> {
         self.default.clone().unwrap_or_else(|| self.property_default())
     }
 
-    fn of_property(&self, get: Expr, base: f64, stops: &[Stop<'_>], outputs: Vec<Expr>) -> Expr {
+    fn of_property(&self, get: Expr, base: f64, stops: &[Stop<'_>], outputs: Few<Expr>) -> Expr {
         match self.function.kind {
             Kind::Identity => self.identity(get),
             Kind::Categorical => self.categories(get, stops, outputs),
@@ -153,7 +153,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn categories(&self, get: Expr, stops: &[Stop<'_>], outputs: Vec<Expr>) -> Expr {
+    fn categories(&self, get: Expr, stops: &[Stop<'_>], outputs: Few<Expr>) -> Expr {
         // Of repeated categories the last counts.
         let mut seen = FxHashSet::default();
         let mut arms: Vec<_> = stops.iter().map(|stop| stop.input.to_value()).zip(outputs).rev().collect();
@@ -211,7 +211,7 @@ impl Lowering<'_> {
     }
 
     /// Whatever a composite function's type, its zooms are blended, and the base applies to them alone.
-    fn across_zooms(&self, zoom: Expr, zooms: Vec<f64>, levels: Vec<Expr>) -> Expr {
+    fn across_zooms(&self, zoom: Expr, zooms: Few<f64>, levels: Few<Expr>) -> Expr {
         let is_partial = self.default.is_none() && self.field.fallback.is_null();
         if self.blends() || !is_partial || levels.len() == 1 {
             return self.curve(Kind::Exponential, self.function.base, zoom, zooms, levels);
@@ -223,7 +223,7 @@ impl Lowering<'_> {
             self.build(Op::Case, [is_lacking, null.clone(), pair[0].clone()])
         });
         let outputs = levels.first().cloned().into_iter().chain(between).chain(levels.last().cloned());
-        self.step(zoom, &[&zooms[..1], &zooms].concat(), outputs.collect())
+        self.step(zoom, &[&zooms[..1], &zooms[..]].concat(), outputs.collect())
     }
 
     fn blends(&self) -> bool {
@@ -231,7 +231,7 @@ impl Lowering<'_> {
             || self.field.spec.ty.as_array().is_some_and(|array| array.item == Type::Number)
     }
 
-    fn curve(&self, kind: Kind, base: f64, input: Expr, stops: Vec<f64>, outputs: Vec<Expr>) -> Expr {
+    fn curve(&self, kind: Kind, base: f64, input: Expr, stops: Few<f64>, outputs: Few<Expr>) -> Expr {
         if let [only] = &outputs[..] {
             return only.clone();
         }
@@ -248,8 +248,8 @@ impl Lowering<'_> {
     }
 
     /// The first output holds up to and including the first stop. Of other repeated stops the last counts.
-    fn step(&self, input: Expr, stops: &[f64], outputs: Vec<Expr>) -> Expr {
-        let (mut thresholds, mut args) = (Vec::with_capacity(stops.len()), vec![input]);
+    fn step(&self, input: Expr, stops: &[f64], outputs: Few<Expr>) -> Expr {
+        let (mut thresholds, mut args) = (Few::new(), Few::from_iter([input]));
         for (index, output) in outputs.into_iter().enumerate() {
             if index > 0 && stops.get(index + 1) == Some(&stops[index]) {
                 continue;

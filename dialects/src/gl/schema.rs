@@ -12,7 +12,6 @@
 //! A group may be opened again, and a later line for a key replaces an earlier one.
 
 use std::ops::RangeInclusive;
-use std::sync::Arc;
 
 use indexmap::IndexMap;
 use isogloss_core::color::{Color, ColorSyntax};
@@ -35,7 +34,7 @@ pub(crate) struct Field {
     pub(crate) kind: &'static str,
     pub(crate) spec: PropertySpec,
     /// The only words that the value, or each item of it, may be.
-    pub(crate) words: Option<Arc<[String]>>,
+    pub(crate) words: Option<Vec<&'static str>>,
     /// The range of the value, if it is a number.
     pub(crate) range: RangeInclusive<f64>,
     /// The default as a value of the field's type, or null.
@@ -135,13 +134,12 @@ impl Field {
         let mut cells = line.split('\t');
         let [name, kind, limits, default, traits] = [(); 5].map(|()| cells.next().unwrap_or_default());
         let has = |name: &str| traits.split(' ').any(|word| word == name);
-        let words: Option<Arc<[String]>> =
-            kind.contains("enum").then(|| limits.split(' ').map(String::from).collect());
+        let words: Option<Vec<_>> = kind.contains("enum").then(|| limits.split(' ').collect());
         let (min, max) = limits.split_once("..").unwrap_or_default();
         let default = serde_json::from_str::<serde_json::Value>(default).unwrap_or_default();
         let spec = PropertySpec {
             ty: parse_type(kind),
-            words: words.clone().filter(|_| kind == "enum"),
+            words: (kind == "enum").then(|| limits.split(' ').map(String::from).collect()),
             default: Value::from(&default).into_owned(),
             interpolated: has("interpolated"),
             reads_zoom: has("zoom"),
@@ -153,6 +151,10 @@ impl Field {
             (_, Value::Null) => None,
             (Type::Color, default) => {
                 default.as_str().and_then(|text| Color::parse(text, ColorSyntax::Css4)).map(Value::Color)
+            }
+            // A word that borrows from the table costs nothing to copy.
+            (_, default) if let Some(word) = word_among(words.as_deref(), default.as_str()) => {
+                Some(word.into())
             }
             (ty, default) => default.coerced(ty),
         };
@@ -168,6 +170,11 @@ impl Field {
             has_transition: has("transition"),
         }
     }
+}
+
+/// The table's own copy of `text`, if it is one of `words`.
+pub(super) fn word_among(words: Option<&[&'static str]>, text: Option<&str>) -> Option<&'static str> {
+    words?.iter().copied().find(|word| Some(*word) == text)
 }
 
 fn parse_type(name: &str) -> Type {

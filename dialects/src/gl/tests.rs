@@ -183,7 +183,7 @@ fn what_is_not_interpreted_is_carried_along_in_order() {
     let layer = &style.layers[0];
     let carried =
         r#"{"type":null,"metadata":[1],"id":null,"paint":{"background-color-transition":{"delay":1}}}"#;
-    assert_eq!(Json::from(layer.passthrough.clone()).to_string(), carried);
+    assert_eq!(Json::from((*layer.passthrough).clone()).to_string(), carried);
     assert_eq!(layer.reach, Reach::Nothing);
     assert_eq!(layer.properties[0].expr.args()[0].as_str(), Some("#fff"));
 }

@@ -123,11 +123,7 @@ impl StyleWriter<'_> {
             Source::new("", json!({"version": 8, "sources": {}, "layers": [], key: value}).to_string());
         let (mut options, mut diagnostics) = (ReadOptions::new(), Vec::new());
         options.validate = true;
-        self.flavor.read_style(
-            &SourceJson::parse(&source, &mut diagnostics).ok()?,
-            &options,
-            &mut diagnostics,
-        );
+        self.flavor.read_style(&crate::Text::new(&source, &Default::default()), &options, &mut diagnostics);
         let error = diagnostics
             .into_iter()
             .find(|diagnostic| diagnostic.is_error() && !diagnostic.message().contains("source"))?;
@@ -143,7 +139,7 @@ impl StyleWriter<'_> {
             );
             return None;
         }
-        let mut members = layer.passthrough.clone();
+        let mut members = Passthrough::clone(&layer.passthrough);
         let mut set = |key: &str, value: Option<Json>| match (value, members.get(key)) {
             (Some(value), Some(_)) => _ = members.insert(key.into(), value),
             (Some(value), None) => {

@@ -78,7 +78,7 @@ impl HarpReader<'_> {
             TermKind::Number(number) => Json { span, kind: JsonKind::Number(*number) },
             TermKind::Text(value) => text(value),
             TermKind::List(items) => {
-                call_json("literal", [Json { span, kind: JsonKind::Array(all(items)) }], span)
+                call_json("literal", [Json { span, kind: JsonKind::Array(all(items).into()) }], span)
             }
             TermKind::Name(name) => {
                 if matches!(*name, "true" | "false" | "null") {

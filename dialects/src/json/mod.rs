@@ -12,5 +12,5 @@ pub(crate) mod sequences;
 mod syntax;
 pub(crate) mod write;
 
-pub(crate) use self::reader::{Annotation, Binding, Call, Config, Reader, Typed, describe_arity};
+pub(crate) use self::reader::{Annotation, Binding, Call, Config, Reader, Typed, describe_arity, literal};
 pub(crate) use self::syntax::{Constants, Operator, OperatorTable, Syntax, any_call};

@@ -28,9 +28,7 @@ pub(crate) fn read_property(reader: &mut Reader<'_>, json: &Json<'_>, spec: &Pro
 
 /// The first node of `expr` of which `is_wanted` is true.
 pub(crate) fn find(expr: &Expr, is_wanted: impl Fn(&Expr) -> bool) -> Option<Span> {
-    let mut found = None;
-    expr.walk(&mut |node| found = found.or_else(|| is_wanted(node).then(|| node.span())));
-    found
+    expr.find(is_wanted).map(Expr::span)
 }
 
 /// The first operation in `expr` that itself reads any of `reads`.

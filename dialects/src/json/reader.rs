@@ -210,7 +210,7 @@ impl<'r> Reader<'r> {
                     &[],
                 );
             }
-            _ => return Some(Expr::new(Op::Literal(json.to_value()), [], json.span).into()),
+            _ => return Some(literal(json).into()),
         };
         let Some(head) = items.first() else {
             return self.fail(
@@ -413,6 +413,12 @@ impl<'r> Reader<'r> {
         self.errors += 1;
         None
     }
+}
+
+/// The constant that `json` spells.
+#[inline]
+pub(crate) fn literal(json: &Json<'_>) -> Expr {
+    Expr::from_value(json.to_value(), json.span)
 }
 
 /// How many arguments a call takes, for a message.

@@ -72,7 +72,7 @@ pub(crate) struct Syntax {
 /// Literals and the labels of a `match` are passed over.
 pub(crate) fn any_call<'j>(
     json: &'j Json<'j>,
-    test: &mut dyn FnMut(&'j str, &'j [Json<'j>]) -> bool,
+    test: &mut impl FnMut(&'j str, &'j [Json<'j>]) -> bool,
 ) -> bool {
     let Some(items) = json.as_array() else {
         return json.as_object().unwrap_or_default().iter().any(|member| any_call(&member.value, test));

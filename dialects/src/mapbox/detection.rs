@@ -1,9 +1,12 @@
 //! Telling a Mapbox style from a MapLibre one.
 
+use std::sync::LazyLock;
+
 use isogloss_core::json::Json;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::FLAVOR;
-use crate::gl::{self, Flavor, Section};
+use crate::gl::{self, Flavor, Group, Section};
 use crate::json::any_call;
 use crate::{Evidence, Text, maplibre};
 
@@ -24,34 +27,63 @@ pub(super) fn recognize_style(text: &Text<'_>) -> Evidence {
     }
 }
 
+/// For each name that only one of the two dialects has, 1 if that is Mapbox and -1 if it is MapLibre.
+struct Votes(FxHashMap<&'static str, isize>);
+
+impl Votes {
+    fn new<I: IntoIterator<Item = &'static str>>(names_in: impl Fn(&'static Flavor) -> I) -> Votes {
+        let mut votes = FxHashMap::default();
+        for (flavor, vote) in [(&FLAVOR, 1), (&maplibre::FLAVOR, -1)] {
+            names_in(flavor).into_iter().for_each(|name| *votes.entry(name).or_default() += vote);
+        }
+        Votes(votes.into_iter().filter(|(_, vote)| *vote != 0).collect())
+    }
+
+    fn of_group(kind: &str, name: &str) -> Votes {
+        Votes::new(|flavor| flavor.schema.group(kind, name).into_iter().flat_map(Group::names))
+    }
+
+    fn of(&self, name: &str) -> isize {
+        self.0.get(name).copied().unwrap_or(0)
+    }
+
+    fn of_keys(&self, object: Option<&Json<'_>>) -> isize {
+        object.and_then(Json::as_object).unwrap_or_default().iter().map(|member| self.of(&member.key)).sum()
+    }
+}
+
+/// The votes for a layer type, and for the properties of each of its sections.
+struct LayerVotes {
+    own: isize,
+    sections: [Votes; 2],
+}
+
+static OPERATORS: LazyLock<Votes> = LazyLock::new(|| Votes::new(|flavor| flavor.syntax.operators.names()));
+static ROOT_KEYS: LazyLock<Votes> = LazyLock::new(|| Votes::of_group("root", ""));
+static LAYER_TYPES: LazyLock<FxHashMap<&str, LayerVotes>> = LazyLock::new(|| {
+    let types = Section::BOTH.map(|section| Votes::new(|flavor| flavor.schema.names(section.key())));
+    let votes = |kind| LayerVotes {
+        own: types.iter().map(|types| types.of(kind)).sum(),
+        sections: Section::BOTH.map(|section| Votes::of_group(section.key(), kind)),
+    };
+    let kinds: FxHashSet<_> = FLAVOR.schema.names("paint").chain(maplibre::SCHEMA.names("paint")).collect();
+    kinds.into_iter().map(|kind| (kind, votes(kind))).collect()
+});
+
 /// How many more of the style's keys, layer types, properties and operators are Mapbox's alone than MapLibre's alone.
 fn leaning(style: &Json<'_>) -> isize {
-    let vote =
-        |has: &dyn Fn(&Flavor) -> bool| isize::from(has(&FLAVOR)) - isize::from(has(&maplibre::FLAVOR));
-    let mut sum = 0;
-    for member in style.as_object().unwrap_or_default() {
-        sum += vote(&|flavor| {
-            flavor.schema.group("root", "").is_some_and(|root| root.get(&member.key).is_some())
-        });
-    }
+    let (mut sum, operators) = (ROOT_KEYS.of_keys(Some(style)), &*OPERATORS);
     for layer in style.get("layers").and_then(Json::as_array).unwrap_or_default() {
-        let kind = layer.get("type").and_then(Json::as_str).unwrap_or_default();
-        for section in Section::BOTH {
-            let [ours, theirs] =
-                [&FLAVOR, &maplibre::FLAVOR].map(|flavor| flavor.schema.properties(kind, section));
-            sum += isize::from(ours.is_some()) - isize::from(theirs.is_some());
-            for member in layer.get(section.key()).and_then(Json::as_object).unwrap_or_default() {
-                let [ours, theirs] =
-                    [ours, theirs].map(|group| group.and_then(|group| group.get(&member.key)));
-                sum += isize::from(ours.is_some()) - isize::from(theirs.is_some());
-            }
+        if let Some(votes) = layer.get("type").and_then(|kind| LAYER_TYPES.get(kind.as_str()?)) {
+            let sections = Section::BOTH.iter().zip(&votes.sections);
+            sum += votes.own + sections.map(|(it, votes)| votes.of_keys(layer.get(it.key()))).sum::<isize>();
         }
-        for value in gl::values_of(layer).filter(|value| value.head().is_some()) {
+        gl::values_of(layer).filter(|value| value.head().is_some()).for_each(|value| {
             any_call(value, &mut |name, _| {
-                sum += vote(&|flavor| flavor.syntax.operators.get(name).is_some());
+                sum += operators.of(name);
                 false
             });
-        }
+        });
     }
     sum
 }

@@ -1,8 +1,8 @@
 //! A style with its `imports`, which are merged into one list of layers.
 
-use isogloss_core::Diagnostic;
 use isogloss_core::json::Json;
 use isogloss_core::style::{Layer, StyleModel};
+use isogloss_core::{Diagnostic, Source};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{FLAVOR, SYNTAX, config};
@@ -16,16 +16,18 @@ const PRIVATE: [&str; 7] = ["name", "metadata", "schema", "fragment", "imports",
 
 /// Reads a style. Its model has the layers and sources of its inline imports, and in `imports` only the others.
 pub(super) fn read(
+    source: &Source,
     json: &Json<'_>,
     options: &ReadOptions,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<StyleModel> {
-    let (mut style, _) = Loader { options, diagnostics }.style(json, "", &Config::default(), 0)?;
+    let (mut style, _) = Loader { source, options, diagnostics }.style(json, "", &Config::default(), 0)?;
     style.layers = into_slots(style.layers);
     Some(style)
 }
 
 struct Loader<'l> {
+    source: &'l Source,
     options: &'l ReadOptions,
     diagnostics: &'l mut Vec<Diagnostic>,
 }
@@ -55,8 +57,13 @@ impl Loader<'_> {
                 )),
             }
         }
-        let mut style =
-            FLAVOR.read_configured_style(json, self.options, Some(options.clone()), self.diagnostics)?;
+        let mut style = FLAVOR.read_configured_style(
+            self.source,
+            json,
+            self.options,
+            Some(options.clone()),
+            self.diagnostics,
+        )?;
         if !imported.is_empty() {
             merge(&mut style, imported);
         }

@@ -63,7 +63,7 @@ impl Dialect for Mapbox {
         options: &ReadOptions,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Option<StyleModel> {
-        imports::read(text.read_json(diagnostics)?, options, diagnostics)
+        imports::read(text.source(), text.read_json(diagnostics)?, options, diagnostics)
     }
 
     fn lint(&self, source: &Source, style: &StyleModel, _options: &ReadOptions) -> Vec<Diagnostic> {

@@ -59,7 +59,7 @@ impl Dialect for MapLibre {
         options: &ReadOptions,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Option<StyleModel> {
-        FLAVOR.read_style(text.read_json(diagnostics)?, options, diagnostics)
+        FLAVOR.read_style(text, options, diagnostics)
     }
 
     fn lint(&self, source: &Source, style: &StyleModel, _options: &ReadOptions) -> Vec<Diagnostic> {

@@ -59,7 +59,7 @@ impl Ability {
                     DATA_DRIVEN => field.spec.reads_feature,
                     GLOBAL_STATE => flavor.syntax.operators.get(GLOBAL_STATE).is_some(),
                     MULTIDIRECTIONAL => field.kind.ends_with("Array"),
-                    word => field.words.iter().flat_map(|words| &**words).any(|known| known == word),
+                    word => field.words.iter().flatten().any(|known| *known == word),
                 })
             }
         }

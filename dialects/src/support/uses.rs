@@ -166,8 +166,8 @@ impl Value {
     }
 
     fn word(&mut self, json: &Json<'_>) {
-        let mut words = self.field.words.iter().flat_map(|words| &**words);
-        if let Some(word) = words.find(|word| Some(word.as_str()) == json.as_str()) {
+        let mut words = self.field.words.iter().flatten().copied();
+        if let Some(word) = words.find(|word| Some(*word) == json.as_str()) {
             self.uses.push((self.key.with(word), json.span));
         }
     }

@@ -188,9 +188,7 @@ impl Kind {
     pub(super) fn words(self) -> Vec<&'static str> {
         match self {
             Kind::Word(words) => words.to_vec(),
-            Kind::MapLibre(_, field) => {
-                field.words.iter().flat_map(|words| words.iter().map(String::as_str)).collect()
-            }
+            Kind::MapLibre(_, field) => field.words.clone().unwrap_or_default(),
             _ => Vec::new(),
         }
     }

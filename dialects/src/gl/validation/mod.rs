@@ -76,7 +76,8 @@ impl StyleReader<'_> {
 
     fn check_version(&mut self, json: &Json<'_>, field: &Field) {
         let versions = field.words.as_deref().unwrap_or_default();
-        if self.number(json).is_some_and(|version| !versions.contains(&Value::Number(version).to_string())) {
+        if self.number(json).is_some_and(|version| !versions.contains(&&*Value::Number(version).to_string()))
+        {
             self.object(Diagnostic::error(
                 json.span,
                 format!("the version must be {}", versions.join(" or ")),

@@ -49,7 +49,7 @@ impl StyleReader<'_> {
     /// `[how to combine, what to take from each point]`; a lone operator combines the total with the next value.
     fn check_cluster_property(&mut self, json: &Json<'_>) -> Option<()> {
         let [combine, take, ..] = self.items(json)? else { return self.wrong_length(json, "2") };
-        let array = |items| Json { span: combine.span, kind: JsonKind::Array(items) };
+        let array = |items: Vec<_>| Json { span: combine.span, kind: JsonKind::Array(items.into()) };
         let word = |text: &'static str| Json { span: combine.span, kind: JsonKind::String(text.into()) };
         let combine = match combine.kind {
             JsonKind::String(_) => array(vec![

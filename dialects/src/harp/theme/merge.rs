@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 use isogloss_core::Diagnostic;
-use isogloss_core::json::{Json, JsonKind, Member};
+use isogloss_core::json::{Json, JsonKind, List, Member};
 use rustc_hash::FxHashMap;
 
 use crate::gl::{expected, missing};
@@ -21,13 +21,15 @@ pub(super) struct Theme {
 
 impl Theme {
     /// What a document itself holds.
-    pub(super) fn new(members: Vec<Member<'static>>, diagnostics: &mut Vec<Diagnostic>) -> Theme {
+    pub(super) fn new(members: List<'static, Member<'static>>, diagnostics: &mut Vec<Diagnostic>) -> Theme {
         let mut theme = Theme::default();
         for member in members {
             let Json { span, kind } = member.value;
             match (&*member.key, kind) {
                 ("extends", _) => {}
-                ("definitions", JsonKind::Object(definitions)) => theme.definitions = definitions,
+                ("definitions", JsonKind::Object(definitions)) => {
+                    theme.definitions = definitions.into_iter().collect()
+                }
                 ("styles", JsonKind::Object(sets)) => {
                     for Member { key, value, .. } in sets {
                         match value.kind {
@@ -55,7 +57,12 @@ impl Theme {
     }
 
     /// In a flat list, which has no `set`, each rule names its own.
-    fn add_rules(&mut self, rules: Vec<Json<'static>>, set: Option<&str>, diagnostics: &mut Vec<Diagnostic>) {
+    fn add_rules(
+        &mut self,
+        rules: List<'static, Json<'static>>,
+        set: Option<&str>,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) {
         for rule in rules {
             match (rule.as_object(), set.or_else(|| rule.get("styleSet")?.as_str())) {
                 (None, _) => diagnostics.push(expected("a rule", &rule)),

@@ -103,9 +103,9 @@ fn restate(native: &Layer, root: &mut Passthrough, notes: &mut Notes) -> Vec<(Or
         layer.filter_zoom = native.filter_zoom;
         layer.properties = drawing.properties;
         layer.passthrough.extend(["id", "type"].map(|key| (key.to_owned(), Json::Null)));
-        layer
-            .passthrough
-            .extend(native.passthrough.clone().into_iter().filter(|(_, value)| !value.is_null()));
+        layer.passthrough.extend(
+            Passthrough::clone(&native.passthrough).into_iter().filter(|(_, value)| !value.is_null()),
+        );
         ((if drawing.kind == "background" { f64::NEG_INFINITY } else { rank }, drawing.pass), layer)
     };
     drawings.into_iter().enumerate().map(layer).collect()
