@@ -10,6 +10,11 @@ pub trait Feature {
     /// The value of a property, or `None` if the feature lacks it.
     fn property(&self, key: &str) -> Option<Value<'_>>;
 
+    /// Whether the feature has a property. Implement it if that is quicker to tell than the value.
+    fn has_property(&self, key: &str) -> bool {
+        self.property(key).is_some()
+    }
+
     /// Calls `visit` with every property. Only expressions that read all properties at once need it.
     fn each_property(&self, visit: &mut dyn FnMut(&str, Value<'_>));
 

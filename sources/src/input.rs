@@ -83,8 +83,15 @@ impl Input {
         if metadata.as_ref().is_some_and(|metadata| metadata.is_dir()) {
             return Input::new(path.display().to_string(), None).with_archive(path, None, options);
         }
-        let (name, bytes) = text::open(path)?;
         let file_size = metadata.filter(|metadata| metadata.is_file()).map(|metadata| metadata.len());
+        // A usual tile is read in one call. If that fails, opening it again tells why.
+        if let Some(1..=USUAL_TILE) = file_size
+            && let Ok(whole) = std::fs::read(path)
+        {
+            let input = Input::new(path.display().to_string(), file_size);
+            return input.with_head(path, whole, Box::new(io::empty()), options);
+        }
+        let (name, bytes) = text::open(path)?;
         Input::new(name, file_size).with_stream(path, bytes, options)
     }
 
@@ -102,14 +109,23 @@ impl Input {
     }
 
     fn with_stream(
-        mut self,
+        self,
         path: &Path,
         mut bytes: Box<dyn Read + Send>,
         options: &Options,
     ) -> Result<Input, Error> {
-        // With room for the whole of a usual tile, it is read in place and never moved.
-        let mut head = Vec::with_capacity(self.file_size.unwrap_or(0).min(USUAL_TILE) as usize + 1);
+        let mut head = Vec::new();
         bytes.by_ref().take(HEAD).read_to_end(&mut head).map_err(|error| Error::io(&self.name, error))?;
+        self.with_head(path, head, bytes, options)
+    }
+
+    fn with_head(
+        mut self,
+        path: &Path,
+        head: Vec<u8>,
+        bytes: Box<dyn Read + Send>,
+        options: &Options,
+    ) -> Result<Input, Error> {
         let is_named_as_tile =
             || tile::address_in(path).is_some() || matches!(&*format::extension(path), "mvt" | "pbf");
         if head.is_empty() && !is_named_as_tile() {

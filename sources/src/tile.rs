@@ -107,7 +107,10 @@ pub(crate) fn checked(z: u64, x: u64, y: u64) -> Option<TileId> {
 
 /// The address at the end of a path such as `paris-14-8299-5635.mvt` or `14/8299/5635.pbf.gz`.
 pub(crate) fn address_in(path: &Path) -> Option<TileId> {
-    let path = std::path::absolute(path).ok()?;
+    address_at_end(path).or_else(|| address_at_end(&std::path::absolute(path).ok()?))
+}
+
+fn address_at_end(path: &Path) -> Option<TileId> {
     let text = path.to_string_lossy();
     let mut parts = text.rsplit(['/', '\\', '-', '_', '.', ' ']);
     let number = |part: &str| part.parse().ok();

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use smallvec::{SmallVec, smallvec};
+
 use super::groups::{Column, Groups};
 use super::plan::{Inputs, Plan, Use};
 use super::table::FeatureTable;
@@ -43,18 +45,18 @@ pub(super) struct Block<'a, T> {
     pub(super) start: usize,
     pub(super) rows: usize,
     /// For each key of the plan, its column, or `UNREAD` if the table lacks it.
-    columns: Vec<usize>,
+    columns: SmallVec<[usize; 24]>,
     /// Column after column. A cell is 0 where the feature lacks the key, and otherwise one more than the code.
     cells: Vec<u32>,
-    geometry_types: Vec<GeometryType>,
 }
 
 impl<'a, T: FeatureTable> Block<'a, T> {
     /// Reads as many features from `start` on as fit in a block.
     pub(super) fn read(table: &'a T, plan: Arc<Plan>, start: usize) -> Result<Self, T::Error> {
-        let (mut columns, mut width) = (vec![UNREAD; plan.keys.len()], GEOMETRY_TYPE + 1);
+        let (mut columns, mut width): (SmallVec<_>, _) =
+            (smallvec![UNREAD; plan.keys.len()], GEOMETRY_TYPE + 1);
         let mut column_of = |key: &[u8]| {
-            let column = &mut columns[plan.keys.get_index_of(key)?];
+            let column = &mut columns[plan.keys.position(key)?];
             if *column == UNREAD {
                 (*column, width) = (width, width + 1);
             }
@@ -64,17 +66,17 @@ impl<'a, T: FeatureTable> Block<'a, T> {
         let rows = (table.len() - start).min(MAX_CELLS.div_ceil(width + plan.layers.len() / 32 + 16));
         offsets.iter_mut().for_each(|column| *column *= rows);
 
-        let (mut cells, mut geometry_types) = (vec![0; width * rows], vec![GeometryType::Unknown; rows]);
-        for (row, geometry_type) in geometry_types.iter_mut().enumerate() {
+        let mut cells = vec![0; width * rows];
+        for row in 0..rows {
             let (cells, offsets) = (&mut cells[row..], &offsets[..]);
-            *geometry_type = table.scan(start + row, |key, code| {
+            let geometry_type = table.scan(start + row, |key, code| {
                 if let Some(&offset) = offsets.get(key as usize) {
                     cells[offset] = code.wrapping_add(1);
                 }
             })?;
-            cells[GEOMETRY_TYPE * rows] = *geometry_type as u32;
+            cells[GEOMETRY_TYPE * rows] = geometry_type as u32;
         }
-        Ok(Block { table, plan, start, rows, columns, cells, geometry_types })
+        Ok(Block { table, plan, start, rows, columns, cells })
     }
 
     fn column(&self, column: usize, usage: Use) -> Option<Column<'_>> {
@@ -102,15 +104,15 @@ impl<'a, T: FeatureTable> Block<'a, T> {
     }
 
     /// Evaluates a test with the plan's `inputs` on one row.
-    #[inline(never)]
+    #[inline]
     pub(super) fn test(&self, test: &Specialized, inputs: usize, row: u32) -> Outcome {
         self.with_feature(&self.plan.inputs[inputs], row, |feature| Outcome::of(test, feature))
     }
 
     /// The value that a cell stands for.
-    #[inline]
+    #[inline(always)]
     pub(super) fn value(&self, cell: u32) -> Option<Value<'a>> {
-        cell.checked_sub(1).map(|code| self.table.value(code))
+        Some(self.table.value(cell.checked_sub(1)?))
     }
 
     pub(super) fn source_layer(&self) -> Option<&'a str> {
@@ -129,30 +131,37 @@ impl<'a, T: FeatureTable> Block<'a, T> {
         if inputs.is_opaque {
             evaluate(&self.table.feature(self.start + row))
         } else {
-            evaluate(&Row { block: self, inputs, row })
+            evaluate(&Row { block: self, row })
         }
     }
 }
 
-/// A feature as far as its cells show it.
+/// A feature as far as its cells show it. It is asked only for keys of the plan.
 struct Row<'b, T> {
     block: &'b Block<'b, T>,
-    inputs: &'b Inputs,
     row: usize,
+}
+
+impl<T> Row<'_, T> {
+    #[inline(always)]
+    fn cell(&self, key: &str) -> u32 {
+        let Block { plan, columns, cells, rows, .. } = self.block;
+        let column = plan
+            .keys
+            .known_position(key.as_bytes())
+            .map(|key| columns[key])
+            .filter(|column| *column != UNREAD);
+        column.map_or(0, |column| cells[column * rows + self.row])
+    }
 }
 
 impl<T: FeatureTable> Feature for Row<'_, T> {
     fn property(&self, key: &str) -> Option<Value<'_>> {
-        let Block { plan, columns, cells, rows, .. } = self.block;
-        let key = match self.inputs.keys[..] {
-            [(only, _)] => only,
-            ref few if few.len() <= 8 => {
-                few.iter().find(|(known, _)| *plan.keys[*known] == *key.as_bytes())?.0
-            }
-            _ => plan.keys.get_index_of(key.as_bytes())?,
-        };
-        let column = Some(columns[key]).filter(|column| *column != UNREAD)?;
-        self.block.value(cells[column * rows + self.row])
+        self.block.value(self.cell(key))
+    }
+
+    fn has_property(&self, key: &str) -> bool {
+        self.cell(key) != 0
     }
 
     fn each_property(&self, visit: &mut dyn FnMut(&str, Value<'_>)) {
@@ -160,7 +169,7 @@ impl<T: FeatureTable> Feature for Row<'_, T> {
     }
 
     fn geometry_type(&self) -> GeometryType {
-        self.block.geometry_types[self.row]
+        GeometryType::ALL[self.block.cells[GEOMETRY_TYPE * self.block.rows + self.row] as usize]
     }
 
     fn source_layer(&self) -> Option<&str> {

@@ -85,7 +85,7 @@ struct Run<'b, T> {
     answers: Vec<Answers>,
     /// For each set of inputs that a test has needed, the classes of groups that agree in it.
     classes: Vec<Option<Groups>>,
-    /// For each test that has run, where its outcomes begin: it has one for each class.
+    /// For each test that has run on groups of which some are alike, where its outcomes begin: it has one for each class.
     memos: Vec<Option<usize>>,
     outcomes: Vec<Option<Outcome>>,
 }
@@ -133,8 +133,10 @@ impl<T: FeatureTable> Run<'_, T> {
         let (first, classes) = (self.first_group, &mut self.classes[inputs]);
         if self.memos[node].is_none() && rows.len() > FEW_GROUPS && self.outcomes.len() < MAX_OUTCOMES {
             let classes = classes.get_or_insert_with(|| block.group(&block.plan.inputs[inputs], Some(rows)));
-            self.memos[node] = Some(self.outcomes.len());
-            self.outcomes.resize(self.outcomes.len() + classes.len(), None);
+            if classes.len() < rows.len() {
+                self.memos[node] = Some(self.outcomes.len());
+                self.outcomes.resize(self.outcomes.len() + classes.len(), None);
+            }
         }
         let (mut yes, mut failed) = (0, 0);
         let evaluate = |bit: usize| block.test(test, inputs, rows[first + bit]);

@@ -1,8 +1,12 @@
 //! Finding the rows that agree in some columns.
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::{SmallVec, smallvec};
 
 use super::plan::Use;
+
+/// Working room, which for the many small layers of a tile is on the stack.
+type Scratch<T> = SmallVec<[T; 256]>;
 
 pub(super) struct Column<'c> {
     pub(super) cells: &'c [u32],
@@ -20,8 +24,7 @@ pub(super) struct Groups {
 
 impl Groups {
     pub(super) fn singletons(count: usize) -> Groups {
-        let items: Vec<_> = (0..count as u32).collect();
-        Groups { of: items.clone(), firsts: items }
+        Groups { of: (0..count as u32).collect(), firsts: (0..count as u32).collect() }
     }
 
     /// Groups `count` items: the `rows` given, or else all rows of the columns.
@@ -36,13 +39,18 @@ impl Groups {
         if count <= 1 || columns.peek().is_none() {
             return Groups { of: vec![0; count], firsts: vec![0; count.min(1)] };
         }
-        let (mut packed, mut used) = (vec![0_u64; count], 0);
-        let mut gathered = Vec::new();
+        let (mut packed, mut gathered) = (Scratch::<u64>::new(), Scratch::new());
+        packed.resize(count, 0);
+        gathered.resize(rows.map_or(0, <[u32]>::len), 0);
+        let (packed, gathered, mut used) = (&mut packed[..], &mut gathered[..], 0);
         for Column { mut cells, usage } in columns {
             if let Some(rows) = rows {
-                gathered.clear();
-                gathered.extend(rows.iter().map(|&row| cells[row as usize]));
-                cells = &gathered;
+                gathered.iter_mut().zip(rows).for_each(|(cell, &row)| *cell = cells[row as usize]);
+                cells = gathered;
+            }
+            // A tile numbers its values as it meets them, so those that never repeat ascend.
+            if usage == Use::Value && cells.is_sorted_by(|a, b| a < b) {
+                return Groups::singletons(count);
             }
             let width = match (cells.iter().fold(0, |bits, cell| bits | cell), usage) {
                 (0, _) => continue,
@@ -50,7 +58,7 @@ impl Groups {
                 (bits, Use::Value) => bits.ilog2() + 1,
             };
             if used + width > u64::BITS {
-                let groups = Groups::of_equal(&packed, used);
+                let groups = Groups::of_equal(packed, used);
                 packed.iter_mut().zip(groups.of).for_each(|(key, group)| *key = group.into());
                 used = groups.firsts.len().ilog2() + 1;
             }
@@ -61,19 +69,21 @@ impl Groups {
             }
             used += width;
         }
-        Groups::of_equal(&packed, used)
+        Groups::of_equal(packed, used)
     }
 
     /// Groups equal keys, of which only the lowest `bits` are used.
     fn of_equal(keys: &[u64], bits: u32) -> Groups {
-        let mut firsts = Vec::with_capacity(keys.len().min(64));
+        let mut firsts = Vec::with_capacity(keys.len().min(256));
         let mut begin = |item: usize| {
             firsts.push(item as u32);
             firsts.len() as u32 - 1
         };
         let items = keys.iter().enumerate();
-        let of = if bits <= keys.len().ilog2() + 4 {
-            let mut groups = vec![u32::MAX; 1 << bits];
+        let of = if bits <= (keys.len().ilog2() + 4).max(8) {
+            let mut groups = Scratch::new();
+            groups.resize(1 << bits, u32::MAX);
+            let groups = &mut groups[..];
             let group = |(item, key): (usize, &u64)| {
                 let group = &mut groups[*key as usize];
                 if *group == u32::MAX {
@@ -130,13 +140,14 @@ impl Members {
             1 => ones(groups).next().map_or_else(Vec::new, |group| self.of(group).to_vec()),
             all if all + 1 == self.starts.len() => (0..self.items.len() as u32).collect(),
             _ => {
-                let (mut set, mut count) = (vec![0_u64; self.items.len().div_ceil(64)], 0);
+                let mut set: SmallVec<[u64; 32]> = smallvec![0; self.items.len().div_ceil(64)];
+                let (set, mut count) = (&mut set[..], 0);
                 for members in ones(groups).map(|group| self.of(group)) {
                     members.iter().for_each(|&item| set[item as usize / 64] |= 1 << (item % 64));
                     count += members.len();
                 }
                 let mut items = Vec::with_capacity(count);
-                ones(&set).for_each(|item| items.push(item as u32));
+                ones(set).for_each(|item| items.push(item as u32));
                 items
             }
         }

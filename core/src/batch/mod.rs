@@ -8,6 +8,7 @@ mod block;
 mod coarsen;
 mod filter;
 mod groups;
+mod keys;
 mod plan;
 mod selection;
 mod table;

@@ -3,6 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
+use super::keys::Keys;
 use crate::feature::OwnedFeature;
 use crate::ir::{Expr, Op, Reads};
 use crate::style::{CompiledLayer, Specialized};
@@ -12,7 +13,7 @@ type Set<T> = IndexSet<T, FxBuildHasher>;
 /// The work for one source layer. Keys, inputs and nodes are named by their positions here.
 #[derive(Debug, Default)]
 pub(crate) struct Plan {
-    pub(super) keys: Set<Box<[u8]>>,
+    pub(super) keys: Keys,
     pub(super) inputs: Set<Inputs>,
     pub(super) nodes: Set<Node>,
     /// What the filters read between them.
@@ -219,15 +220,15 @@ impl Planner {
             is_opaque: !coded.contains(expr.reads() & Reads::FEATURE),
         };
         expr.walk(&mut |node| match (node.op(), node.args().first().and_then(Expr::as_str)) {
-            (Op::Property, Some(key)) => inputs.keys.push((self.key(key), Use::Value)),
-            (Op::HasProperty, Some(key)) => inputs.keys.push((self.key(key), Use::Presence)),
+            (Op::Property, Some(key)) => {
+                inputs.keys.push((self.plan.keys.insert(key.as_bytes()), Use::Value))
+            }
+            (Op::HasProperty, Some(key)) => {
+                inputs.keys.push((self.plan.keys.insert(key.as_bytes()), Use::Presence))
+            }
             (op, _) => inputs.is_opaque |= op.signature().reads.contains(Reads::PROPERTIES),
         });
         inputs.normalize();
         self.plan.inputs.insert_full(inputs).0
-    }
-
-    fn key(&mut self, key: &str) -> usize {
-        self.plan.keys.insert_full(key.as_bytes().into()).0
     }
 }

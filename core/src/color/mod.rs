@@ -35,6 +35,8 @@ pub struct Color {
 
 /// How the channels were given. Converting between the forms rounds, so neither can stand for both.
 #[derive(Clone, Copy, Debug)]
+// A `Value` keeps its kind in this field. As one byte among padding it made every copy of a value stall.
+#[repr(u64)]
 enum Form {
     /// Independent of alpha, and clipped to 0..1 when shown.
     Straight,

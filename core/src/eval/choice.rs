@@ -20,7 +20,9 @@ impl<'a> Evaluator<'a> {
                 }
                 last
             }
-            Op::Match(labels) => labels.find(&self.value(&args[0])?).map_or(last, |position| position + 1),
+            Op::Match(labels) => {
+                self.inspect(&args[0], |value| labels.find(value))?.map_or(last, |position| position + 1)
+            }
             Op::Step(stops) => stops.reached_by(self.position(&args[0])?) + 1,
             _ => last,
         };

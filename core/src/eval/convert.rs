@@ -12,15 +12,16 @@ const ANCHORS: [&str; 9] =
     ["center", "left", "right", "top", "bottom", "top-left", "top-right", "bottom-left", "bottom-right"];
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn assert(&self, expr: &'a Expr, ty: &Type) -> Outcome<Value<'a>> {
-        let mut value = Value::Null;
-        for arg in expr.args() {
-            value = self.value(arg)?;
-            if value.is(ty) {
-                return Ok(value);
-            }
-        }
-        Err(EvalError::wrong_type(expr, ty.clone(), &value))
+    /// The first argument of type `ty`, in the form that `take` gives it.
+    #[inline]
+    pub(super) fn assert<T>(
+        &self,
+        expr: &'a Expr,
+        ty: &Type,
+        take: impl Fn(&Value<'a>) -> Option<T>,
+    ) -> Outcome<T> {
+        let accept = |value: &Value<'a>| if value.is(ty) { take(value) } else { None };
+        self.first_accepted(expr, accept, |value| EvalError::wrong_type(expr, ty.clone(), value))
     }
 
     /// The first argument that `convert` can make into the `wanted` type.
@@ -30,14 +31,24 @@ impl<'a> Evaluator<'a> {
         wanted: &Type,
         convert: impl Fn(&Value<'a>) -> Option<T>,
     ) -> Outcome<T> {
-        let mut value = Value::Null;
-        for arg in expr.args() {
-            value = self.value(arg)?;
-            if let Some(converted) = convert(&value) {
-                return Ok(converted);
+        self.first_accepted(expr, convert, |value| EvalError::inconvertible(expr, wanted, value))
+    }
+
+    /// What `accept` makes of the first argument that it takes; if it takes none, why the last is refused.
+    #[inline]
+    fn first_accepted<T>(
+        &self,
+        expr: &'a Expr,
+        accept: impl Fn(&Value<'a>) -> Option<T>,
+        refuse: impl Fn(&Value<'a>) -> EvalError,
+    ) -> Outcome<T> {
+        let args = expr.args();
+        for arg in &args[..args.len() - 1] {
+            if let Some(accepted) = self.inspect(arg, &accept)? {
+                return Ok(accepted);
             }
         }
-        Err(EvalError::inconvertible(expr, wanted, &value))
+        self.inspect(&args[args.len() - 1], |value| accept(value).ok_or_else(|| refuse(value)))?
     }
 
     #[inline(never)]
@@ -62,31 +73,26 @@ impl<'a> Evaluator<'a> {
 
     #[inline(never)]
     pub(super) fn coerce(&self, expr: &'a Expr, ty: &Type) -> Outcome<Value<'a>> {
-        let value = match ty {
-            // Anything can be text, and taking the value saves a copy of every label.
-            Type::Formatted | Type::Image => self.value(&expr.args()[0])?.into_label(ty),
-            _ => self.first_converted(expr, ty, |value| value.coerced(ty))?,
-        };
+        // Anything can be text, and taking the value saves a copy of every label.
+        if let Type::Formatted | Type::Image = ty {
+            let text = match self.value(&expr.args()[0])? {
+                Value::String(text) => text,
+                other => other.into_text(),
+            };
+            self.build(expr, 64 + text.len())?;
+            return Ok(label(text.into_owned(), ty));
+        }
+        let value = self.first_converted(expr, ty, |value| value.coerced(ty))?;
         self.build(expr, value.footprint()).map(|()| value)
     }
 }
 
 impl<'a> Value<'a> {
-    /// The value's text as an image, or else as formatted text.
-    fn into_label(self, ty: &Type) -> Value<'static> {
-        let text = self.into_text().into_owned();
-        if *ty == Type::Image {
-            image(text, false)
-        } else {
-            Value::Formatted(Arc::new([Section::plain(text)]))
-        }
-    }
-
     /// The value as [`Op::Coerce`](crate::ir::Op::Coerce) makes it into `ty`, if it can.
     pub fn coerced(&self, ty: &Type) -> Option<Value<'a>> {
         let color = |value: &Value<'_>| Color::parse_cached(value.as_str()?, ColorSyntax::Css4);
         Some(match ty {
-            Type::Formatted | Type::Image => self.borrowed().into_label(ty),
+            Type::Formatted | Type::Image => label(self.borrowed().into_text().into_owned(), ty),
             _ if self.is(ty) => self.clone(),
             Type::Padding => Value::Padding(match one_or_many(self, Value::as_number)?[..] {
                 [all] => [all; 4],
@@ -108,6 +114,12 @@ impl<'a> Value<'a> {
             _ => return None,
         })
     }
+}
+
+/// Text as an image, or else as formatted text.
+#[inline]
+fn label(text: String, ty: &Type) -> Value<'static> {
+    if *ty == Type::Image { image(text, false) } else { Value::Formatted(Arc::new([Section::plain(text)])) }
 }
 
 pub(super) fn image(name: String, available: bool) -> Value<'static> {

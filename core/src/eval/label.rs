@@ -20,12 +20,18 @@ impl<'a> Evaluator<'a> {
     #[inline(never)]
     pub(super) fn format(&self, expr: &'a Expr, sections: &[Vec<SectionOption>]) -> Outcome<Value<'a>> {
         let mut rest = expr.args();
-        let sections = sections.iter().map(|options| {
+        let mut sections = sections.iter().map(|options| {
             let args;
             (args, rest) = rest.split_at(options.len() + 1);
             let section = self.section(args, options)?;
             self.build(expr, section.text.len()).map(|()| section)
         });
+        // Collecting results takes a second allocation, which most labels can do without.
+        if sections.len() == 1
+            && let Some(only) = sections.next()
+        {
+            return Ok(Value::Formatted(Arc::new([only?])));
+        }
         sections.collect::<Outcome<_>>().map(Value::Formatted)
     }
 

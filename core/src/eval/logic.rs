@@ -16,16 +16,27 @@ impl<'a> Evaluator<'a> {
         match expr.op() {
             Op::All => self.find(args, false).map(|found| !found),
             Op::Any => self.find(args, true),
+            Op::Literal(Value::Bool(value)) => Ok(*value),
             Op::Not => self.boolean(&args[0]).map(|value| !value),
+            Op::HasProperty if let Some(key) = args[0].as_str() => Ok(self.feature.has_property(key)),
+            _ => self.test(expr),
+        }
+    }
+
+    /// Apart from the junctions above, so that those need no room for values.
+    #[inline(never)]
+    fn test(&self, expr: &'a Expr) -> Outcome<bool> {
+        let args = expr.args();
+        match expr.op() {
             Op::Equal => self.equal(args),
-            Op::Compare(relation) => self.compare(expr).map(|order| holds(*relation, order)),
+            Op::Compare(relation) => self.compare(args).map(|order| holds(*relation, order)),
             Op::CompareCoerced(relation, rule) => {
                 self.compare_coerced(args, *rule).map(|o| holds(*relation, o))
             }
-            Op::HasProperty => self.string(&args[0]).map(|key| self.feature.property(&key).is_some()),
+            Op::HasProperty => self.string(&args[0]).map(|key| self.feature.has_property(&key)),
             Op::HasMember => self.member(args).map(|member| member.is_some()),
-            Op::Is(ty) => self.value(&args[0]).map(|value| value.is(ty)),
-            Op::Truthy => self.value(&args[0]).map(|value| value.is_truthy()),
+            Op::Is(ty) => self.inspect(&args[0], |value| value.is(ty)),
+            Op::Truthy => self.inspect(&args[0], Value::is_truthy),
             Op::Contains(haystack) => self.contains(args, *haystack),
             Op::TextTest(test) => self.text_test(args, *test),
             Op::Within(shape) => Ok(self.within(shape)),
@@ -33,10 +44,9 @@ impl<'a> Evaluator<'a> {
             Op::Let(_) | Op::Var(_) | Op::Case | Op::Match(_) | Op::Step(_) => {
                 self.boolean(self.branch(expr)?)
             }
-            _ => match self.value(expr)? {
-                Value::Bool(value) => Ok(value),
-                other => Err(EvalError::wrong_type(expr, Type::Boolean, &other)),
-            },
+            _ => self.inspect(expr, |value| {
+                value.as_bool().ok_or_else(|| EvalError::wrong_type(expr, Type::Boolean, value))
+            })?,
         }
     }
 
@@ -51,11 +61,15 @@ impl<'a> Evaluator<'a> {
     }
 
     fn equal(&self, args: &'a [Expr]) -> Outcome<bool> {
-        let a = self.value(&args[0])?;
-        if let (Some(b), 2) = (args[1].as_literal(), args.len()) {
-            return Ok(strictly_equal(&a, b));
+        match args {
+            [a, b] if let Some(b) = b.as_literal() => self.inspect(a, |a| strictly_equal(a, b)),
+            _ => self.equal_computed(args),
         }
-        match (a, self.value(&args[1])?, args.get(2)) {
+    }
+
+    #[inline(never)]
+    fn equal_computed(&self, args: &'a [Expr]) -> Outcome<bool> {
+        match (self.value(&args[0])?, self.value(&args[1])?, args.get(2)) {
             (Value::String(a), Value::String(b), Some(collator)) => {
                 Ok(self.collator(collator)?.compare(&a, &b).is_eq())
             }
@@ -63,8 +77,17 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn compare(&self, expr: &'a Expr) -> Outcome<Option<Ordering>> {
-        let args = expr.args();
+    fn compare(&self, args: &'a [Expr]) -> Outcome<Option<Ordering>> {
+        match args {
+            [a, b] if matches!((a.ty(), b.ty()), (Type::Number, Type::Number)) => {
+                Ok(self.number(a)?.partial_cmp(&self.number(b)?))
+            }
+            _ => self.compare_values(args),
+        }
+    }
+
+    #[inline(never)]
+    fn compare_values(&self, args: &'a [Expr]) -> Outcome<Option<Ordering>> {
         match (self.value(&args[0])?, self.value(&args[1])?, args.get(2)) {
             (Value::Number(a), Value::Number(b), None) => Ok(a.partial_cmp(&b)),
             (Value::String(a), Value::String(b), None) => Ok(Some(text_order(&a, &b))),
@@ -79,6 +102,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    #[inline(never)]
     fn compare_coerced(&self, args: &'a [Expr], rule: NumberRule) -> Outcome<Option<Ordering>> {
         let operand = |arg| {
             self.value(arg).map(|value| match value {
@@ -96,6 +120,7 @@ impl<'a> Evaluator<'a> {
         })
     }
 
+    #[inline(never)]
     fn text_test(&self, args: &'a [Expr], test: TextTest) -> Outcome<bool> {
         let (Value::String(text), Value::String(part)) = (self.value(&args[0])?, self.value(&args[1])?)
         else {

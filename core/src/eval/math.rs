@@ -7,11 +7,18 @@ use crate::types::Type;
 use crate::value::Value;
 
 impl<'a> Evaluator<'a> {
+    #[inline(always)]
     pub(super) fn number(&self, expr: &'a Expr) -> Outcome<f64> {
+        match expr.op() {
+            Op::Literal(Value::Number(number)) => Ok(*number),
+            _ => self.arithmetic(expr),
+        }
+    }
+
+    fn arithmetic(&self, expr: &'a Expr) -> Outcome<f64> {
         let args = expr.args();
         let pair = || Ok((self.number(&args[0])?, self.number(&args[1])?));
         match expr.op() {
-            Op::Literal(Value::Number(number)) => Ok(*number),
             Op::Zoom => Ok(self.context.zoom),
             Op::Add => self.reduce(args, 0.0, |a, b| a + b),
             Op::Multiply => self.reduce(args, 1.0, |a, b| a * b),
@@ -24,17 +31,17 @@ impl<'a> Evaluator<'a> {
             Op::Atan2 => pair().map(|(y, x)| libm::atan2(y, x)),
             Op::Math(function) => self.number(&args[0]).map(|x| apply(*function, x)),
             Op::FiniteOrZero => self.number(&args[0]).map(|x| if x.is_finite() { x } else { 0.0 }),
-            Op::Numeric(rule) => self.value(&args[0]).map(|value| numeric(&value, *rule)),
+            Op::Numeric(rule) => self.inspect(&args[0], |value| numeric(value, *rule)),
             Op::ToNumber => self.first_converted(expr, &Type::Number, |value| {
                 Some(numeric(value, NumberRule::Whole)).filter(|number| !number.is_nan())
             }),
             Op::Random => self.random(args),
             Op::Length(unit) => self.length(&args[0], *unit),
             Op::IndexOf(unit) => self.index_of(args, *unit),
-            _ => match self.value(expr)? {
-                Value::Number(number) => Ok(number),
-                other => Err(EvalError::wrong_type(expr, Type::Number, &other)),
-            },
+            Op::Assert(Type::Number) => self.assert(expr, &Type::Number, Value::as_number),
+            _ => self.inspect(expr, |value| {
+                value.as_number().ok_or_else(|| EvalError::wrong_type(expr, Type::Number, value))
+            })?,
         }
     }
 

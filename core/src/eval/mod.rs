@@ -73,6 +73,26 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    /// Lends the value to `read`. A value that is moved right after it was made stalls the processor.
+    #[inline(always)]
+    fn inspect<T>(&self, expr: &'a Expr, read: impl FnOnce(&Value<'a>) -> T) -> Outcome<T> {
+        let (property, computed);
+        Ok(read(match expr.op() {
+            Op::Literal(value) => value,
+            Op::Property if let Some(key) = expr.args()[0].as_str() => {
+                property = self.feature.property(key);
+                property.as_ref().unwrap_or(const { &Value::Null })
+            }
+            _ => {
+                computed = self.operation(expr);
+                match computed {
+                    Ok(ref value) => value,
+                    Err(error) => return Err(error),
+                }
+            }
+        }))
+    }
+
     #[inline(always)]
     fn property(&self, key: &str) -> Value<'a> {
         self.feature.property(key).unwrap_or_default()
@@ -112,7 +132,7 @@ impl<'a> Evaluator<'a> {
             Op::Invalid(reason) => Err(EvalError::new(expr, reason.to_string())),
             Op::Lookup(table) => self.lookup(args, table),
             Op::TypeName(rule) => self.type_name(&args[0], *rule),
-            Op::Assert(ty) => self.assert(expr, ty),
+            Op::Assert(ty) => self.assert(expr, ty, |value| Some(value.clone())),
             Op::ToString(rule) => self.text_of(expr, *rule),
             Op::ToColor(syntax) => self.color_of(expr, *syntax),
             Op::Coerce(ty) => self.coerce(expr, ty),

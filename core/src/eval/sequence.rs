@@ -99,31 +99,26 @@ impl<'a> Evaluator<'a> {
         Ok(position(args, &needle, &haystack, from, unit)?.map_or(-1.0, |index| index as f64))
     }
 
+    #[inline(never)]
     pub(super) fn contains(&self, args: &'a [Expr], rule: Haystack) -> Outcome<bool> {
-        let needle = self.value(&args[0])?;
-        let evaluated;
-        // Cloning a literal array would touch a counter that all threads share.
-        let haystack = match args[1].as_literal() {
-            Some(literal) => literal,
-            None => {
-                evaluated = self.operation(&args[1])?;
-                &evaluated
-            }
-        };
-        match (rule, haystack) {
-            (Haystack::FalsyIsEmpty, _) if !haystack.is_truthy() => Ok(false),
-            (Haystack::NullIsEmpty, Value::Null) => Ok(false),
-            (Haystack::Lenient, Value::Array(items)) => {
-                let is_nan = |value: &Value<'_>| value.as_number().is_some_and(f64::is_nan);
-                Ok(items
-                    .iter()
-                    .any(|item| strictly_equal(item, &needle) || (is_nan(item) && is_nan(&needle))))
-            }
-            (Haystack::Lenient, _) => {
-                Ok(haystack.as_str().zip(needle.as_str()).is_some_and(|(h, n)| h.contains(n)))
-            }
-            _ => Ok(position(args, &needle, haystack, 0.0, TextUnit::CodePoint)?.is_some()),
+        self.inspect(&args[0], |needle| {
+            self.inspect(&args[1], |haystack| contains(args, needle, haystack, rule))
+        })??
+    }
+}
+
+fn contains(args: &[Expr], needle: &Value<'_>, haystack: &Value<'_>, rule: Haystack) -> Outcome<bool> {
+    match (rule, haystack) {
+        (Haystack::FalsyIsEmpty, _) if !haystack.is_truthy() => Ok(false),
+        (Haystack::NullIsEmpty, Value::Null) => Ok(false),
+        (Haystack::Lenient, Value::Array(items)) => {
+            let is_nan = |value: &Value<'_>| value.as_number().is_some_and(f64::is_nan);
+            Ok(items.iter().any(|item| strictly_equal(item, needle) || (is_nan(item) && is_nan(needle))))
         }
+        (Haystack::Lenient, _) => {
+            Ok(haystack.as_str().zip(needle.as_str()).is_some_and(|(h, n)| h.contains(n)))
+        }
+        _ => Ok(position(args, needle, haystack, 0.0, TextUnit::CodePoint)?.is_some()),
     }
 }
 

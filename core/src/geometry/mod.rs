@@ -43,6 +43,12 @@ pub enum GeometryType {
 }
 
 impl GeometryType {
+    /// Each type at the position of its discriminant.
+    pub(crate) const ALL: [Self; 7] = {
+        use GeometryType::*;
+        [Unknown, Point, LineString, Polygon, MultiPoint, MultiLineString, MultiPolygon]
+    };
+
     /// The name that GeoJSON gives it, or `Unknown`.
     pub const fn name(self) -> &'static str {
         match self {
@@ -58,10 +64,7 @@ impl GeometryType {
 
     /// The type that has this [`name`](Self::name).
     pub fn from_name(name: &str) -> Option<Self> {
-        use GeometryType::*;
-        [Unknown, Point, LineString, Polygon, MultiPoint, MultiLineString, MultiPolygon]
-            .into_iter()
-            .find(|kind| kind.name() == name)
+        Self::ALL.into_iter().find(|kind| kind.name() == name)
     }
 
     /// The type of each member of a multi-geometry. Any other type is its own.

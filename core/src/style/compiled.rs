@@ -35,7 +35,7 @@ struct Route {
 /// The plans of the batch path, each made when its source layer is first met.
 #[derive(Debug, Default)]
 struct Plans {
-    named: HashMap<String, Arc<Plan>>,
+    named: HashMap<String, Arc<Plan>, rustc_hash::FxBuildHasher>,
     unnamed: Option<Arc<Plan>>,
     /// Serves the names that no layer has, once there are `MAX_PLANS`.
     other: Option<Arc<Plan>>,
@@ -100,6 +100,7 @@ pub struct Evaluated<T> {
 }
 
 impl Evaluated<Value<'_>> {
+    #[inline(always)]
     pub(crate) fn into_owned(self) -> Evaluated<Value<'static>> {
         Evaluated { value: self.value.into_owned(), error: self.error }
     }
@@ -343,15 +344,20 @@ impl CompiledProperty {
         outcome: Result<Value<'a>, EvalError>,
         default: impl FnOnce() -> Value<'a>,
     ) -> Evaluated<Value<'a>> {
-        let error = match (outcome, &self.allowed) {
-            (Ok(Value::Null), _) => None,
-            (Ok(Value::Number(number)), _) if number.is_nan() => None,
-            (Ok(value), Some(allowed)) if !allowed.iter().any(|word| value.as_str() == Some(word)) => Some(
-                EvalError::new(&self.value.expr, format!("{value} is not one of {}", allowed.join(", "))),
-            ),
-            (Ok(value), _) => return Evaluated { value, error: None },
-            (Err(error), _) => Some(error),
+        let is_absent = |value: &Value<'_>| value.is_null() || value.as_number().is_some_and(f64::is_nan);
+        let error = match outcome {
+            Ok(ref value) if is_absent(value) => None,
+            Ok(ref value) if let Some(refusal) = self.refusal(value) => Some(refusal),
+            Ok(value) => return Evaluated { value, error: None },
+            Err(error) => Some(error),
         };
         Evaluated { value: default(), error }
+    }
+
+    #[inline]
+    fn refusal(&self, value: &Value<'_>) -> Option<EvalError> {
+        let allowed =
+            self.allowed.as_ref().filter(|words| !words.iter().any(|word| value.as_str() == Some(word)))?;
+        Some(EvalError::new(&self.value.expr, format!("{value} is not one of {}", allowed.join(", "))))
     }
 }

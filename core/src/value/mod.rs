@@ -64,7 +64,7 @@ pub enum Value<'a> {
 
 impl<'a> Value<'a> {
     /// The same value, borrowing nothing.
-    #[inline]
+    #[inline(always)]
     pub fn into_owned(self) -> Value<'static> {
         match self {
             Value::Null => Value::Null,
@@ -169,10 +169,14 @@ impl<'a> Value<'a> {
     }
 
     /// Whether this value is of type `ty`.
-    #[inline]
+    #[inline(always)]
     pub fn is(&self, ty: &Type) -> bool {
+        matches!((self, ty), (Value::Number(_), Type::Number) | (Value::String(_), Type::String))
+            || self.is_other(ty)
+    }
+
+    fn is_other(&self, ty: &Type) -> bool {
         match (self, ty) {
-            (Value::Number(_), Type::Number) | (Value::String(_), Type::String) => true,
             (Value::Null, Type::Number | Type::String) => false,
             (Value::Array(items), Type::Array(array)) => {
                 array.length.is_none_or(|length| length == items.len())
@@ -196,6 +200,7 @@ impl<'a> Value<'a> {
     }
 
     /// Roughly the bytes that this value takes once it is written out.
+    #[inline]
     pub(crate) fn footprint(&self) -> usize {
         32 + match self {
             Value::String(text) => text.len(),

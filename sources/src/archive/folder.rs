@@ -10,6 +10,7 @@ use isogloss_core::geometry::TileId;
 use super::{Archive, Selection};
 use crate::error::Error;
 use crate::format;
+use crate::mvt::MAX_TILE_BYTES;
 use crate::tile::{self, MAX_LEVEL, RawTile};
 
 #[derive(Clone)]
@@ -76,11 +77,12 @@ impl Folder {
     fn read(&self, place: Place, id: TileId, path: &Path) -> Result<RawTile, Error> {
         let name = path.display().to_string();
         // Opening a pipe would wait for ever.
-        if !path.is_file() {
+        let Some(metadata) = path.metadata().ok().filter(|metadata| metadata.is_file()) else {
             return Err(Error::new(name, "this is not a file"));
-        }
+        };
+        let room = Vec::with_capacity(metadata.len().min(MAX_TILE_BYTES as u64) as usize + 1);
         let file = File::open(path).map_err(|error| Error::io(&name, error))?;
-        let tile = RawTile { id: Some(id), ..RawTile::read(name, path, Vec::new(), file)? };
+        let tile = RawTile { id: Some(id), ..RawTile::read(name, path, room, file)? };
         Ok(match place {
             Place::Named(_) => tile,
             _ => RawTile::in_archive(&self.name, id, tile.stored, tile.is_brotli),

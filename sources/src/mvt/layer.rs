@@ -38,7 +38,10 @@ pub struct TileLayer<'a> {
 
 impl<'a> TileLayer<'a> {
     pub(super) fn parse(bytes: &'a [u8]) -> Result<TileLayer<'a>, Fault> {
-        let (mut features, mut keys, mut values) = (Vec::new(), Vec::new(), Vec::new());
+        // With room for a usual layer, these seldom have to grow.
+        let [mut features, mut values] =
+            [24, 48].map(|bytes_each| Vec::with_capacity(bytes.len() / bytes_each + 4));
+        let mut keys = Vec::with_capacity((bytes.len() / 8).min(128));
         let (mut reader, mut name, mut extent) = (Reader::new(bytes), &[][..], 4096);
         while !reader.is_empty() {
             let tag = reader.varint()?;
@@ -130,10 +133,11 @@ impl FeatureTable for TileLayer<'_> {
         self.keys.iter().map(|place| self.field(Some(place)))
     }
 
-    #[inline]
+    #[inline(always)]
     fn value(&self, code: u32) -> Value<'_> {
         match scalar(self.field(self.values.get(code as usize))) {
-            Ok(Scalar::Text(bytes)) => Value::String(text(bytes)),
+            Ok(Scalar::Text(bytes)) if let Ok(text) = str::from_utf8(bytes) => Value::from(text),
+            Ok(Scalar::Text(bytes)) => String::from_utf8_lossy(bytes).into_owned().into(),
             Ok(Scalar::Number(number)) => Value::Number(number),
             Ok(Scalar::Bool(value)) => Value::Bool(value),
             Err(_) => Value::Null,
@@ -169,6 +173,24 @@ enum Scalar<'a> {
 /// Reads a value. If it has several fields, the last counts.
 #[inline(always)]
 fn scalar(bytes: &[u8]) -> Result<Scalar<'_>, Fault> {
+    // Nearly all values are one field, of a few kinds.
+    match *bytes {
+        [tag, length @ ..0x80, ref text @ ..] if tag == STRING as u8 && text.len() == usize::from(length) => {
+            Ok(Scalar::Text(text))
+        }
+        [tag, small @ ..0x80] if tag == INT as u8 || tag == UINT as u8 => Ok(Scalar::Number(small.into())),
+        [tag, ref rest @ ..]
+            if tag == DOUBLE as u8
+                && let Ok(bits) = rest.try_into() =>
+        {
+            Ok(Scalar::Number(f64::from_le_bytes(bits)))
+        }
+        _ => any_scalar(bytes),
+    }
+}
+
+#[inline(never)]
+fn any_scalar(bytes: &[u8]) -> Result<Scalar<'_>, Fault> {
     let (mut reader, mut value) = (Reader::new(bytes), None);
     while !reader.is_empty() {
         value = match reader.varint()? {
