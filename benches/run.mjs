@@ -18,7 +18,7 @@ const PAGE = join(ROOT, 'docs/performance.md');
 const { values: options, positionals: wanted } = parseArgs({
   options: {
     write: { type: 'boolean' },
-    rounds: { type: 'string', default: '7' },
+    rounds: { type: 'string', default: '11' },
     binary: { type: 'string' },
     native: { type: 'string' },
   },

@@ -1,9 +1,11 @@
 // What a section of the benchmark measures with. Times are in milliseconds.
-import { execFileSync, spawn, spawnSync } from 'node:child_process';
+import { execFileSync, fork, spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { ROUND_MS, bestOf, fastestWithin, inTurn } from './timing.mjs';
 
 export const ROOT = resolve(import.meta.dirname, '../..');
 
@@ -13,17 +15,15 @@ export const ROOT = resolve(import.meta.dirname, '../..');
  * @property {number} ours
  * @property {number} theirs
  * @property {number} [atLeast] The ratio that is promised.
+ * @property {number} [floor] The least that `ours` could be.
  * @property {string} [chart] Its label in the chart, if it belongs there.
  *
  * @typedef {object} Table
  * @property {[string, string, string]} heads Of `work`, `ours` and `theirs`, with the unit.
  * @property {Figure[]} figures
  *
- * @typedef {() => number} Timer Runs one more round, and gives the best time so far.
+ * @typedef {import('./timing.mjs').Timer} Timer
  */
-
-/** Work that is timed inside its process is repeated for at least this long in each round. */
-const ROUND_MS = 150;
 
 /** @param {string[]} flags */
 function cargoBuild(...flags) {
@@ -34,6 +34,8 @@ export class Bench {
   #folder = mkdtempSync(join(tmpdir(), 'isogloss-bench-'));
   #binary;
   #native;
+  /** @type {import('node:child_process').ChildProcess[]} Those of the next race. */
+  #peers = [];
 
   /** @param {{rounds: number, binary?: string, native?: string}} options What is not given is built. */
   constructor({ rounds, binary, native }) {
@@ -53,9 +55,11 @@ export class Bench {
    * The best time of each timer. They take turns, so that a slow spell of the machine meets all of them.
    * @param {Timer[]} timers
    */
-  race(...timers) {
-    for (let round = 1; round < this.rounds; round++) timers.forEach((timer) => timer());
-    const times = timers.map((timer) => timer());
+  async race(...timers) {
+    const round = () => inTurn(timers, (timer) => timer());
+    for (let left = this.rounds - 1; left > 0; left--) await round();
+    const times = await round();
+    this.#peers.splice(0).forEach((peer) => peer.disconnect());
     if (times.some((ms) => !(ms > 0))) throw new Error('more work took less time: the machine is too busy');
     return times;
   }
@@ -90,12 +94,24 @@ export class Bench {
   }
 
   /**
-   * Times work in this process, once V8 has warmed to it.
-   * @param {() => unknown} work
+   * A job of `peers.mjs`, once V8 has warmed to it: what it finds, and its timer for the next race.
+   * @param {string} job
+   * @param {string} style
+   * @param {string[]} tiles
+   * @returns {Promise<{count: number, timer: Timer}>}
    */
-  warm(work) {
-    fastestWithin(5 * ROUND_MS, work);
-    return bestOf(() => fastestWithin(ROUND_MS, work));
+  async peer(job, style, tiles = []) {
+    const peer = fork(join(import.meta.dirname, 'peers.mjs'), [job, style, ...tiles]);
+    this.#peers.push(peer);
+    peer.on('exit', (code) => {
+      if (code !== 0) throw new Error(`the peer's job \`${job}\` failed on ${style}`);
+    });
+    const answer = async () => (await once(peer, 'message'))[0];
+    const round = () => {
+      peer.send('again');
+      return answer();
+    };
+    return { count: await answer(), timer: bestOf(round) };
   }
 
   /**
@@ -119,10 +135,10 @@ export class Bench {
    * @param {number} [passes] By default, enough that the variation of the start-up does not show.
    */
   apply(style, inputs, flags, passes = Math.ceil(150e6 / inputs.reduce((sum, it) => sum + statSync(it).size, 0))) {
-    const [once, often] = [2, 2 + passes].map((count) =>
+    const [seldom, often] = [2, 2 + passes].map((count) =>
       this.command(this.binary, ['apply', style, ...repeated(inputs, count), '--threads', '1', ...flags]),
     );
-    return () => (often() - once()) / passes;
+    return async () => ((await often()) - (await seldom())) / passes;
   }
 
   /**
@@ -153,31 +169,6 @@ export class Bench {
     if (child.exitCode !== 0) throw new Error(`isogloss ${flags[0]} failed: ${child.stderr.read()}`);
     return (peak * 1024) / 1e6;
   }
-}
-
-/**
- * @param {() => number} round
- * @returns {Timer}
- */
-function bestOf(round) {
-  let best = Infinity;
-  return () => (best = Math.min(best, round()));
-}
-
-/**
- * Does `work` until `ms` have passed, and gives its best time.
- * @param {number} ms
- * @param {() => unknown} work
- */
-function fastestWithin(ms, work) {
-  let best = Infinity;
-  const end = performance.now() + ms;
-  do {
-    const start = performance.now();
-    work();
-    best = Math.min(best, performance.now() - start);
-  } while (performance.now() < end);
-  return best;
 }
 
 /**

@@ -13,15 +13,25 @@ export const isMissed = (figure) => !(ratio(figure) >= (figure.atLeast ?? 0));
 
 /** @param {import('./bench.mjs').Table} table */
 export function markdown({ heads, figures }) {
-  const hasTargets = figures.some((figure) => figure.atLeast);
   /** @param {Figure} figure */
   const target = (figure) => (figure.atLeast ? `${figure.atLeast}×${isMissed(figure) ? ' (missed)' : ''}` : '');
-  const rows = [
-    [...heads, 'Ratio', 'Target'],
-    ['---', '--:', '--:', '--:', '--:'],
-    ...figures.map((it) => [it.work, rounded(it.ours), rounded(it.theirs), `${rounded(ratio(it))}×`, target(it)]),
+  /** @type {[string, (figure: Figure) => string][]} */
+  const columns = [
+    [heads[0], (it) => it.work],
+    [heads[1], (it) => rounded(it.ours)],
+    [heads[2], (it) => rounded(it.theirs)],
+    ['Ratio', (it) => `${rounded(ratio(it))}×`],
   ];
-  return rows.map((cells) => `| ${cells.slice(0, hasTargets ? 5 : 4).join(' | ')} |`).join('\n');
+  if (figures.some((it) => it.atLeast)) columns.push(['Target', target]);
+  if (figures.some((it) => it.floor)) {
+    columns.push(['Times the floor', (it) => (it.floor ? `${rounded(it.ours / it.floor)}×` : '')]);
+  }
+  const rows = [
+    columns.map(([head]) => head),
+    columns.map((_, index) => (index === 0 ? '---' : '--:')),
+    ...figures.map((figure) => columns.map(([, cell]) => cell(figure))),
+  ];
+  return rows.map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 }
 
 /**

@@ -1,8 +1,6 @@
 // The tiles and styles that sections share: the standard job, and made-up tiles of any size.
-import { readFileSync } from 'node:fs';
 import { PbfWriter } from 'pbf';
-import { applyStyle, compileStyle, readTile } from '../../scripts/lib/reference.mjs';
-import { sample, tileId, tilesOf } from '../../scripts/lib/samples.mjs';
+import { sample, tilesOf } from '../../scripts/lib/samples.mjs';
 
 export const ZOOM = 14;
 export const PARIS = tilesOf('openmaptiles', `paris-${ZOOM}-`);
@@ -10,20 +8,6 @@ export const STYLES = ['osm-bright', 'openfreemap-liberty', 'osm-americana'].map
   name,
   path: sample('styles', `${name}.json`),
 }));
-
-/**
- * MapLibre's package, ready to go from the bytes of `tiles` to their matches. Each is at its own zoom.
- * @param {string} style
- * @param {string[]} tiles
- */
-export function referenceJob(style, tiles) {
-  const json = JSON.parse(readFileSync(style, 'utf8'));
-  const zooms = new Set(tiles.map((tile) => tileId(tile).z));
-  const compiled = Object.fromEntries([...zooms].map((zoom) => [zoom, compileStyle(json, zoom)]));
-  const loaded = tiles.map((tile) => ({ bytes: readTile(tile), id: tileId(tile) }));
-  /** @param {import('../../scripts/lib/reference.mjs').Visit} visit */
-  return (visit) => loaded.forEach(({ bytes, id }) => applyStyle(compiled[id.z], bytes, id, visit));
-}
 
 /**
  * A tile with one layer, `things`, of points.

@@ -22,7 +22,7 @@ export async function measure(bench) {
   ].map((command, index) => ({ command, answers: bench.file(`answers${index}.jsonl`, '') }));
   const redirected = ['-c', 'in=$1 out=$2; shift 2; exec "$@" < "$in" > "$out"', 'sh', cases];
   const timers = engines.map(({ command, answers }) => bench.command('sh', [...redirected, answers, ...command]));
-  const [ours, theirs] = bench.race(...timers);
+  const [ours, theirs] = await bench.race(...timers);
   for (const { command, answers } of engines) {
     const answered = readFileSync(answers, 'utf8').match(/^\{"compiled"/gm) ?? [];
     requireSameCount(`the answers of ${command.join(' ')}`, CASES, answered.length);

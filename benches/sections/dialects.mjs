@@ -31,8 +31,8 @@ const DOCUMENTS = {
   }`,
 };
 
-/** @type {(bench: import('../lib/bench.mjs').Bench) => import('../lib/bench.mjs').Table[]} */
-export function measure(bench) {
+/** @type {(bench: import('../lib/bench.mjs').Bench) => Promise<import('../lib/bench.mjs').Table[]>} */
+export async function measure(bench) {
   const places = madeUpTile(20_000, (index) => ({ kind: KINDS[index % 4], rank: index % 11, people: index }));
   const tile = bench.file('places.mvt', places);
   const jobs = Object.entries(DOCUMENTS).map(([work, text]) => {
@@ -41,7 +41,7 @@ export function measure(bench) {
     return { work, ...result };
   });
   jobs.forEach(({ work, count }) => requireSameCount(work, count, jobs[0].count));
-  const [theirs, ...times] = bench.race(...jobs.map((job) => job.timer));
+  const [theirs, ...times] = await bench.race(...jobs.map((job) => job.timer));
   const figures = times.map((ours, index) => ({ work: jobs[index + 1].work, ours, theirs, atLeast: 0.67 }));
   return [{ heads: ['Dialect', 'Its spelling, ms', "MapLibre's, ms"], figures }];
 }

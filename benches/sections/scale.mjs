@@ -1,6 +1,7 @@
 // How time and memory grow with the job, and shrink with threads.
 import { basename, dirname } from 'node:path';
 import { repeated } from '../lib/bench.mjs';
+import { inTurn } from '../lib/timing.mjs';
 import { PARIS, STYLES, madeUpStyle, madeUpTile } from '../lib/workloads.mjs';
 
 /** @typedef {import('../lib/bench.mjs').Bench} Bench */
@@ -60,15 +61,15 @@ function peakMemory(bench, flags, stall) {
 
 /** @type {(bench: Bench) => Promise<import('../lib/bench.mjs').Table[]>} */
 export async function measure(bench) {
-  /** @type {(flags: string[], threads: number) => import('../lib/bench.mjs').Timer} */
+  /** @type {(flags: string[], threads: number) => import('../lib/timing.mjs').Timer} */
   const timer = (flags, threads) => bench.command(bench.binary, ['apply', ...flags, '--threads', String(threads)]);
-  const growth = Object.entries(growingJobs(bench)).map(([work, job]) => {
-    const [small, large] = bench.race(...[1, 10].map((factor) => timer([...job(factor), '--summary'], 1)));
+  const growth = await inTurn(Object.entries(growingJobs(bench)), async ([work, job]) => {
+    const [small, large] = await bench.race(...[1, 10].map((factor) => timer([...job(factor), '--summary'], 1)));
     return { work, ours: large, theirs: 10 * small, atLeast: 1 };
   });
-  const threads = Object.entries({ '`--summary`': ['--summary'], rows: [] }).map(([work, flags]) => {
+  const threads = await inTurn(Object.entries({ '`--summary`': ['--summary'], rows: [] }), async ([work, flags]) => {
     const job = [STYLE, ...repeated(PARIS, 100), ...flags];
-    const [ours, theirs] = bench.race(timer(job, 2), timer(job, 1));
+    const [ours, theirs] = await bench.race(timer(job, 2), timer(job, 1));
     return { work, ours, theirs, atLeast: 1.7 };
   });
   const memory = [

@@ -1,19 +1,15 @@
 // What it costs before the first feature: reading a style, and starting the command.
-import { readFileSync } from 'node:fs';
-import { compileStyle } from '../../scripts/lib/reference.mjs';
+import { inTurn } from '../lib/timing.mjs';
 import { STYLES, ZOOM } from '../lib/workloads.mjs';
 
-/** @type {(bench: import('../lib/bench.mjs').Bench) => import('../lib/bench.mjs').Table[]} */
-export function measure(bench) {
-  const figures = STYLES.map(({ name, path }) => {
-    const text = readFileSync(path, 'utf8');
-    const [ours, theirs] = bench.race(
-      bench.native('compile', path, ZOOM, []).timer,
-      bench.warm(() => compileStyle(JSON.parse(text), ZOOM, { readsHidden: true })),
-    );
+/** @type {(bench: import('../lib/bench.mjs').Bench) => Promise<import('../lib/bench.mjs').Table[]>} */
+export async function measure(bench) {
+  const figures = await inTurn(STYLES, async ({ name, path }) => {
+    const [own, peer] = [bench.native('compile', path, ZOOM, []), await bench.peer('compile', path)];
+    const [ours, theirs] = await bench.race(own.timer, peer.timer);
     return { work: name, ours, theirs, atLeast: 3, chart: `Reading ${name} (MapLibre)` };
   });
-  const [ours, theirs] = bench.race(
+  const [ours, theirs] = await bench.race(
     bench.command(bench.binary, ['eval', '1 + 1']),
     bench.command(process.execPath, ['-e', '0']),
   );
