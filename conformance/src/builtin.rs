@@ -1,11 +1,9 @@
 //! isogloss itself as an engine.
 
-use std::sync::Arc;
-
 use isogloss_core::geometry::TileId;
 use isogloss_core::ir::Reads;
 use isogloss_core::json::serde_number;
-use isogloss_core::{Color, Context, Input, OwnedFeature, Section, Source, Value};
+use isogloss_core::{Color, Context, Input, OwnedFeature, Section, Source, Value, object_from_json};
 use isogloss_dialects::{PropertySpec, ReadOptions, Registry, Role};
 use serde_json::{Value as Json, json};
 
@@ -77,14 +75,9 @@ pub(crate) fn source_of(case: &Case, registry: &Registry) -> Option<(Source, Rea
 }
 
 pub(crate) fn context_of(case: &Case, globals: &Json) -> Context {
-    let object = |json: Option<&Json>| match Value::from(json?) {
-        Value::Object(members) => Some(Arc::unwrap_or_clone(members)),
-        _ => None,
-    };
+    let setting = |name| object_from_json(case.field(name).unwrap_or(&globals[name]));
     let mut context = Context::at_zoom(globals["zoom"].as_f64().unwrap_or_default());
-    context.global_state =
-        object(case.field("globalState").or(globals.get("globalState"))).unwrap_or_default();
-    context.config = object(case.field("config").or(globals.get("config"))).unwrap_or_default();
+    (context.global_state, context.config) = (setting("globalState"), setting("config"));
     for (name, value) in globals.as_object().into_iter().flatten() {
         match name.as_str() {
             "zoom" => {}

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::geometry::{Geometry, GeometryType};
-use crate::value::{Object, Value};
+use crate::value::{Object, Value, object_from_json};
 
 /// A map feature. A host implements this for its own features; nothing is copied.
 pub trait Feature {
@@ -77,17 +77,13 @@ impl OwnedFeature {
     /// Reads the members `properties`, `id`, `geometry`, `featureState` and `sourceLayer`; each may be absent.
     /// The geometry's type is kept as given.
     pub fn from_json(json: &serde_json::Value) -> OwnedFeature {
-        let object = |key: &str| match Value::from(&json[key]) {
-            Value::Object(members) => std::sync::Arc::unwrap_or_clone(members),
-            _ => Object::default(),
-        };
         let geometry = &json["geometry"];
         OwnedFeature {
-            properties: object("properties"),
+            properties: object_from_json(&json["properties"]),
             id: json.get("id").filter(|id| !id.is_null()).map(|id| Value::from(id).into_owned()),
             geometry_type: geometry["type"].as_str().and_then(GeometryType::from_name).unwrap_or_default(),
             geometry: Geometry::from_geojson(geometry),
-            state: object("featureState"),
+            state: object_from_json(&json["featureState"]),
             source_layer: json["sourceLayer"].as_str().map(str::to_owned),
         }
     }

@@ -178,3 +178,37 @@ fn without_idle_conversion(expr: Expr) -> Expr {
         _ => expr,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ir::{Label, Labels};
+    use crate::source::Span;
+
+    #[test]
+    fn what_counts_as_settled_would_not_change() {
+        let node =
+            |op: &Op, args: &[&Expr]| Expr::new(op.clone(), args.iter().copied().cloned(), Span::default());
+        let labels: Labels = [[Label::String("a".into())]].into_iter().collect();
+        let ops =
+            [Op::Property, Op::HasProperty, Op::Not, Op::Equal, Op::All, Op::Any, Op::Match(labels.into())];
+        let mut exprs = vec![node(&Op::Zoom, &[]), node(&Op::SingleGeometryType, &[])];
+        exprs.extend([exprs[0].sibling("a"), exprs[0].sibling(true), exprs[0].sibling(false)]);
+        for _ in 0..2 {
+            let (known, last) = (exprs.clone(), exprs[4].clone());
+            for (op, a) in ops.iter().flat_map(|op| known.iter().map(move |a| (op, a))) {
+                exprs.push(node(op, &[a]));
+                exprs.extend(known.iter().flat_map(|b| [node(op, &[a, b]), node(op, &[a, b, &last])]));
+            }
+            exprs.retain(|expr| expr.validate().is_ok());
+        }
+        exprs.retain(|expr| expr.is_settled() && expr.as_literal().is_none());
+        assert!(exprs.len() > 1000);
+        let context = Context::default();
+        for expr in &exprs {
+            let mut folder =
+                Folder { context: &context, known: Reads::FEATURE.complement(), done: FxHashMap::default() };
+            assert_eq!(&folder.fold_once(expr), expr);
+        }
+    }
+}

@@ -28,4 +28,4 @@ pub use self::eval::EvalError;
 pub use self::feature::{Feature, NoFeature, OwnedFeature};
 pub use self::source::{Location, Source, Span};
 pub use self::types::{ArrayType, Type};
-pub use self::value::{Image, Object, Section, Value, push_json_string};
+pub use self::value::{Image, Object, Section, Value, object_from_json, push_json_string};

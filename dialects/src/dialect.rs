@@ -109,13 +109,18 @@ pub enum Evidence {
 #[derive(Debug)]
 pub struct Text<'a> {
     source: &'a Source,
-    arena: &'a Arena,
+    arena: Option<&'a Arena>,
     json: OnceCell<(Result<Json<'a>, Diagnostic>, Vec<Diagnostic>)>,
 }
 
 impl<'a> Text<'a> {
-    pub(crate) fn new(source: &'a Source, arena: &'a Arena) -> Text<'a> {
-        Text { source, arena, json: OnceCell::new() }
+    /// Prepares to read `source`.
+    pub fn new(source: &'a Source) -> Text<'a> {
+        Text { source, arena: None, json: OnceCell::new() }
+    }
+
+    pub(crate) fn in_arena(source: &'a Source, arena: &'a Arena) -> Text<'a> {
+        Text { arena: Some(arena), ..Text::new(source) }
     }
 
     /// The source.
@@ -161,7 +166,11 @@ impl<'a> Text<'a> {
     fn parsed(&self) -> &(Result<Json<'a>, Diagnostic>, Vec<Diagnostic>) {
         self.json.get_or_init(|| {
             let mut warnings = Vec::new();
-            (self.arena.parse(self.source, &mut warnings), warnings)
+            let json = match self.arena {
+                Some(arena) => arena.parse(self.source, &mut warnings),
+                None => Json::parse(self.source, &mut warnings),
+            };
+            (json, warnings)
         })
     }
 }

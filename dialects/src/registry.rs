@@ -109,7 +109,7 @@ impl Registry {
     pub fn read_expression(&self, source: &Source, options: &ReadOptions) -> Report<Reading> {
         stack::with_levels(most_levels(source, options), || {
             let arena = Arena::default();
-            let text = Text::new(source, &arena);
+            let text = Text::in_arena(source, &arena);
             match self.candidates(options, |dialect| dialect.recognize_expression(&text)) {
                 Ok(candidates) => {
                     let mut refusals = Vec::new();
@@ -136,7 +136,7 @@ impl Registry {
     pub fn readings(&self, source: &Source, options: &ReadOptions) -> Vec<Report<Reading>> {
         stack::with_levels(most_levels(source, options), || {
             let arena = Arena::default();
-            let text = Text::new(source, &arena);
+            let text = Text::in_arena(source, &arena);
             let candidates =
                 self.candidates(options, |dialect| dialect.recognize_expression(&text)).unwrap_or_default();
             let mut readings = Vec::new();
@@ -154,7 +154,7 @@ impl Registry {
     pub fn read_style(&self, source: &Source, options: &ReadOptions) -> Report<StyleModel> {
         stack::with_all_levels(|| {
             let arena = Arena::default();
-            let text = Text::new(source, &arena);
+            let text = Text::in_arena(source, &arena);
             match self.candidates(options, |dialect| dialect.recognize_style(&text)).as_deref() {
                 Ok([(evidence, dialect), rivals @ ..]) => {
                     let mut diagnostics = Vec::new();

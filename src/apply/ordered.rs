@@ -139,6 +139,28 @@ mod tests {
     }
 
     #[test]
+    fn jobs_run_side_by_side() {
+        let all_three = std::sync::Barrier::new(3);
+        let meet = |job, emit: &mut Emit<'_, usize>| {
+            all_three.wait();
+            emit(job)
+        };
+        let mut sum = 0;
+        let add = |job| {
+            sum += job;
+            Ok(())
+        };
+        run(3, 0..30, meet, add).unwrap();
+        assert_eq!(sum, 435);
+    }
+
+    #[test]
+    fn a_worker_that_panics_does_not_leave_the_consumer_waiting() {
+        let broken = |_, _: &mut Emit<'_, ()>| panic!("as a host's function may");
+        assert!(std::panic::catch_unwind(|| run(2, 0..100, broken, Ok)).is_err());
+    }
+
+    #[test]
     fn endless_work_neither_runs_ahead_nor_outlives_the_consumer() {
         let emitted = AtomicUsize::new(0);
         let endless = |_, emit: &mut Emit<'_, usize>| loop {

@@ -352,6 +352,31 @@ mod tests {
     }
 
     #[test]
+    fn a_node_is_rebuilt_only_if_its_arguments_change() {
+        let [a, b, c] = [1, 2, 3].map(|number| Expr::literal(number, Span::default()));
+        let sum = a.clone().then_with(Op::Add, [b.clone()]);
+        assert_eq!(sum.with_args([a.clone(), b.clone()]).identity(), sum.identity());
+        for args in [vec![], vec![&a], vec![&a, &c], vec![&c, &b], vec![&a, &b, &c]] {
+            assert!(sum.with_args(args.iter().copied().cloned()).args().iter().eq(args));
+        }
+    }
+
+    #[test]
+    fn a_search_meets_parents_first_and_a_shared_node_once() {
+        let shared = Expr::property("rank", Span::default());
+        let sum = shared.clone().then_with(Op::Add, [shared.clone(), shared.sibling(1), shared.sibling(2)]);
+        let mut met = Vec::new();
+        let found = sum.find(|node| {
+            met.push(node.op().signature().name);
+            node.as_number().is_some()
+        });
+        assert_eq!(
+            (found.and_then(Expr::as_number), met),
+            (Some(1.0), vec!["add", "property", "literal", "literal"])
+        );
+    }
+
+    #[test]
     fn types_and_failure_follow_from_the_arguments() {
         let rank = Expr::property("rank", Span::default());
         let zero = Expr::literal(0, Span::default());

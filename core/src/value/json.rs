@@ -1,11 +1,10 @@
 //! Values to and from JSON.
 
 use std::fmt::{self, Write};
-use std::sync::Arc;
 
 use serde_json::Value as Json;
 
-use super::{Section, Value};
+use super::{Object, Section, Value};
 use crate::number::push_number;
 
 impl<'a> From<&'a Json> for Value<'a> {
@@ -16,11 +15,15 @@ impl<'a> From<&'a Json> for Value<'a> {
             Json::Number(number) => Value::Number(number.as_f64().unwrap_or(f64::NAN)),
             Json::String(text) => Value::from(text.as_str()),
             Json::Array(items) => items.iter().collect(),
-            Json::Object(members) => Value::Object(Arc::new(
-                members.iter().map(|(key, value)| (key.clone(), Value::from(value).into_owned())).collect(),
-            )),
+            Json::Object(_) => object_from_json(json).into(),
         }
     }
+}
+
+/// The members of `json`, or none if it is not an object.
+pub fn object_from_json(json: &Json) -> Object {
+    let member = |(key, value): (&String, &Json)| (key.clone(), Value::from(value).into_owned());
+    json.as_object().map(|members| members.iter().map(member).collect()).unwrap_or_default()
 }
 
 /// How to write what JSON has no word for.

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-pub use self::json::push_json_string;
+pub use self::json::{object_from_json, push_json_string};
 pub use self::label::{Image, Section};
 use crate::color::Color;
 use crate::locale::Collator;

@@ -123,7 +123,7 @@ impl StyleWriter<'_> {
             Source::new("", json!({"version": 8, "sources": {}, "layers": [], key: value}).to_string());
         let (mut options, mut diagnostics) = (ReadOptions::new(), Vec::new());
         options.validate = true;
-        self.flavor.read_style(&crate::Text::new(&source, &Default::default()), &options, &mut diagnostics);
+        self.flavor.read_style(&crate::Text::new(&source), &options, &mut diagnostics);
         let error = diagnostics
             .into_iter()
             .find(|diagnostic| diagnostic.is_error() && !diagnostic.message().contains("source"))?;

@@ -76,11 +76,14 @@ fn a_feature_has_its_id_type_geometry_and_the_last_value_of_each_key() {
 
 #[test]
 fn values_are_read_as_javascript_reads_them() {
-    let cases: [(Vec<u8>, Value<'_>); 8] = [
+    let cases: [(Vec<u8>, Value<'_>); 11] = [
         ([&[21], &0.1_f32.to_le_bytes()[..]].concat(), 0.10000000149011612.into()),
         ([&[25], &0.1_f64.to_le_bytes()[..]].concat(), 0.1.into()),
         ([vec![32], number(u64::MAX)].concat(), (-1).into()),
         ([vec![40], number(u64::MAX)].concat(), 18446744073709552000.0.into()),
+        (vec![32, 5], 5.into()),
+        ([vec![25; 9], vec![40, 7]].concat(), 7.into()),
+        (field(1, &[b'a'; 200]), "a".repeat(200).into()),
         (vec![48, 5], (-3).into()),
         (vec![56, 2], true.into()),
         (field(1, b"a\xffb"), "a\u{fffd}b".into()),

@@ -20,6 +20,19 @@ fn a_name_gives_the_address() {
 }
 
 #[test]
+fn a_file_is_read_whole_whatever_its_size() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("3-1-2.mvt");
+    for size in [1, 64 << 10, 4 << 20, (4 << 20) + 1] {
+        let label = "a".repeat(size - 1);
+        std::fs::write(&path, tile(&label)).unwrap();
+        for path in [&path, folder.path()] {
+            assert!(read(path, &Options::default()) == [format!("3/1/2 {label}")], "{size} bytes");
+        }
+    }
+}
+
+#[test]
 fn a_tile_that_unzips_to_gigabytes_is_refused() {
     let bomb = gzip(&[0x1A; 1 << 20]).repeat(4096);
     let lines = read_bytes("t", &bomb, &Options::default());

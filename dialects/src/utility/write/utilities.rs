@@ -98,7 +98,7 @@ pub(super) fn write_line(expr: &Expr, options: &ReadOptions, notes: &mut Notes) 
     // With no role stated, the object may have been written as one, with values that utilities would convert.
     let reads_back = || {
         let reading = crate::utility::Utility.read_expression(
-            &Text::new(&Source::new("", &line), &Default::default()),
+            &Text::new(&Source::new("", &line)),
             options,
             &mut Vec::new(),
         );
