@@ -3,6 +3,7 @@
 mod list;
 mod outline;
 mod parser;
+mod scan;
 
 use std::borrow::Cow;
 use std::sync::Arc;
