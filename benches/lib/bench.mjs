@@ -1,11 +1,11 @@
 // What a section of the benchmark measures with. Times are in milliseconds.
-import { execFileSync, fork, spawn, spawnSync } from 'node:child_process';
+import { execFileSync, fork, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ROUND_MS, bestOf, fastestWithin, inTurn } from './timing.mjs';
+import { ROUND_MS, bestOf, inTurn } from './timing.mjs';
 
 export const ROOT = resolve(import.meta.dirname, '../..');
 
@@ -73,13 +73,21 @@ export class Bench {
    * @returns {{count: number, dialect: string, timer: Timer}}
    */
   native(job, style, zoom, tiles) {
-    if (!this.#native) cargoBuild('--manifest-path', 'benches/native/Cargo.toml', '--target-dir', 'target/bench');
-    const program = (this.#native ??= join(ROOT, 'target/bench/release/isogloss-bench'));
     /** @param {number} ms */
-    const run = (ms) =>
-      JSON.parse(execFileSync(program, [job, String(ms), style, String(zoom), ...tiles], { encoding: 'utf8' }));
+    const run = (ms) => this.#runNative(job, ms, [style, String(zoom), ...tiles]);
     const { count, dialect } = run(0);
     return { count, dialect, timer: bestOf(() => run(ROUND_MS).ms) };
+  }
+
+  /**
+   * @param {string} job
+   * @param {number} ms
+   * @param {string[]} flags
+   */
+  #runNative(job, ms, flags) {
+    if (!this.#native) cargoBuild('--manifest-path', 'benches/native/Cargo.toml', '--target-dir', 'target/bench');
+    this.#native ??= join(ROOT, 'target/bench/release/isogloss-bench');
+    return JSON.parse(execFileSync(this.#native, [job, String(ms), ...flags], { encoding: 'utf8' }));
   }
 
   /**
@@ -120,11 +128,7 @@ export class Bench {
    * @param {string[]} flags
    */
   command(program, flags) {
-    const run = () => {
-      const { status, stderr } = spawnSync(program, flags, { stdio: ['ignore', 'ignore', 'pipe'] });
-      if (status !== 0) throw new Error(`${program} ${flags.slice(0, 3).join(' ')} failed: ${stderr}`);
-    };
-    return bestOf(() => fastestWithin(ROUND_MS, run));
+    return bestOf(() => this.#runNative('command', ROUND_MS, [program, ...flags]).ms);
   }
 
   /**

@@ -1,7 +1,7 @@
 //! Repeats one job for `MS` milliseconds, and prints `{"ms", "count", "dialect"}`: its best time, what it found, and
 //! what the style was read as.
 //!
-//! Usage: `isogloss-bench JOB MS STYLE ZOOM TILE...`
+//! Usage: `isogloss-bench JOB MS STYLE ZOOM TILE...`, or `isogloss-bench command MS PROGRAM ARGUMENT...`
 #![forbid(unsafe_code)]
 
 mod floor;
@@ -9,6 +9,7 @@ mod peer;
 
 use std::error::Error;
 use std::hint::black_box;
+use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use isogloss::convert::ConvertOptions;
@@ -19,6 +20,11 @@ type Outcome<T> = Result<T, Box<dyn Error>>;
 
 fn main() -> Outcome<()> {
     let arguments: Vec<_> = std::env::args().skip(1).collect();
+    if let [job, span, program, flags @ ..] = &arguments[..]
+        && job == "command"
+    {
+        return command(Duration::from_millis(span.parse()?), program, flags);
+    }
     let [job, span, style, zoom, tiles @ ..] = &arguments[..] else {
         return Err("usage: isogloss-bench JOB MS STYLE ZOOM TILE...".into());
     };
@@ -55,14 +61,24 @@ fn main() -> Outcome<()> {
     Ok(())
 }
 
+/// Timed from here, because Node takes longer to start a program than some of them take to run.
+fn command(span: Duration, program: &str, flags: &[String]) -> Outcome<()> {
+    let run = || {
+        let output = Command::new(program).args(flags).stdout(Stdio::null()).output()?;
+        if output.status.success() { Ok(()) } else { Err(String::from_utf8_lossy(&output.stderr).into()) }
+    };
+    let (ms, _) = best_of(span, run, |()| 0)?;
+    println!("{}", serde_json::json!({"ms": ms}));
+    Ok(())
+}
+
 /// The clock stops before the result is freed, as it does for a peer that collects its garbage later.
 fn best_of<T>(
     span: Duration,
     work: impl Fn() -> Outcome<T>,
     count_of: impl Fn(T) -> usize,
 ) -> Outcome<(f64, usize)> {
-    // The first run only warms up.
-    let (mut best, mut count) = (f64::INFINITY, count_of(work()?));
+    let (mut best, mut count) = (f64::INFINITY, 0);
     let end = Instant::now() + span;
     while best.is_infinite() || Instant::now() < end {
         let start = Instant::now();
