@@ -36,7 +36,7 @@ const DIFFERENT: &[(&str, Operator)] = &[
     ("interpolate-hcl", |r, c| interpolate(r, c, ColorSpace::PremultipliedHcl)),
     ("in", |r, c| sequences::contains(r, c, Haystack::NullIsEmpty)),
     ("rgba", |r, c| translucent(r, c, Op::Rgba)),
-    ("format", |r, c| labels::format_with(r, c, &labels::SECTION_OPTIONS[..3])),
+    ("format", format),
     ("number-format", number_format),
     ("image", image),
     ("coalesce", coalesce),
@@ -66,6 +66,19 @@ fn translucent(reader: &mut Reader<'_>, call: &Call<'_>, op: Op) -> Option<Typed
     let color = reader.call(call, &[Number, Number, Number, Number], op)?.expr;
     let is_opaque = color.args().last().and_then(Expr::as_number) == Some(1.0);
     Some(if is_opaque { color } else { color.then(Op::Premultiply) }.into())
+}
+
+/// The engine takes a null that follows a section's content for its options, and fails on that.
+fn format(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
+    let mut follows_content = false;
+    for json in &call.items[1..] {
+        if follows_content && json.is_null() {
+            let error = Diagnostic::error(json.span, "null cannot stand in the place of a section's options");
+            return reader.fail(error.with_help("write `{}` before it, or leave it out"), &[]);
+        }
+        follows_content = json.as_object().is_none();
+    }
+    labels::format_with(reader, call, &labels::SECTION_OPTIONS[..3])
 }
 
 /// A plain 0 counts as no option, and a currency wins over a unit.
