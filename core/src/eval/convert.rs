@@ -73,26 +73,31 @@ impl<'a> Evaluator<'a> {
 
     #[inline(never)]
     pub(super) fn coerce(&self, expr: &'a Expr, ty: &Type) -> Outcome<Value<'a>> {
-        // Anything can be text, and taking the value saves a copy of every label.
-        if let Type::Formatted | Type::Image = ty {
-            let text = match self.value(&expr.args()[0])? {
-                Value::String(text) => text,
-                other => other.into_text(),
-            };
-            self.build(expr, 64 + text.len())?;
-            return Ok(label(text.into_owned(), ty));
-        }
-        let value = self.first_converted(expr, ty, |value| value.coerced(ty))?;
+        let value = match ty {
+            // Anything can be text, and taking the value saves a copy of every label.
+            Type::Formatted | Type::Image => self.value(&expr.args()[0])?.into_label(ty),
+            _ => self.first_converted(expr, ty, |value| value.coerced(ty))?,
+        };
         self.build(expr, value.footprint()).map(|()| value)
     }
 }
 
 impl<'a> Value<'a> {
+    /// The value's text as an image, or else as formatted text.
+    fn into_label(self, ty: &Type) -> Value<'static> {
+        let text = self.into_text().into_owned();
+        if *ty == Type::Image {
+            image(text, false)
+        } else {
+            Value::Formatted(Arc::new([Section::plain(text)]))
+        }
+    }
+
     /// The value as [`Op::Coerce`](crate::ir::Op::Coerce) makes it into `ty`, if it can.
     pub fn coerced(&self, ty: &Type) -> Option<Value<'a>> {
         let color = |value: &Value<'_>| Color::parse_cached(value.as_str()?, ColorSyntax::Css4);
         Some(match ty {
-            Type::Formatted | Type::Image => label(self.borrowed().into_text().into_owned(), ty),
+            Type::Formatted | Type::Image => self.borrowed().into_label(ty),
             _ if self.is(ty) => self.clone(),
             Type::Padding => Value::Padding(match one_or_many(self, Value::as_number)?[..] {
                 [all] => [all; 4],
@@ -114,12 +119,6 @@ impl<'a> Value<'a> {
             _ => return None,
         })
     }
-}
-
-/// Text as an image, or else as formatted text.
-#[inline]
-fn label(text: String, ty: &Type) -> Value<'static> {
-    if *ty == Type::Image { image(text, false) } else { Value::Formatted(Arc::new([Section::plain(text)])) }
 }
 
 pub(super) fn image(name: String, available: bool) -> Value<'static> {
