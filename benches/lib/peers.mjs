@@ -2,10 +2,10 @@
 // code for one style once it has seen others.
 import { closeSync, openSync, readFileSync, writeSync } from 'node:fs';
 import { devNull } from 'node:os';
-import { validateStyleMin } from '@maplibre/maplibre-gl-style-spec';
-import { applyTheme, evaluatorOf, readTheme } from '../../scripts/lib/harp.mjs';
-import { applyStyle, compileStyle, readTile, toRow } from '../../scripts/lib/reference.mjs';
-import { tileId } from '../../scripts/lib/samples.mjs';
+import { applyTheme, evaluatorOf, readTheme } from '../../conformance/compare/lib/harp.mjs';
+import { validateStyleMin } from '../../conformance/compare/lib/packages.mjs';
+import { applyStyle, compileStyle, readTile, toRow } from '../../conformance/compare/lib/reference.mjs';
+import { tileId } from '../../conformance/compare/lib/samples.mjs';
 import { ROUND_MS, fastestWithin } from './timing.mjs';
 import { ZOOM } from './workloads.mjs';
 
@@ -21,7 +21,7 @@ function matcher(style, tiles) {
   const [json, loaded] = [JSON.parse(readFileSync(style, 'utf8')), load(tiles)];
   const zooms = new Set(loaded.map(({ id }) => id.z));
   const compiled = Object.fromEntries([...zooms].map((zoom) => [zoom, compileStyle(json, zoom)]));
-  /** @param {import('../../scripts/lib/reference.mjs').Visit} visit */
+  /** @param {import('../../conformance/compare/lib/reference.mjs').Visit} visit */
   return (visit) => loaded.forEach(({ bytes, id }) => applyStyle(compiled[id.z], bytes, id, visit));
 }
 

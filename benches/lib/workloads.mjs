@@ -1,6 +1,6 @@
 // The tiles and styles that sections share: the standard job, and made-up tiles of any size.
-import { PbfWriter } from 'pbf';
-import { sample, tilesOf } from '../../scripts/lib/samples.mjs';
+import { PbfWriter } from '../../conformance/compare/lib/packages.mjs';
+import { sample, tilesOf } from '../../conformance/compare/lib/samples.mjs';
 
 export const ZOOM = 14;
 export const PARIS = tilesOf('openmaptiles', `paris-${ZOOM}-`);

@@ -1,7 +1,7 @@
 // From tile bytes to every match and its values, on one thread.
 import { basename } from 'node:path';
-import { readTile } from '../../scripts/lib/reference.mjs';
-import { stylesWithTiles, tilesOf } from '../../scripts/lib/samples.mjs';
+import { readTile } from '../../conformance/compare/lib/reference.mjs';
+import { stylesWithTiles, tilesOf } from '../../conformance/compare/lib/samples.mjs';
 import { requireSameCount } from '../lib/bench.mjs';
 import { inTurn } from '../lib/timing.mjs';
 import { PARIS, STYLES, ZOOM } from '../lib/workloads.mjs';

@@ -1,5 +1,5 @@
 // Converting the largest style to a sheet, beside MapLibre's package validating it.
-import { sample } from '../../scripts/lib/samples.mjs';
+import { sample } from '../../conformance/compare/lib/samples.mjs';
 import { ZOOM } from '../lib/workloads.mjs';
 
 /** @type {(bench: import('../lib/bench.mjs').Bench) => Promise<import('../lib/bench.mjs').Table[]>} */

@@ -1,5 +1,5 @@
 // A harp theme, from tile bytes to every matching rule, on one thread.
-import { sample, tilesOf } from '../../scripts/lib/samples.mjs';
+import { sample, tilesOf } from '../../conformance/compare/lib/samples.mjs';
 import { requireSameCount } from '../lib/bench.mjs';
 import { inTurn } from '../lib/timing.mjs';
 

@@ -28,7 +28,7 @@ fn every_operator_of_every_dialect_is_evaluated() {
         let unused = dialect.operators().into_iter().filter(|name| !used.contains(*name));
         missing.extend(unused.map(|name| format!("{} {name}", dialect.name())));
     }
-    assert!(missing.is_empty(), "add cases in conformance/scripts/suite/ for: {}", missing.join(", "));
+    assert!(missing.is_empty(), "add cases in conformance/generate/suite/ for: {}", missing.join(", "));
 }
 
 /// A list of known failures names cases by their ids.

@@ -1,4 +1,4 @@
-//! The table of support, which `scripts/sdk-support.mjs` writes.
+//! The table of support, which `conformance/generate/sdk-support.mjs` writes.
 //!
 //! A row has the four parts of an [`Ability`], then a cell for each SDK but X-GIS: the first version that has it
 //! (`0` for all), `-` if none has, or `?` if no source says.

@@ -1,4 +1,4 @@
-//! Facts from Unicode CLDR, in tables that `scripts/locale-data.mjs` writes.
+//! Facts from Unicode CLDR, in tables that `conformance/generate/locale-data.mjs` writes.
 //!
 //! A table has one row a line, of tab-separated cells: the row's name, the name of an earlier row from which it
 //! inherits (or nothing), then `key=value` fields. An empty value removes the inherited one. Rows inherit only

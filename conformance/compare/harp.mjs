@@ -1,6 +1,6 @@
 // Holds the Berlin themes to harp.gl's `StyleSetEvaluator`, feature by feature, on the tilezen tiles.
 //
-//   node scripts/compare-harp.mjs BINARY [--full]
+//   node conformance/compare/harp.mjs BINARY [--full]
 //
 // `isogloss apply` must match the same rules and give the same attributes. Each tile runs at its own zoom, and on both
 // sides of each zoom nearby at which a rule begins or ends; with `--full`, of every such zoom.
@@ -17,13 +17,13 @@ import { sample, tileId, tilesOf } from './lib/samples.mjs';
 /** @typedef {import('./lib/harp.mjs').Theme} Theme */
 
 const NOT_ATTRIBUTES = ['id', 'description', 'when', 'layer', 'technique', 'final', 'minZoomLevel', 'maxZoomLevel'];
-const EVERY_TECHNIQUE = join(import.meta.dirname, '../dialects/src/harp/export/every-technique.theme.json');
+const EVERY_TECHNIQUE = join(import.meta.dirname, '../../dialects/src/harp/export/every-technique.theme.json');
 /** Of the features that either side draws, the share that both must. */
 const LEAST_SHARE = 0.98;
 
 const { values: options, positionals } = parseArgs({ options: { full: { type: 'boolean' } }, allowPositionals: true });
 if (positionals.length !== 1) {
-  console.error('usage: node scripts/compare-harp.mjs BINARY [--full]');
+  console.error('usage: node conformance/compare/harp.mjs BINARY [--full]');
   process.exit(2);
 }
 const tiles = tilesOf('tilezen');

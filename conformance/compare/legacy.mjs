@@ -1,5 +1,5 @@
 // Holds `isogloss apply` to MapLibre's or Mapbox's renderer on seeded stop functions and filters in the older syntax.
-// Usage: node scripts/compare-legacy.mjs BINARY [LAYERS] [SEED] [DIALECT]
+// Usage: node conformance/compare/legacy.mjs BINARY [LAYERS] [SEED] [DIALECT]
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -8,7 +8,7 @@ import { engineOf, isColor } from './lib/engines.mjs';
 import { seeded } from './lib/random.mjs';
 
 const [binary, count = '400', seed = '1', dialect = 'maplibre'] = process.argv.slice(2);
-if (!binary) throw new Error('usage: compare-legacy.mjs BINARY [LAYERS] [SEED] [DIALECT]');
+if (!binary) throw new Error('usage: node conformance/compare/legacy.mjs BINARY [LAYERS] [SEED] [DIALECT]');
 const engine = engineOf(dialect);
 const { below, pick, some } = seeded(Number(seed));
 

@@ -1,6 +1,6 @@
 // Looks at converted maps: renders them with maplibre-gl in Chromium, from tiles served on the loopback interface.
 //
-//   node scripts/render-maps.mjs BINARY [--pictures FOLDER]
+//   node conformance/compare/maps.mjs BINARY [--pictures FOLDER]
 //
 // A style and its round trip through a sheet must give the same pixels, and the imported Berlin theme must show land,
 // water, parks and streets in the theme's colours. The browser is $CHROMIUM, or /usr/bin/chromium.
@@ -31,7 +31,7 @@ const STREET_MAP = { '#87959a': 0.1, '#436981': 0.005, '#6c9478': 0.005, '#d1d0b
 
 const { values: options, positionals } = parseArgs({ options: { pictures: { type: 'string' } }, allowPositionals: true });
 if (positionals.length !== 1) {
-  console.error('usage: node scripts/render-maps.mjs BINARY [--pictures FOLDER]');
+  console.error('usage: node conformance/compare/maps.mjs BINARY [--pictures FOLDER]');
   process.exit(2);
 }
 

@@ -53,7 +53,10 @@ function row(name, entry) {
 
 /** @param {Entry} reference */
 function table(reference) {
-  const lines = ['# Written by scripts/style-schema.mjs.', '# name\ttype\twords or range\tdefault\ttraits'];
+  const lines = [
+    '# Written by conformance/generate/style-schema.mjs.',
+    '# name\ttype\twords or range\tdefault\ttraits',
+  ];
   for (const group of Object.keys(reference).filter((name) => GROUPS.test(name))) {
     lines.push(`[${groupTitle(group)}]`);
     lines.push(...Object.entries(reference[group]).map(([name, entry]) => row(name, entry)));

@@ -1,5 +1,5 @@
 // Plants seeded mistakes in styles, and holds `isogloss check` to the verdicts and paths of MapLibre's validator.
-// Usage: node scripts/compare-check.mjs BINARY [COUNT] [SEED]
+// Usage: node conformance/compare/check.mjs BINARY [COUNT] [SEED]
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -10,9 +10,9 @@ import { seeded } from './lib/random.mjs';
 /** @typedef {{ style: any, note: string }} Trial */
 
 const [binary, count = '4000', seed = '1'] = process.argv.slice(2);
-if (!binary) throw new Error('usage: compare-check.mjs BINARY [COUNT] [SEED]');
+if (!binary) throw new Error('usage: node conformance/compare/check.mjs BINARY [COUNT] [SEED]');
 
-const STYLES = new URL('../../shared/styles/', import.meta.url);
+const STYLES = new URL('../../../shared/styles/', import.meta.url);
 const FILES_PER_RUN = 1000;
 /** In these objects the validator gives a key's name alone for its path. */
 const PATHLESS = /^(light|sky|terrain|projection|sources)\b/;
@@ -20,7 +20,7 @@ const PATHLESS = /^(light|sky|terrain|projection|sources)\b/;
 /** @param {URL} file */
 const readJson = (file) => JSON.parse(readFileSync(file, 'utf8'));
 const real = readdirSync(STYLES).filter((name) => name.endsWith('.json')).sort().map((name) => readJson(new URL(name, STYLES)));
-const everyKey = readJson(new URL('../dialects/src/gl/every-key.style.json', import.meta.url));
+const everyKey = readJson(new URL('../../dialects/src/gl/every-key.style.json', import.meta.url));
 
 const { below, pick } = seeded(Number(seed));
 

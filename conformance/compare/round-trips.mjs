@@ -1,6 +1,6 @@
 // Takes each sample style that has tiles to a sheet and back, without `--lossy`.
 //
-//   node scripts/compare-round-trips.mjs BINARY
+//   node conformance/compare/round-trips.mjs BINARY
 //
 // The sheet must be shorter than the indented JSON, and the result must pass MapLibre's validator. On a city's tile, at a
 // whole and a fractional zoom, the style, the sheet and the result must give the same rows.
@@ -12,7 +12,7 @@ import { validateStyleMin } from '@maplibre/maplibre-gl-style-spec';
 import { stylesWithTiles, tileId, tilesOf } from './lib/samples.mjs';
 
 const [binary] = process.argv.slice(2);
-if (!binary) throw new Error('usage: compare-round-trips.mjs BINARY');
+if (!binary) throw new Error('usage: node conformance/compare/round-trips.mjs BINARY');
 const folder = mkdtempSync(join(tmpdir(), 'isogloss-round-trip-'));
 process.on('exit', () => rmSync(folder, { recursive: true }));
 const [sheet, result] = [join(folder, 'style.xgis'), join(folder, 'style.json')];

@@ -1,7 +1,7 @@
 // Converts the generated cases of each dialect to every dialect, and has the target's own engine answer them.
 // Prints the share of inputs that fall under a promise, and fails on a broken promise or too small a share.
 //
-//     node scripts/compare-conversions.mjs BINARY
+//     node conformance/compare/conversions.mjs BINARY
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 
@@ -9,10 +9,10 @@ const DIALECTS = ['maplibre', 'mapbox', 'harp', 'curve', 'utility'];
 const LEAST_SHARE = 0.75;
 
 /** @param {string} path From the project's root. */
-const located = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
+const located = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 
 const [binary] = process.argv.slice(2);
-if (!binary) throw new Error('usage: compare-conversions.mjs BINARY');
+if (!binary) throw new Error('usage: node conformance/compare/conversions.mjs BINARY');
 
 /**
  * @param {string[]} args

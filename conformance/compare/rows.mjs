@@ -1,6 +1,6 @@
 // Checks that `isogloss apply` prints the rows that its dialect's package gives, for every sample style with tiles.
 //
-//   node scripts/compare-rows.mjs BINARY [--full] [--style NAME]
+//   node conformance/compare/rows.mjs BINARY [--full] [--style NAME]
 //
 // By default each style runs on three of its tiles, at a whole or a fractional zoom.
 // `--full` takes every tile at five zooms.
@@ -88,7 +88,7 @@ const { values: options, positionals } = parseArgs({
 });
 const styles = stylesWithTiles().filter(({ name }) => name === (options.style ?? name));
 if (positionals.length !== 1 || styles.length === 0) {
-  console.error('usage: node scripts/compare-rows.mjs BINARY [--full] [--style NAME]');
+  console.error('usage: node conformance/compare/rows.mjs BINARY [--full] [--style NAME]');
   process.exit(2);
 }
 

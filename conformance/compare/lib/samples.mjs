@@ -2,7 +2,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 
-const SHARED = process.env.ISOGLOSS_SHARED ?? resolve(import.meta.dirname, '../../../shared');
+const SHARED = process.env.ISOGLOSS_SHARED ?? resolve(import.meta.dirname, '../../../../shared');
 
 /** The schema of the tiles that go with a style, by the start of its name; null if there are none. */
 const SCHEMAS = {

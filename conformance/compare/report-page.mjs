@@ -1,4 +1,4 @@
-// Tests the HTML report in Chromium: node conformance/scripts/test-page.mjs ISOGLOSS_BINARY
+// Tests the HTML report in Chromium: node conformance/compare/report-page.mjs ISOGLOSS_BINARY
 // The browser is $CHROMIUM, or /usr/bin/chromium.
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
@@ -71,7 +71,7 @@ async function testPage(page, address) {
   assert.deepEqual(events, [address], 'the page loads nothing else and logs nothing');
 }
 
-assert.ok(process.argv[2], 'usage: test-page.mjs ISOGLOSS_BINARY');
+assert.ok(process.argv[2], 'usage: node conformance/compare/report-page.mjs ISOGLOSS_BINARY');
 const browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? '/usr/bin/chromium' });
 const folder = mkdtempSync(join(tmpdir(), 'isogloss-page-'));
 try {

@@ -21,7 +21,7 @@ export const groupTitle = (group) => group.replace('$', '').replace('_', ' ').re
  */
 export function readFromPackage(file) {
   const folder = require.resolve.paths(file)?.find((folder) => existsSync(join(folder, file)));
-  if (!folder) throw new Error(`${file} is missing: run \`npm ci\``);
+  if (!folder) throw new Error(`${file} is missing: run \`npm ci\` in conformance/`);
   return JSON.parse(readFileSync(join(folder, file), 'utf8'));
 }
 
@@ -36,11 +36,11 @@ export const mapboxReference = () => require('@mapbox/mapbox-gl-style-spec').lat
  * @param {string} text
  */
 export function writeOrCheck(path, text) {
-  const file = new URL(`../../${path}`, import.meta.url);
+  const file = new URL(`../../../${path}`, import.meta.url);
   if (!process.argv.includes('--check')) {
     writeFileSync(file, text);
   } else if (readFileSync(file, 'utf8') !== text) {
-    console.error(`${path} differs from its sources: run \`node scripts/${basename(process.argv[1])}\``);
+    console.error(`${path} differs from its sources: run \`node conformance/generate/${basename(process.argv[1])}\``);
     process.exitCode = 1;
   }
 }

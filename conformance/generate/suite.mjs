@@ -1,6 +1,6 @@
 // Writes the suite's generated files in conformance/cases/, asking the reference engines for the expected values.
 //
-//   node conformance/scripts/suite.mjs [--check]
+//   node conformance/generate/suite.mjs [--check]
 //
 // `--check` writes nothing, and fails if a file is not what would be written. isogloss itself is never run.
 import { execFileSync } from 'node:child_process';
@@ -85,7 +85,7 @@ for (const [name, drafts] of Object.entries(files)) {
   if (!options.check) {
     writeFileSync(path, text);
   } else if (readFileSync(path, 'utf8') !== text) {
-    console.error(`${path} is out of date: run node conformance/scripts/suite.mjs`);
+    console.error(`${path} is out of date: run node conformance/generate/suite.mjs`);
     process.exitCode = 1;
   }
 }

@@ -6,7 +6,7 @@ import { GROUPS, groupTitle, mapboxReference, maplibreReference, writeOrCheck } 
 /** @typedef {Record<string, any>} Entry */
 /** @typedef {Map<string, Record<string, string>>} Rows What each SDK has, by the first four cells of a row. */
 
-const DOCUMENTS = new URL('../../shared/reference/', import.meta.url);
+const DOCUMENTS = new URL('../../../shared/reference/', import.meta.url);
 const SDKS = ['maplibre-js', 'android', 'ios', 'macos', 'mapbox', 'geotools', 'openlayers'];
 const [LACKS, UNKNOWN, ALWAYS] = ['-', '?', '0'];
 
@@ -119,5 +119,8 @@ function cell(key, sdk) {
 
 const keys = [...new Set([documents, maplibre, mapbox].flatMap((rows) => [...rows.keys()]))].sort();
 const lines = keys.map((key) => [key, ...SDKS.map((sdk) => cell(key, sdk))].join('\t'));
-const heading = ['# Written by scripts/sdk-support.mjs.', ['# kind', 'variety', 'name', 'detail', ...SDKS].join('\t')];
+const heading = [
+  '# Written by conformance/generate/sdk-support.mjs.',
+  ['# kind', 'variety', 'name', 'detail', ...SDKS].join('\t'),
+];
 writeOrCheck('dialects/src/support/table.tsv', `${[...heading, ...lines].join('\n')}\n`);

@@ -1,6 +1,6 @@
 // Converts each sample sheet to a MapLibre style, and holds the result to MapLibre's package.
 //
-//   node scripts/compare-sheets.mjs BINARY
+//   node conformance/compare/sheets.mjs BINARY
 //
 // The style must pass the validator, and `--verify` must find no difference that the notes did not announce. Where
 // nothing is lost, MapLibre's own filters must select just the features that `isogloss apply` selects with the sheet.
@@ -16,7 +16,7 @@ const DRAWS = { fill: ['Polygon'], 'fill-extrusion': ['Polygon'], line: ['LineSt
 const LEAST_FAITHFUL = 0.5;
 
 if (process.argv.length !== 3) {
-  console.error('usage: node scripts/compare-sheets.mjs BINARY');
+  console.error('usage: node conformance/compare/sheets.mjs BINARY');
   process.exit(2);
 }
 

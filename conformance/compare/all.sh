@@ -1,0 +1,31 @@
+#!/usr/bin/env bash
+# Compares a binary with the outside suites in ../shared and with the reference engines.
+# Usage: conformance/compare/all.sh BINARY
+set -euo pipefail
+isogloss=$(realpath "$1")
+cd "$(dirname "$0")/../.."
+
+step() {
+  printf '\n-- [%ds] %s\n' "$SECONDS" "$*"
+  "$@"
+}
+
+# A skipped case does not fail a run, but here none may be skipped.
+passes_whole() {
+  local report status=0
+  report=$("$isogloss" conformance run "$@") || status=$?
+  echo "$report"
+  [ "$status" = 0 ] && grep -Eq '^isogloss +[1-9][0-9]* +0 +0 +0$' <<<"$report"
+}
+
+step passes_whole ../shared/suites/maplibre ../shared/cases
+step node conformance/generate/style-schema.mjs --check
+step node conformance/generate/sdk-support.mjs --check
+step node conformance/generate/suite.mjs --check
+for dialect in maplibre mapbox harp curve; do
+  step "$isogloss" conformance fuzz --dialect "$dialect" --count 4000 \
+    --engine "reference=node conformance/adapters/$dialect.mjs"
+done
+for script in rows check legacy harp sheets round-trips conversions maps report-page; do
+  step node "conformance/compare/$script.mjs" "$isogloss"
+done
