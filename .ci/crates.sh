@@ -1,0 +1,30 @@
+#!/usr/bin/env bash
+# Checks the Rust that `cargo test` does not build: each cargo feature on its own, and the crates outside the workspace
+# (fuzz targets, benchmarks, adapters).
+set -euo pipefail
+cd "$(dirname "$0")/.."
+# One target folder and the workspace's profile, so that dependencies are compiled once.
+export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$PWD/target} CARGO_PROFILE_DEV_DEBUG=false
+
+step() {
+  printf '\n-- [%ds] %s\n' "$SECONDS" "$*"
+  "$@"
+}
+
+# The library's features turn on those of the crates that it is made of.
+features=$(cargo metadata --no-deps --format-version 1 | node -p '
+  const library = JSON.parse(fs.readFileSync(0, "utf8")).packages.find(({ name }) => name === "isogloss");
+  Object.keys(library.features).filter((name) => name !== "default").join(" ")')
+for feature in '' $features; do
+  step cargo clippy --locked -p isogloss --no-default-features --features "$feature" -- -D warnings
+done
+step cargo clippy --locked --workspace --all-targets --all-features -- -D warnings
+
+# The fuzz targets keep no lock file, and start from the workspace's versions.
+cp Cargo.lock fuzz/
+cargo update --quiet --workspace --manifest-path fuzz/Cargo.toml
+for manifest in $(git grep -lFx '[workspace]' -- '*/Cargo.toml'); do
+  step cargo fmt --manifest-path "$manifest" --check
+  step cargo clippy --locked --manifest-path "$manifest" --all-targets --all-features -- -D warnings
+  step cargo build --locked --manifest-path "$manifest"
+done
