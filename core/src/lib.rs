@@ -1,6 +1,7 @@
 //! Values, types, the IR and the evaluator of isogloss. Nothing here knows a dialect.
 #![forbid(unsafe_code)]
 
+pub mod analysis;
 pub mod batch;
 pub mod color;
 mod context;

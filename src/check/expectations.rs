@@ -2,8 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use isogloss_core::analysis::keys::each_key_read;
+use isogloss_core::analysis::one_of::compared_by;
 use isogloss_core::ir::{Expr, Op};
-use isogloss_core::{Span, Type, Value};
+use isogloss_core::{Span, Type};
 
 use super::survey::type_of;
 
@@ -24,13 +26,8 @@ pub(super) struct Expectation {
 /// The expectation of each property that `expr` reads by a fixed name.
 pub(super) fn expectations(expr: &Expr) -> BTreeMap<String, Expectation> {
     let mut all = BTreeMap::<String, Expectation>::new();
-    expr.walk(&mut |node| {
-        if let (Op::Property | Op::HasProperty, Some(key)) =
-            (node.op(), node.args().first().and_then(Expr::as_str))
-        {
-            all.entry(key.into())
-                .or_insert_with(|| Expectation { span: node.span(), ..Expectation::default() });
-        }
+    each_key_read(expr, |key, _, node| {
+        all.entry(key.into()).or_insert_with(|| Expectation { span: node.span(), ..Expectation::default() });
     });
     expr.walk(&mut |node| {
         let mut expect = |value: &Expr, change: &dyn Fn(&mut Expectation)| {
@@ -46,12 +43,8 @@ pub(super) fn expectations(expr: &Expr) -> BTreeMap<String, Expectation> {
                 expect(a, &like(&mut [literal(b)].into_iter()));
                 expect(b, &like(&mut [literal(a)].into_iter()));
             }
-            (Op::Match(labels), [input, ..]) => {
-                expect(input, &like(&mut labels.iter().map(|(label, _)| type_of(&label.to_value()))));
-            }
-            (Op::Contains(_), [needle, haystack]) => {
-                let items = haystack.as_literal().and_then(Value::as_array).unwrap_or_default();
-                expect(needle, &like(&mut items.iter().map(type_of)));
+            _ if let Some((input, constants)) = compared_by(node) => {
+                expect(input, &like(&mut constants.iter().map(type_of)));
             }
             (Op::Assert(ty) | Op::Is(ty), [value, fallbacks @ ..]) => {
                 expect(value, &like(&mut [position(ty)].into_iter()));

@@ -6,6 +6,8 @@
 
 use std::cell::Cell;
 
+use isogloss_core::analysis::keys::each_key_read;
+use isogloss_core::analysis::one_of::compared_by;
 use isogloss_core::geometry::GeometryType;
 use isogloss_core::ir::{Expr, Op, Reads};
 use isogloss_core::style::{Layer, ZoomRule};
@@ -225,13 +227,8 @@ fn sole_subject(expr: &Expr) -> Option<Subject> {
         Reads::GEOMETRY_TYPE => Some(Subject::Geometry),
         Reads::PROPERTIES => {
             let (mut key, mut is_sole) = (None, true);
-            expr.walk(&mut |node| match (node.op(), node.args().first().and_then(Expr::as_str)) {
-                (Op::Property | Op::HasProperty, Some(name)) => {
-                    is_sole &= key.get_or_insert_with(|| name.to_owned()) == name;
-                }
-                (op, _) => is_sole &= op.signature().reads.is_empty(),
-            });
-            key.filter(|_| is_sole).map(Subject::Property)
+            let is_complete = each_key_read(expr, |name, _, _| is_sole &= *key.get_or_insert(name) == name);
+            key.filter(|_| is_sole && is_complete).map(|key| Subject::Property(key.into()))
         }
         _ => None,
     }
@@ -246,17 +243,16 @@ fn only_compares(expr: &Expr, constants: &mut Vec<Value<'static>>) -> bool {
             constants.extend(value.as_array().unwrap_or(std::slice::from_ref(value)).iter().cloned());
             true
         }
-        (Op::Match(labels), _) => {
-            constants.extend(labels.iter().map(|(label, _)| label.to_value().into_owned()));
-            true
+        (op, args) if let Some((input, values)) = compared_by(expr) => {
+            constants.extend(values.into_iter().map(Value::into_owned));
+            let operands = if matches!(op, Op::Match(_)) { args } else { std::slice::from_ref(input) };
+            return operands.iter().all(|operand| only_compares(operand, constants));
         }
         (Op::Step(stops), _) => {
             constants.extend(stops.iter().map(Value::Number));
             true
         }
-        (Op::Equal, [a, b]) => a.as_literal().is_some() || b.as_literal().is_some(),
         (Op::Compare(_) | Op::CompareCoerced(..), [a, b]) => a.as_number().or(b.as_number()).is_some(),
-        (Op::Contains(_), [_, haystack]) => haystack.as_literal().and_then(Value::as_array).is_some(),
         (Op::Is(ty) | Op::Assert(ty), _) => is_scalar(ty),
         (Op::Not | Op::All | Op::Any | Op::Case | Op::Coalesce | Op::Attempt | Op::Truthy, _) => true,
         (op, _) => matches!(op, Op::ToNumber | Op::Numeric(_)),

@@ -1,7 +1,7 @@
 //! When two results count as the same.
 
+use isogloss_core::analysis::keys::each_key_read;
 use isogloss_core::color::ColorSyntax;
-use isogloss_core::ir::Op;
 use isogloss_core::{Color, Context, EvalError, OwnedFeature, Value};
 use serde_json::Value as Json;
 
@@ -74,11 +74,8 @@ pub(super) fn outcome_json(outcome: &Result<Value<'_>, EvalError>) -> Json {
 pub fn is_told_apart(a: &Expression, b: &Expression) -> bool {
     let (mut keys, mut probes) =
         (Vec::new(), vec![2.5.into(), (-2.5).into(), "a\u{1f5fa}".into(), "".into()]);
-    a.ir().walk(&mut |node| match (node.op(), node.args()) {
-        (Op::Property | Op::HasProperty, [key]) => keys.extend(key.as_str().map(String::from)),
-        (Op::Literal(value), _) if probes.len() < 32 => probes.push(value.clone()),
-        _ => {}
-    });
+    each_key_read(a.ir(), |key, _, _| keys.push(key.to_owned()));
+    a.ir().walk(&mut |node| probes.extend(node.as_literal().filter(|_| probes.len() < 32).cloned()));
     let with_all =
         |value: &Value<'static>| keys.iter().fold(OwnedFeature::new(), |it, key| it.with(key, value.clone()));
     let contexts = [0.0, 5.5, 10.5, 15.5].map(Context::at_zoom);

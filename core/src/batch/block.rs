@@ -5,8 +5,9 @@ use std::sync::Arc;
 use smallvec::{SmallVec, smallvec};
 
 use super::groups::{Column, Groups};
-use super::plan::{Inputs, Plan, Use};
+use super::plan::{Inputs, Plan};
 use super::table::FeatureTable;
+use crate::analysis::keys::Use;
 use crate::feature::Feature;
 use crate::geometry::GeometryType;
 use crate::style::Specialized;

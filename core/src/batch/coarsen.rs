@@ -5,8 +5,9 @@
 
 use super::block::{Block, Outcome};
 use super::groups::{Column, Groups};
-use super::plan::{Node, Use};
+use super::plan::Node;
 use super::table::FeatureTable;
+use crate::analysis::keys::Use;
 use crate::feature::Feature;
 use crate::value::Value;
 

@@ -3,7 +3,7 @@
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::{SmallVec, smallvec};
 
-use super::plan::Use;
+use crate::analysis::keys::Use;
 
 /// Working room, which for the many small layers of a tile is on the stack.
 type Scratch<T> = SmallVec<[T; 256]>;

@@ -4,6 +4,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::keys::Keys;
+use crate::analysis::keys::{Use, each_key_read};
 use crate::feature::OwnedFeature;
 use crate::ir::{Expr, Op, Reads};
 use crate::style::{CompiledLayer, Specialized};
@@ -33,13 +34,6 @@ pub(super) struct Inputs {
     pub(super) geometry_type: bool,
     /// Whether it also reads what has no code, so that no two features can be taken to agree.
     pub(super) is_opaque: bool,
-}
-
-/// What is read of a key.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) enum Use {
-    Value,
-    Presence,
 }
 
 /// A part of a filter. Equal parts of different layers are one node.
@@ -219,15 +213,8 @@ impl Planner {
             geometry_type: expr.reads().contains(Reads::GEOMETRY_TYPE),
             is_opaque: !coded.contains(expr.reads() & Reads::FEATURE),
         };
-        expr.walk(&mut |node| match (node.op(), node.args().first().and_then(Expr::as_str)) {
-            (Op::Property, Some(key)) => {
-                inputs.keys.push((self.plan.keys.insert(key.as_bytes()), Use::Value))
-            }
-            (Op::HasProperty, Some(key)) => {
-                inputs.keys.push((self.plan.keys.insert(key.as_bytes()), Use::Presence))
-            }
-            (op, _) => inputs.is_opaque |= op.signature().reads.contains(Reads::PROPERTIES),
-        });
+        let mut add = |key: &str, usage| inputs.keys.push((self.plan.keys.insert(key.as_bytes()), usage));
+        inputs.is_opaque |= !each_key_read(expr, |key, usage, _| add(key, usage));
         inputs.normalize();
         self.plan.inputs.insert_full(inputs).0
     }

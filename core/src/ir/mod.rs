@@ -266,7 +266,7 @@ impl Expr {
     }
 
     /// Calls `visit` once with each distinct node, parents first.
-    pub fn walk(&self, visit: &mut dyn FnMut(&Expr)) {
+    pub fn walk<'e>(&'e self, visit: &mut dyn FnMut(&'e Expr)) {
         self.find(|node| {
             visit(node);
             false

@@ -5,6 +5,7 @@
 
 use indexmap::IndexMap;
 
+use crate::analysis::one_of::{OneOf, required_by};
 use crate::context::Context;
 use crate::feature::Feature;
 use crate::ir::{Expr, Label, Labels, Op};
@@ -35,17 +36,12 @@ struct Subject {
     possible: Vec<u64>,
 }
 
-/// A filter is true only if the subject has one of the labels.
-type Demand<'e> = (&'e Expr, Vec<Label>);
-
 impl Index {
     pub(super) fn new<'e>(filters: impl ExactSizeIterator<Item = Option<&'e Expr>>) -> Index {
         let layers = filters.len();
         let mut by_subject: IndexMap<&Expr, Vec<(usize, Vec<Label>)>> = IndexMap::new();
         for (layer, filter) in filters.enumerate() {
-            for (subject, labels) in
-                filter.map(|filter| filter.with_stack(|| demands(filter))).unwrap_or_default()
-            {
+            for (subject, labels) in filter.into_iter().flat_map(required_by).filter_map(indexable) {
                 let demanding = by_subject.entry(subject).or_default();
                 if demanding.last().is_none_or(|(last, _)| *last != layer) {
                     demanding.push((layer, labels));
@@ -106,40 +102,9 @@ impl Subject {
     }
 }
 
-fn demands(filter: &Expr) -> Vec<Demand<'_>> {
-    let demand = match (filter.op(), filter.args()) {
-        (Op::All, terms) => return terms.iter().flat_map(demands).collect(),
-        (Op::Any, terms) => {
-            terms.iter().map(|term| demands(term).into_iter().next()).reduce(either).flatten()
-        }
-        (Op::Equal, [subject, value]) => {
-            value.as_literal().and_then(Label::from_value).map(|label| (subject, vec![label]))
-        }
-        (Op::Contains(_), [subject, list]) => {
-            let items = list.as_literal().and_then(|list| list.as_array());
-            items.and_then(|items| {
-                Some((subject, items.iter().map(Label::from_value).collect::<Option<_>>()?))
-            })
-        }
-        (Op::Match(labels), [subject, outputs @ .., otherwise]) if is_false(otherwise) => {
-            let wanted = labels.iter().filter(|(_, output)| !is_false(&outputs[*output]));
-            Some((subject, wanted.map(|(label, _)| label.clone()).collect()))
-        }
-        _ => None,
-    };
-    let is_plain = |subject: &Expr| {
-        subject.as_property().is_some()
-            || matches!(subject.op(), Op::SourceLayer | Op::GeometryType | Op::SingleGeometryType)
-    };
-    demand.filter(|(subject, _)| is_plain(subject)).into_iter().collect()
-}
-
-fn either<'e>(a: Option<Demand<'e>>, b: Option<Demand<'e>>) -> Option<Demand<'e>> {
-    let ((subject, mut labels), (other, more)) = (a?, b?);
-    labels.extend(more);
-    (subject == other).then_some((subject, labels))
-}
-
-fn is_false(expr: &Expr) -> bool {
-    expr.as_literal().is_some_and(|value| value.as_bool() == Some(false))
+/// A requirement as labels, if its subject is cheap to read and needs no context.
+fn indexable((subject, constants): OneOf<'_>) -> Option<(&Expr, Vec<Label>)> {
+    let is_plain = subject.as_property().is_some()
+        || matches!(subject.op(), Op::SourceLayer | Op::GeometryType | Op::SingleGeometryType);
+    is_plain.then_some(subject).zip(constants.iter().map(Label::from_value).collect())
 }

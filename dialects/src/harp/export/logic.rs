@@ -1,7 +1,8 @@
 //! What one test of a feature tells about another.
 
 use isogloss_core::Value;
-use isogloss_core::ir::{Expr, Haystack, Op, Relation};
+use isogloss_core::analysis::one_of::required_by;
+use isogloss_core::ir::{Expr, Op, Relation};
 
 use crate::convert::build::not;
 
@@ -48,7 +49,7 @@ impl Reasoner {
         if let (Some(fact), Some(test)) = (Bound::of(fact), Bound::of(test)) {
             return fact.decide(&test);
         }
-        let (subject, values) = allowed_values(fact)?;
+        let (subject, values) = required_by(fact).into_iter().next()?;
         let mut verdicts = values.into_iter().map(|value| {
             let is_present = subject.as_property().filter(|_| !value.is_null());
             let given = self.afford(test).then(|| {
@@ -64,25 +65,6 @@ impl Reasoner {
         });
         let first = verdicts.next()??;
         verdicts.all(|verdict| verdict == Some(first)).then_some(first)
-    }
-}
-
-/// The expression that `test` holds to a few values, and those values.
-fn allowed_values(test: &Expr) -> Option<(&Expr, Vec<&Value<'static>>)> {
-    match (test.op(), test.args()) {
-        (Op::Equal, [subject, value]) | (Op::Equal, [value, subject]) if value.as_literal().is_some() => {
-            Some((subject, vec![value.as_literal()?]))
-        }
-        (Op::Contains(Haystack::Lenient), [subject, list]) => {
-            Some((subject, list.as_literal()?.as_array()?.iter().collect()))
-        }
-        (Op::Any, [first, rest @ ..]) => {
-            rest.iter().try_fold(allowed_values(first)?, |(subject, mut values), term| {
-                values.extend(allowed_values(term).filter(|(other, _)| *other == subject)?.1);
-                Some((subject, values))
-            })
-        }
-        _ => None,
     }
 }
 
