@@ -22,9 +22,9 @@ step cargo clippy --locked --workspace --all-targets --all-features -- -D warnin
 
 # The fuzz targets keep no lock file, and start from the workspace's versions.
 cp Cargo.lock fuzz/
-cargo update --quiet --workspace --manifest-path fuzz/Cargo.toml
-for manifest in $(git grep -lFx '[workspace]' -- '*/Cargo.toml'); do
+manifests=$(git grep -l '^\[workspace\]' -- '*/Cargo.toml')
+for manifest in $manifests; do
   step cargo fmt --manifest-path "$manifest" --check
-  step cargo clippy --locked --manifest-path "$manifest" --all-targets --all-features -- -D warnings
-  step cargo build --locked --manifest-path "$manifest"
+  step cargo clippy --manifest-path "$manifest" --all-targets --all-features -- -D warnings
+  step cargo build --manifest-path "$manifest"
 done
