@@ -1,4 +1,4 @@
-//! Laying a sheet out in the one usual way.
+//! Formatting a sheet.
 
 use isogloss_core::{Diagnostic, Diagnostics, Source, Span, stack};
 use isogloss_grammar::utility::{Item, Sheet, StatementKind, parse_sheet, print_sheet};
@@ -6,7 +6,7 @@ use isogloss_grammar::utility::{Item, Sheet, StatementKind, parse_sheet, print_s
 /// Moving a comment to the end of a line can change what fits on it, so the layout may take a few passes to settle.
 const MAX_PASSES: usize = 4;
 
-/// The sheet in the usual layout, with its comments. Formatting the result again changes nothing.
+/// The sheet in the standard layout, with its comments. Formatting the result again changes nothing.
 ///
 /// It fails if the sheet has a mistake of syntax. The result is read back, and refused unless it says the same.
 ///
@@ -16,15 +16,23 @@ const MAX_PASSES: usize = 4;
 /// # Ok::<(), isogloss::Diagnostics>(())
 /// ```
 pub fn format_sheet(source: &Source) -> Result<String, Diagnostics> {
+    format_with(source, print_sheet)
+}
+
+fn format_with(source: &Source, print: impl Fn(&Sheet) -> String) -> Result<String, Diagnostics> {
     stack::with_all_levels(|| {
         let original = parse(source)?;
-        let (said, mut text) = (content(&original), print_sheet(&original));
+        let mut text = print(&original);
+        let original = with_utilities_joined(original);
         for _ in 0..MAX_PASSES {
             let parsed = parse_sheet(&text, 0);
-            if !parsed.errors.is_empty() || content(&parsed.tree) != said {
+            if !parsed.errors.is_empty() {
                 break;
             }
-            let again = print_sheet(&parsed.tree);
+            let again = print(&parsed.tree);
+            if with_utilities_joined(parsed.tree) != original {
+                break;
+            }
             if again == text {
                 return Ok(text);
             }
@@ -51,10 +59,9 @@ fn parse(source: &Source) -> Result<Sheet, Diagnostics> {
     Err(diagnostics.collect())
 }
 
-/// All that a sheet says: its whole tree without places or breaks between utilities, and its comments.
-fn content(sheet: &Sheet) -> (String, Vec<String>) {
-    let mut statements = sheet.statements.clone();
-    for statement in &mut statements {
+/// Joins neighbouring lines of utilities and drops empty ones, since the printer decides where they break.
+fn with_utilities_joined(mut sheet: Sheet) -> Sheet {
+    for statement in &mut sheet.statements {
         if let StatementKind::Block(block) = &mut statement.kind {
             block.items.retain(|item| !matches!(item, Item::Utilities(utilities) if utilities.is_empty()));
             block.items.dedup_by(|next, kept| match (kept, next) {
@@ -66,11 +73,7 @@ fn content(sheet: &Sheet) -> (String, Vec<String>) {
             });
         }
     }
-    let tree = format!("{statements:?}");
-    let without_places = tree
-        .split("Span { start: ")
-        .map(|rest| rest.trim_start_matches(|c: char| c.is_ascii_digit() || ", end:".contains(c)));
-    (without_places.collect(), sheet.comments.iter().map(|comment| comment.text.trim_end().into()).collect())
+    sheet
 }
 
 #[cfg(test)]
@@ -132,11 +135,28 @@ mod tests {
     }
 
     #[test]
-    fn content_tells_apart_all_but_layout() {
-        let content_of = |text: &str| content(&parse_sheet(text, 0).tree);
-        assert_eq!(content_of("let a=(1+2) // b"), content_of("let a = 1 + 2\n// b"));
-        for other in ["let a = 1 + 3 // b", "let a = 1 - 2 // b", "let a = 1 + 2", "let a = 1 + 2 // c"] {
-            assert_ne!(content_of("let a = 1 + 2 // b"), content_of(other));
+    fn a_printer_that_changes_the_sheet_is_caught() {
+        let sheet = r#"let a=(1+2)*3 // b
+            layer c { name: "Span { start: 1, end: 2 }" | big:size-[.d]km }"#;
+        let faulty = |from: &str, to: &str| {
+            format_with(&Source::new("sheet", sheet), |tree| print_sheet(tree).replace(from, to))
+        };
+        assert!(faulty("let a", "let   a").is_ok());
+        for (from, to) in [
+            ("(1 + 2)", "1 + 2"),
+            ("1 + 2", "1 - 2"),
+            ("let a", "let z"),
+            ("// b", ""),
+            ("// b", "// z"),
+            ("start: 1", "start: 7"),
+            ("big:", ""),
+            ("size", "width"),
+            (".d", ".z"),
+            ("km", "px"),
+            ("layer c {", "layer c {{"),
+        ] {
+            let refusal = faulty(from, to).expect_err(from);
+            assert!(refusal.to_string().contains("fault of the formatter"), "{refusal}");
         }
     }
 }

@@ -1,4 +1,6 @@
-//! The syntax tree. It keeps all that a sheet says, so that printing it loses only layout and idle brackets.
+//! The syntax tree. It keeps all that a sheet says, so that printing it loses only layout and needless brackets.
+//!
+//! Trees are equal if they say the same, wherever they stand in their texts.
 
 /// A range of bytes. A tree that was not parsed leaves it empty.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -17,11 +19,11 @@ impl Span {
 }
 
 /// A name, key or title, without any quotes that it was written in.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default)]
 pub struct Name {
     /// Its text.
     pub text: String,
-    /// Its place.
+    /// Where it stands in the text.
     pub span: Span,
 }
 
@@ -32,11 +34,11 @@ impl<T: Into<String>> From<T> for Name {
 }
 
 /// An expression.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Expr {
     /// What it is.
     pub kind: ExprKind,
-    /// Its place.
+    /// Where it stands in the text.
     pub span: Span,
 }
 
@@ -176,7 +178,7 @@ impl Operator {
 }
 
 /// `capital:size-[.rank * 2]km`
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Utility {
     /// The names before colons.
     pub modifiers: Vec<Name>,
@@ -184,7 +186,7 @@ pub struct Utility {
     pub name: Name,
     /// What follows the word.
     pub argument: Argument,
-    /// Its place.
+    /// Where it stands in the text.
     pub span: Span,
 }
 
@@ -286,11 +288,11 @@ pub struct Function {
 }
 
 /// A part of a sheet.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Statement {
     /// What it is.
     pub kind: StatementKind,
-    /// Its place.
+    /// Where it stands in the text.
     pub span: Span,
 }
 
@@ -316,11 +318,11 @@ pub enum StatementKind {
 }
 
 /// A comment.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Comment {
     /// Its text, with the marks that delimit it.
     pub text: String,
-    /// Its place.
+    /// Where it stands in the text.
     pub span: Span,
     /// Whether something stands before it on its line.
     pub is_trailing: bool,
@@ -335,4 +337,27 @@ pub struct Sheet {
     pub statements: Vec<Statement>,
     /// Its comments in their order. Their spans say where they belong.
     pub comments: Vec<Comment>,
+}
+
+/// Implements equality by the listed fields. With `span` they must be all, so that a new one cannot be forgotten.
+macro_rules! equal_but_for_span {
+    ($node:ident: $($field:ident),+) => {
+        impl PartialEq for $node {
+            fn eq(&self, other: &$node) -> bool {
+                let $node { $($field,)+ span: _ } = self;
+                $(*$field == other.$field)&&+
+            }
+        }
+    };
+}
+
+equal_but_for_span!(Name: text);
+equal_but_for_span!(Expr: kind);
+equal_but_for_span!(Utility: modifiers, name, argument);
+equal_but_for_span!(Statement: kind);
+
+impl PartialEq for Comment {
+    fn eq(&self, other: &Comment) -> bool {
+        self.text.trim_end() == other.text.trim_end()
+    }
 }
