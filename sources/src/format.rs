@@ -1,4 +1,4 @@
-//! Telling formats by their first bytes, and saying what those are that we do not read.
+//! Detecting a format from its first bytes, and naming the formats that we do not read.
 
 use std::io::Read;
 use std::path::Path;

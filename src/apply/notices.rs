@@ -1,4 +1,4 @@
-//! What a run tells the user on the way.
+//! Warnings and errors that do not stop a run.
 
 use std::collections::HashSet;
 

@@ -13,18 +13,18 @@ const WAITING_MESSAGES: usize = 192;
 /// Messages are handed over this many at a time, since waking the consumer takes a core from a worker.
 const BATCH: usize = 16;
 
-/// Jobs in hand for each thread, so that one slow job does not leave the other threads idle.
+/// How many jobs may be unconsumed for each thread, so that one slow job does not leave the other threads idle.
 const JOBS_PER_THREAD: usize = 3;
 
 /// More threads than this only cost memory.
 const MAX_THREADS: usize = 256;
 
-/// As many threads as are `wanted`, or else one for each core.
+/// The number of threads to use: `wanted`, or by default one for each core.
 pub(crate) fn threads(wanted: Option<NonZeroUsize>) -> usize {
     wanted.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get).min(MAX_THREADS)
 }
 
-/// Takes a message of a job. After an error the job should stop.
+/// What a job sends its messages to. After an error the job should stop.
 pub(crate) type Emit<'e, M> = dyn FnMut(M) -> io::Result<()> + 'e;
 
 /// Does `work` on each job, and gives `consume` what it emits as if the jobs had run one after another.
@@ -40,17 +40,17 @@ pub(crate) fn run<J, M: Send>(
     }
     let window = threads.saturating_mul(JOBS_PER_THREAD);
     let waiting = WAITING_MESSAGES.div_ceil(window);
-    let crew = Crew { jobs: Mutex::new(jobs.fuse()), work, batch: waiting.min(BATCH), waiting };
+    let pool = Pool { jobs: Mutex::new(jobs.fuse()), work, batch: waiting.min(BATCH), waiting };
     thread::scope(|scope| {
-        // Made in here, so that the workers see it close however this returns.
+        // Made inside the scope, so that it is dropped, and the workers stop, before the scope waits for them.
         let (queue, outputs) = sync_channel(window - 1);
-        crew.hire(scope, queue, threads)?;
+        pool.start_workers(scope, queue, threads)?;
         outputs.into_iter().flatten().flatten().try_for_each(consume)
     })
 }
 
-/// What the workers share. Each draws its own jobs, so that a tile is read on the core that evaluates it.
-struct Crew<I, W> {
+/// What the workers share. Each fetches its own jobs, so that a tile is read on the core that evaluates it.
+struct Pool<I, W> {
     jobs: Mutex<Fuse<I>>,
     work: W,
     batch: usize,
@@ -58,12 +58,12 @@ struct Crew<I, W> {
     waiting: usize,
 }
 
-/// Takes each job's end of its messages, in the jobs' order.
+/// Carries one channel of messages for each job to the consumer, in the jobs' order.
 type Queue<M> = SyncSender<Receiver<Vec<M>>>;
 
-impl<I: Iterator + Send, W: Sync> Crew<I, W> {
+impl<I: Iterator + Send, W: Sync> Pool<I, W> {
     /// Starts up to `count` workers, each once the one before it has found a job.
-    fn hire<'s, M: Send + 's>(
+    fn start_workers<'s, M: Send + 's>(
         &'s self,
         scope: &'s Scope<'s, '_>,
         queue: Queue<M>,
@@ -74,12 +74,12 @@ impl<I: Iterator + Send, W: Sync> Crew<I, W> {
     {
         let serve = move || {
             let mut others = count - 1;
-            while let Some((job, batches)) = self.draw(&queue) {
+            while let Some((job, batches)) = self.next_job(&queue) {
                 if others > 0 {
                     // If the system has no more threads to give, those that run do the work.
-                    _ = self.hire(scope, queue.clone(), std::mem::take(&mut others));
+                    _ = self.start_workers(scope, queue.clone(), std::mem::take(&mut others));
                 }
-                // The only error is that the consumer has stopped, and it knows why.
+                // This fails only when the consumer has stopped, and the consumer reports its own error.
                 if self.perform(job, &batches).is_err() {
                     break;
                 }
@@ -88,7 +88,7 @@ impl<I: Iterator + Send, W: Sync> Crew<I, W> {
         thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, serve).map(drop)
     }
 
-    fn draw<M>(&self, queue: &Queue<M>) -> Option<(I::Item, SyncSender<Vec<M>>)> {
+    fn next_job<M>(&self, queue: &Queue<M>) -> Option<(I::Item, SyncSender<Vec<M>>)> {
         let (batches, output) = sync_channel(self.waiting / self.batch);
         let mut jobs = self.jobs.lock().ok()?;
         queue.send(output).ok()?;
@@ -109,7 +109,7 @@ impl<I: Iterator + Send, W: Sync> Crew<I, W> {
     }
 }
 
-/// As much as a main thread has, so that an expression's depth is no more of a problem on one thread than another.
+/// The size of a main thread's stack, so that a deep expression behaves the same with any number of threads.
 const STACK_BYTES: usize = 8 << 20;
 
 #[cfg(test)]

@@ -11,8 +11,8 @@ use isogloss_core::{Feature, push_json_string};
 const PIECE_BYTES: usize = 128 << 10;
 const PIECE_CAPACITY: usize = PIECE_BYTES + PIECE_BYTES / 16;
 
-/// Pieces that have been written out. Freed on another thread than made them, their pages would go back to the system
-/// and be faulted in again, at a third of the run's time.
+/// Buffers that have been written out and can be used again. Freeing them on the writing thread would return their
+/// pages to the system, and faulting those in again takes a third of a run's time.
 #[derive(Default)]
 pub(super) struct Spares(Mutex<Vec<String>>);
 
@@ -34,7 +34,7 @@ impl Spares {
 /// Rows that have not been handed on yet.
 pub(super) struct Rows<'s> {
     text: String,
-    /// The name that they give their input.
+    /// The value of their `input` key, if the run has several inputs.
     input: Option<String>,
     spares: &'s Spares,
 }
@@ -81,7 +81,7 @@ impl<'s> Rows<'s> {
 
 /// The text of a selection's rows, with each shared value written once.
 struct Template<'a> {
-    /// Up to the index.
+    /// The start of a row, up to the feature's index.
     opening: String,
     parts: Vec<Part<'a>>,
     closing: String,

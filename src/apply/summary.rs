@@ -29,7 +29,7 @@ pub struct LayerSummary {
     pub matches: u64,
     /// How often its filter failed, and so was false, or a value failed, and so fell back to its default.
     pub errors: u64,
-    /// The first of them, with the name of the property that failed, or `filter`.
+    /// The first such failure, with the name of the property that failed, or `filter`.
     pub first_error: Option<(String, EvalError)>,
 }
 

@@ -127,7 +127,7 @@ impl Outline {
 
 /// Where a point lies relative to one polygon that it is not outside of.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Place {
+enum Containment {
     Boundary,
     Inside,
 }
@@ -136,7 +136,7 @@ enum Place {
 pub(super) struct Locator<'a> {
     outline: &'a Outline,
     /// Kept from one point to the next, to save allocating it.
-    hits: Vec<(usize, Place)>,
+    hits: Vec<(usize, Containment)>,
 }
 
 impl<'a> Locator<'a> {
@@ -145,19 +145,23 @@ impl<'a> Locator<'a> {
     }
 
     /// The polygons that hold the point, in ascending order.
-    fn locate(&mut self, point: Point) -> impl Iterator<Item = (usize, Place)> {
+    fn locate(&mut self, point: Point) -> impl Iterator<Item = (usize, Containment)> {
         self.hits.clear();
         self.outline.any_near(&Bounds { min: point, max: [f64::INFINITY, point[1]] }, |side| {
             match side.polygon {
-                Some(polygon) if side.edge.touches(point) => self.hits.push((polygon, Place::Boundary)),
-                Some(polygon) if side.edge.passes_east_of(point) => self.hits.push((polygon, Place::Inside)),
+                Some(polygon) if side.edge.touches(point) => self.hits.push((polygon, Containment::Boundary)),
+                Some(polygon) if side.edge.passes_east_of(point) => {
+                    self.hits.push((polygon, Containment::Inside))
+                }
                 _ => {}
             }
             false
         });
         self.hits.sort_unstable();
         let by_polygon = self.hits.chunk_by(|a, b| a.0 == b.0);
-        by_polygon.filter(|hits| hits[0].1 == Place::Boundary || hits.len() % 2 == 1).map(|hits| hits[0])
+        by_polygon
+            .filter(|hits| hits[0].1 == Containment::Boundary || hits.len() % 2 == 1)
+            .map(|hits| hits[0])
     }
 
     /// Whether the point is inside a polygon or on its boundary.
@@ -176,6 +180,8 @@ impl<'a> Locator<'a> {
 
     /// The polygons that have the point strictly inside, in ascending order.
     pub(super) fn around(&mut self, point: Point) -> impl Iterator<Item = usize> {
-        self.locate(point).filter(|&(_, place)| place == Place::Inside).map(|(polygon, _)| polygon)
+        self.locate(point)
+            .filter(|&(_, containment)| containment == Containment::Inside)
+            .map(|(polygon, _)| polygon)
     }
 }

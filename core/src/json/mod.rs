@@ -1,4 +1,4 @@
-//! JSON with the place of every value, as people write it: comments and trailing commas are allowed.
+//! A JSON parser that keeps the span of every value, and allows comments and trailing commas.
 
 mod list;
 mod outline;
@@ -14,7 +14,7 @@ use crate::diagnostic::Diagnostic;
 use crate::source::{Source, Span};
 use crate::value::Value;
 
-/// A JSON value and its place. Text borrows from the source.
+/// A JSON value and its span. Text borrows from the source.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Json<'a> {
     /// The bytes of the value.
@@ -129,7 +129,7 @@ impl<'a> Json<'a> {
         }
     }
 
-    /// The same data without places. Whole numbers become integers.
+    /// The same data without spans. Whole numbers become integers.
     pub fn to_serde(&self) -> serde_json::Value {
         match &self.kind {
             JsonKind::Null => serde_json::Value::Null,

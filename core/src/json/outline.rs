@@ -24,7 +24,7 @@ impl Outline {
                 .collect(),
             _ => Vec::new(),
         };
-        // A repeated key keeps its first position but its last place.
+        // A repeated key is listed where it first appears but has its last span, so spans may be out of order.
         children.sort_by_key(|(_, span, _)| *span);
         Outline(children)
     }

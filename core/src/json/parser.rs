@@ -33,7 +33,7 @@ struct Parser<'a, 'w> {
     /// The children of all open arrays and objects, so that each is allocated once, at its final size.
     items: Vec<Json<'a>>,
     members: Vec<Member<'a>>,
-    /// Nothing in it is ever dropped, so what goes there must own no memory.
+    /// The arena runs no destructors, so only values that own no memory may go into it.
     arena: Option<&'a Bump>,
     warnings: &'w mut Vec<Diagnostic>,
 }
@@ -185,7 +185,7 @@ impl<'a> Parser<'a, '_> {
                 return Err(self.unexpected("`:` after the key"));
             }
             self.at += 1;
-            // A key is compared with the others only if one of them has a like length and last byte.
+            // A key is compared with the others only if one of them has a similar length and last byte.
             let mark = 1 << ((key.len() * 5 + usize::from(key.bytes().next_back().unwrap_or(0))) % 64);
             if marks & mark != 0 && !may_repeat {
                 let earlier = &self.members[first..];
@@ -258,7 +258,7 @@ impl<'a> Parser<'a, '_> {
         serde_json::from_str(quoted).or_else(|_| self.with_lone_surrogates(quoted, self.span(open, self.at)))
     }
 
-    /// JSON allows half of a surrogate pair, which Rust's text cannot hold.
+    /// JSON allows half of a surrogate pair, which a Rust string cannot hold.
     fn with_lone_surrogates(&mut self, quoted: &str, span: Span) -> Parsed<String> {
         let invalid = || {
             Diagnostic::error(span, "this string has an invalid escape or a raw control character")

@@ -1,4 +1,4 @@
-//! Quick ways through the commonest stretches of JSON: indentation, plain strings and short numbers.
+//! Fast paths for the commonest parts of JSON: indentation, plain strings and short numbers.
 
 pub(super) fn is_in_numbers(byte: u8) -> bool {
     matches!(byte, b'0'..=b'9' | b'-' | b'+' | b'.' | b'e' | b'E')

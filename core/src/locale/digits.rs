@@ -15,7 +15,7 @@ pub(super) struct Precision {
 impl Precision {
     pub const PLAIN: Self = Self { min: 0, max: 3 };
 
-    /// Overrides either bound. One that is not given yields to the other.
+    /// Overrides either bound. A bound that is not given is moved if it would cross the other.
     pub fn with(self, min: Option<f64>, max: Option<f64>) -> Result<Self, LocaleError> {
         let count = |n: f64| {
             let in_range = (0.0..=MOST_FRACTION_DIGITS).contains(&n);

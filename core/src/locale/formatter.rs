@@ -122,7 +122,7 @@ fn split_unit(name: &str) -> Result<(&str, Option<&str>), LocaleError> {
     }
 }
 
-/// A currency symbol. A space parts it from a digit, unless it has a sign on that side: `CHF 5`, but `US$5`.
+/// A currency symbol. A space separates it from the digits, unless a sign faces them: `CHF 5`, but `US$5`.
 struct Symbol {
     text: String,
     space_before: bool,
@@ -133,7 +133,7 @@ impl Symbol {
     fn new(locale: &str, code: &str, system: &str) -> Self {
         let text = NUMBERS.get(locale, code).unwrap_or(code);
         let is_sign = |c| common("sets", "signs").is_some_and(|signs| signs.contains(c));
-        // Chinese numerals are letters to Unicode.
+        // Unicode classes Chinese numerals as letters, not digits, so they get no space.
         let has_digits = system != "hanidec";
         Self {
             text: text.into(),

@@ -1,6 +1,6 @@
 //! Language tags, as ECMA-402 accepts them.
 //!
-//! ICU4X's parser draws the line elsewhere: it refuses `"default"` and `"english"`, which are well-formed and
+//! ICU4X's parser is stricter: it refuses `"default"` and `"english"`, which are well-formed and
 //! so must fall back to the default locale.
 
 use super::LocaleError;

@@ -1,4 +1,4 @@
-//! What stands in for the modules that need the cargo feature `locale`. It refuses, and never guesses.
+//! Stand-ins for the modules that need the cargo feature `locale`. Each returns an error that names the feature.
 
 pub(super) mod collation {
     use std::cmp::Ordering;

@@ -1,4 +1,4 @@
-//! The functions whose last bit `libm` rounds otherwise than the reference engines do, on V8.
+//! Elementary functions with the results of V8, on which the reference engines run. `libm` differs in the last bit.
 //!
 //! That bit shows as soon as a result is printed, compared or rounded down. Both evaluate the polynomials that Sun
 //! published with fdlibm, whose coefficients these are, but they group the last few operations differently. So the
@@ -51,7 +51,7 @@ pub fn power(base: f64, exponent: f64) -> f64 {
     if base < 0.0 && exponent % 2.0 != 0.0 { -size } else { size }
 }
 
-/// By the series of the inverse hyperbolic tangent.
+/// The logarithm to base 2 with extra precision, by the series of the inverse hyperbolic tangent.
 fn wide_log2(x: f64) -> Wide {
     const THIRD: Wide = Wide { head: 1.0 / 3.0, tail: 1.850_371_707_708_594e-17 };
     let (factor, twos) = near_one(x);
@@ -128,7 +128,7 @@ pub(crate) fn cos(angle: f64) -> f64 {
     wave(angle, 1).unwrap_or_else(|| libm::cos(angle))
 }
 
-/// The sine, `ahead` quarter turns on.
+/// The sine of `angle` plus `ahead` quarter turns; `None` for a tiny or huge angle.
 fn wave(angle: f64, ahead: i32) -> Option<f64> {
     if !(1e-8..1e6).contains(&angle.abs()) {
         return None;

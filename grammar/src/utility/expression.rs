@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use pest::iterators::Pairs;
 use pest::pratt_parser::{Assoc, Op, PrattParser};
 
-use super::mistakes::{Place, SyntaxError};
+use super::mistakes::{Surrounding, SyntaxError};
 use super::parse::{Builder, Pair, Rule};
 use super::scan::MAX_NESTING;
 use super::tree::{Arm, Binding, Call, Expr, ExprKind, Name, Operator, Span};
@@ -129,7 +129,7 @@ impl<'t> Builder<'t> {
         if parts.len() == 1 {
             return parts.next().map_or(ExprKind::Invalid.into(), |primary| self.primary(primary));
         }
-        // A lone sign or member is free, so that the limit is on brackets for all but contrived texts.
+        // The first sign or `.member` does not count as a level, so that in practice the limit counts brackets.
         self.nested(parts.len() - 2, span, |builder| builder.affixed(parts))
     }
 
@@ -183,15 +183,15 @@ impl<'t> Builder<'t> {
 
     /// The one expression between two brackets.
     fn sole(&mut self, parts: impl Iterator<Item = Pair<'t>>) -> Expr {
-        self.each(parts, Rule::expr, Place::AfterExpression, Self::expr)
+        self.each(parts, Rule::expr, Surrounding::AfterExpression, Self::expr)
             .pop()
             .unwrap_or(ExprKind::Invalid.into())
     }
 
     pub(super) fn entries(&mut self, list: Pair<'t>) -> Vec<Expr> {
         let parts = list.into_inner();
-        let (count, mut entries) = (parts.len(), self.each(parts, Rule::expr, Place::List, Self::expr));
-        // The number of entries is in doubt, which this tells whoever would count them.
+        let (count, mut entries) = (parts.len(), self.each(parts, Rule::expr, Surrounding::List, Self::expr));
+        // After a syntax error the count of entries is unknown. An invalid entry prevents a second error about it.
         if let Some(last) = entries.len().checked_sub(1).filter(|last| last + 1 < count) {
             entries[last].kind = ExprKind::Invalid;
         }
@@ -210,7 +210,7 @@ impl<'t> Builder<'t> {
             match part.as_rule() {
                 Rule::word | Rule::string => key = self.name(&part),
                 Rule::expr => members.push((std::mem::take(&mut key), self.expr(part))),
-                _ => self.unexpected(&part, Place::Object),
+                _ => self.unexpected(&part, Surrounding::Object),
             }
         }
         ExprKind::Object(members)
@@ -219,7 +219,8 @@ impl<'t> Builder<'t> {
     fn matching(&mut self, pair: Pair<'t>) -> ExprKind {
         let (span, mut parts) = (self.span(&pair), pair.into_inner());
         let mut inputs = parts.next().map(|arguments| self.entries(arguments)).unwrap_or_default();
-        let arms = parts.next().map(|arms| self.each(arms.into_inner(), Rule::arm, Place::Arms, Self::arm));
+        let arms =
+            parts.next().map(|arms| self.each(arms.into_inner(), Rule::arm, Surrounding::Arms, Self::arm));
         if let (Some(input), true, Some(arms)) = (inputs.pop(), inputs.is_empty(), arms) {
             return ExprKind::Match(input.into(), arms);
         }
@@ -255,8 +256,10 @@ impl<'t> Builder<'t> {
                 Rule::local => bindings.push(self.binding(part)),
                 Rule::expr => body = Some(self.expr(part)),
                 Rule::missing => body = Some(self.missing(&part, "a result in braces")),
-                _ => self
-                    .unexpected(&part, if body.is_none() { Place::Bindings } else { Place::AfterExpression }),
+                _ => self.unexpected(
+                    &part,
+                    if body.is_none() { Surrounding::Bindings } else { Surrounding::AfterExpression },
+                ),
             }
         }
         body.map_or(ExprKind::Invalid, |body| ExprKind::Let(bindings, body.into()))

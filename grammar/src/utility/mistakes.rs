@@ -6,7 +6,7 @@ use super::tree::{BlockKind, Span};
 /// A mistake in the syntax.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SyntaxError {
-    /// Its place.
+    /// The bytes at fault.
     pub span: Span,
     /// What is wrong.
     pub message: String,
@@ -16,9 +16,9 @@ pub struct SyntaxError {
     pub candidates: Vec<&'static str>,
 }
 
-/// Where something stands that does not belong there.
+/// What was being parsed when something unexpected was found.
 #[derive(Clone, Copy)]
-pub(super) enum Place {
+pub(super) enum Surrounding {
     Sheet,
     Block,
     Function,
@@ -65,53 +65,55 @@ impl SyntaxError {
         SyntaxError::new(span, message, None)
     }
 
-    /// `text`, which begins at `start`, has no meaning at its place.
-    pub(super) fn unexpected(place: Place, start: usize, text: &str) -> SyntaxError {
+    /// `text`, which begins at `start`, is not allowed in this surrounding.
+    pub(super) fn unexpected(surrounding: Surrounding, start: usize, text: &str) -> SyntaxError {
         let found = token(text);
         let keywords = BlockKind::ALL.map(BlockKind::keyword).into_iter().chain(["let", "fn", "import"]);
         let is_statement = keywords.clone().any(|keyword| keyword == found);
-        let (wanted, help) = match place {
-            Place::Sheet if is_statement => return SyntaxError::malformed(start, found),
-            Place::Sheet => (
+        let (wanted, help) = match surrounding {
+            Surrounding::Sheet if is_statement => return SyntaxError::malformed(start, found),
+            Surrounding::Sheet => (
                 "a statement",
                 "a sheet is made of blocks such as `source name { … }` and `layer name { … }`",
             ),
-            Place::Block if found.contains('-') => {
+            Surrounding::Block if found.contains('-') => {
                 ("`key: value` or `|`", "a line of utilities starts with `|`")
             }
-            Place::Block => (
+            Surrounding::Block => (
                 "`key: value` or `|`",
                 "a block holds settings such as `source: roads`, and lines of utilities after `|`",
             ),
-            Place::Function => (
+            Surrounding::Function => (
                 "the end of the function",
                 "a function has `let` lines, then one `return`; choose with `? :`",
             ),
-            Place::Keyframes => ("a frame", "a frame reads `50%: opacity-30`, `from: …` or `to: …`"),
-            Place::Arms => ("an arm", "an arm reads `\"park\" -> green-200`, and `_` takes all other values"),
-            Place::List => ("`,` or an operator", "put a comma between two values"),
-            Place::Object => ("`key: value` or `,`", "an object reads `{a: 1, \"b c\": 2}`"),
-            Place::Bindings => ("`name = value`", "write `let(a = 1, b = 2) { a + b }`"),
-            Place::AfterExpression => {
+            Surrounding::Keyframes => ("a frame", "a frame reads `50%: opacity-30`, `from: …` or `to: …`"),
+            Surrounding::Arms => {
+                ("an arm", "an arm reads `\"park\" -> green-200`, and `_` takes all other values")
+            }
+            Surrounding::List => ("`,` or an operator", "put a comma between two values"),
+            Surrounding::Object => ("`key: value` or `,`", "an object reads `{a: 1, \"b c\": 2}`"),
+            Surrounding::Bindings => ("`name = value`", "write `let(a = 1, b = 2) { a + b }`"),
+            Surrounding::AfterExpression => {
                 ("an operator", "join two values with an operator, or texts with `concat(a, b)`")
             }
-            Place::Utilities => (
+            Surrounding::Utilities => (
                 "a utility",
                 "utilities read `fill-red-500`, `size-[.rank * 2]` or `fill match(.kind) { … }`",
             ),
         };
         let help = match found {
-            ":" if !matches!(place, Place::Block) => {
+            ":" if !matches!(surrounding, Surrounding::Block) => {
                 "a `:` needs a `?` before it; a key with a colon is read by `get(\"name:en\")`"
             }
-            "[" | "(" if matches!(place, Place::Block | Place::Utilities) => {
+            "[" | "(" if matches!(surrounding, Surrounding::Block | Surrounding::Utilities) => {
                 "an expression follows its utility in brackets, after a hyphen: `size-[.rank * 2]`"
             }
             _ => habit(text).unwrap_or(help),
         };
         let span = Span { start, end: start + found.len() };
         let mut error = SyntaxError::new(span, format!("expected {wanted}, but found `{found}`"), Some(help));
-        if matches!(place, Place::Sheet) {
+        if matches!(surrounding, Surrounding::Sheet) {
             error.candidates = keywords.collect();
         }
         error

@@ -4,7 +4,7 @@ use pest::Parser;
 
 use self::generated::Grammar;
 pub(super) use self::generated::Rule;
-use super::mistakes::{Place, SyntaxError};
+use super::mistakes::{Surrounding, SyntaxError};
 use super::scan::scan;
 use super::text::unquoted;
 use super::tree::{Comment, Expr, ExprKind, Name, Sheet, Span, Utility};
@@ -30,7 +30,7 @@ pub struct Parsed<T> {
 pub fn parse_expression(text: &str, offset: usize) -> Parsed<Expr> {
     parse(text, offset, Rule::lone_expression, |builder, pairs, _| {
         builder
-            .each(pairs, Rule::expr, Place::AfterExpression, Builder::expr)
+            .each(pairs, Rule::expr, Surrounding::AfterExpression, Builder::expr)
             .pop()
             .unwrap_or(ExprKind::Invalid.into())
     })
@@ -39,7 +39,7 @@ pub fn parse_expression(text: &str, offset: usize) -> Parsed<Expr> {
 /// Parses a line of utilities. Spans count from `offset`.
 pub fn parse_utilities(text: &str, offset: usize) -> Parsed<Vec<Utility>> {
     parse(text, offset, Rule::lone_utilities, |builder, pairs, _| {
-        builder.each(pairs, Rule::utility, Place::Utilities, Builder::utility)
+        builder.each(pairs, Rule::utility, Surrounding::Utilities, Builder::utility)
     })
 }
 
@@ -88,7 +88,7 @@ pub(super) struct Builder<'t> {
     offset: usize,
     errors: Vec<SyntaxError>,
     pub(super) depth: usize,
-    /// The end of the last mistake. Another that begins right there is only its echo.
+    /// The end of the last mistake. One that begins right there follows from it, and is not reported.
     quiet_until: Option<usize>,
 }
 
@@ -109,7 +109,7 @@ impl<'t> Builder<'t> {
         &mut self,
         pairs: impl IntoIterator<Item = Pair<'t>>,
         wanted: Rule,
-        place: Place,
+        surrounding: Surrounding,
         build: fn(&mut Self, Pair<'t>) -> T,
     ) -> Vec<T> {
         let mut built = Vec::new();
@@ -117,7 +117,7 @@ impl<'t> Builder<'t> {
             if pair.as_rule() == wanted {
                 built.push(build(self, pair))
             } else {
-                self.unexpected(&pair, place)
+                self.unexpected(&pair, surrounding)
             }
         }
         built
@@ -127,10 +127,10 @@ impl<'t> Builder<'t> {
         self.errors.push(error);
     }
 
-    pub(super) fn unexpected(&mut self, pair: &Pair<'t>, place: Place) {
+    pub(super) fn unexpected(&mut self, pair: &Pair<'t>, surrounding: Surrounding) {
         let start = pair.as_span().start();
         if !self.is_echo(start, pair.as_span().end()) {
-            self.report(SyntaxError::unexpected(place, self.offset + start, &self.code[start..]));
+            self.report(SyntaxError::unexpected(surrounding, self.offset + start, &self.code[start..]));
         }
     }
 

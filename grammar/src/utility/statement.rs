@@ -1,6 +1,6 @@
 //! Builds the statements of a sheet, and utilities.
 
-use super::mistakes::{Place, SyntaxError};
+use super::mistakes::{Surrounding, SyntaxError};
 use super::parse::{Builder, Pair, Rule};
 use super::tree::{
     Argument, Block, BlockKind, ExprKind, Function, Item, Name, Parameter, Statement, StatementKind, Utility,
@@ -31,7 +31,7 @@ impl<'t> Builder<'t> {
                 StatementKind::Version(format.text, version.text)
             }
             _ => {
-                self.unexpected(&pair, Place::Sheet);
+                self.unexpected(&pair, Surrounding::Sheet);
                 return None;
             }
         })
@@ -64,7 +64,7 @@ impl<'t> Builder<'t> {
                 Item::Element(self.name(&parts.next()?), parts.next().map(|text| self.name(&text).text))
             }
             (_, BlockKind::Keyframes) => {
-                self.unexpected(&pair, Place::Keyframes);
+                self.unexpected(&pair, Surrounding::Keyframes);
                 return None;
             }
             (Rule::utilities, _) => Item::Utilities(parts.map(|part| self.utility(part)).collect()),
@@ -75,7 +75,7 @@ impl<'t> Builder<'t> {
                 Item::Setting { key: self.name(&key), is_quoted: key.as_rule() == Rule::string, value }
             }
             _ => {
-                self.unexpected(&pair, Place::Block);
+                self.unexpected(&pair, Surrounding::Block);
                 return None;
             }
         })
@@ -120,7 +120,7 @@ impl<'t> Builder<'t> {
                 Rule::type_name => function.ty = Some(part.as_str().into()),
                 Rule::binding => function.bindings.push(self.binding(part)),
                 Rule::expr => function.result = self.expr(part),
-                _ => self.unexpected(&part, Place::Function),
+                _ => self.unexpected(&part, Surrounding::Function),
             }
         }
         function

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-/// Whether `text` can follow a dot or name a variable. Only ASCII is vouched for.
+/// Whether `text` can follow a dot or name a variable. Text that is not ASCII is never taken for one.
 pub fn is_name(text: &str) -> bool {
     !text.starts_with(|c: char| c.is_ascii_digit()) && is_run(text)
 }

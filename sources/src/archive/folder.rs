@@ -17,12 +17,13 @@ use crate::tile::{self, MAX_LEVEL, RawTile};
 pub(super) struct Folder {
     name: Arc<str>,
     selection: Selection,
-    /// What is still to be read, the next last. A folder is listed only when its turn comes.
-    pending: Vec<(Place, PathBuf)>,
+    /// A stack of what is still to be read. A folder is listed only when its turn comes.
+    pending: Vec<(Entry, PathBuf)>,
 }
 
+/// What a file or folder stands for in the pyramid of tiles.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Place {
+enum Entry {
     Level(u8),
     Column(u8, u64),
     Row(u8, u64, u64),
@@ -32,12 +33,12 @@ enum Place {
 
 impl Folder {
     pub(super) fn open(path: &Path, name: &str) -> Result<Folder, Error> {
-        let pending = list(path, |entry| {
-            if entry.is_dir() {
-                number(entry).filter(|&z| z <= MAX_LEVEL.into()).map(|z| Place::Level(z as u8))
+        let pending = list(path, |path| {
+            if path.is_dir() {
+                number(path).filter(|&z| z <= MAX_LEVEL.into()).map(|z| Entry::Level(z as u8))
             } else {
-                let is_json = format::extension(entry).ends_with("json");
-                tile::address_in(entry).filter(|_| !is_json).map(Place::Named)
+                let is_json = format::extension(path).ends_with("json");
+                tile::address_in(path).filter(|_| !is_json).map(Entry::Named)
             }
         })?;
         let folder = Folder { name: name.into(), selection: Selection::default(), pending };
@@ -51,30 +52,30 @@ impl Folder {
         refusal.map_or(Ok(folder), |cause| Err(Error::new(name, cause)))
     }
 
-    fn next_file(&mut self) -> Option<Result<(Place, TileId, PathBuf), Error>> {
+    fn next_file(&mut self) -> Option<Result<(Entry, TileId, PathBuf), Error>> {
         loop {
-            let (place, path) = self.pending.pop()?;
-            let id = match place {
-                Place::Level(z) if self.selection.level.is_some_and(|level| level != z) => continue,
-                Place::Level(_) | Place::Column(..) => {
-                    match list(&path, |entry| place.child(entry)) {
+            let (entry, path) = self.pending.pop()?;
+            let id = match entry {
+                Entry::Level(z) if self.selection.level.is_some_and(|level| level != z) => continue,
+                Entry::Level(_) | Entry::Column(..) => {
+                    match list(&path, |path| entry.child(path)) {
                         Ok(children) => self.pending.extend(children),
                         Err(error) => return Some(Err(error)),
                     }
                     continue;
                 }
-                Place::Row(z, x, y) => tile::checked(z.into(), x, y),
-                Place::Named(id) => Some(id),
+                Entry::Row(z, x, y) => tile::checked(z.into(), x, y),
+                Entry::Named(id) => Some(id),
             };
             match id {
-                Some(id) if self.selection.has(id) => return Some(Ok((place, id, path))),
+                Some(id) if self.selection.has(id) => return Some(Ok((entry, id, path))),
                 Some(_) => {}
                 None => return Some(Err(Error::new(path.display(), "its level has no such column or row"))),
             }
         }
     }
 
-    fn read(&self, place: Place, id: TileId, path: &Path) -> Result<RawTile, Error> {
+    fn read(&self, entry: Entry, id: TileId, path: &Path) -> Result<RawTile, Error> {
         let name = path.display().to_string();
         // Opening a pipe would wait for ever.
         let Some(metadata) = path.metadata().ok().filter(|metadata| metadata.is_file()) else {
@@ -83,18 +84,18 @@ impl Folder {
         let room = Vec::with_capacity(metadata.len().min(MAX_TILE_BYTES as u64) as usize + 1);
         let file = File::open(path).map_err(|error| Error::io(&name, error))?;
         let tile = RawTile { id: Some(id), ..RawTile::read(name, path, room, file)? };
-        Ok(match place {
-            Place::Named(_) => tile,
+        Ok(match entry {
+            Entry::Named(_) => tile,
             _ => RawTile::in_archive(&self.name, id, tile.stored, tile.is_brotli),
         })
     }
 }
 
-impl Place {
-    fn child(self, entry: &Path) -> Option<Place> {
+impl Entry {
+    fn child(self, path: &Path) -> Option<Entry> {
         match self {
-            Place::Level(z) if entry.is_dir() => Some(Place::Column(z, number(entry)?)),
-            Place::Column(z, x) => Some(Place::Row(z, x, number(entry)?)),
+            Entry::Level(z) if path.is_dir() => Some(Entry::Column(z, number(path)?)),
+            Entry::Column(z, x) => Some(Entry::Row(z, x, number(path)?)),
             _ => None,
         }
     }
@@ -102,8 +103,8 @@ impl Place {
 
 impl Archive for Folder {
     fn levels(&self) -> Result<Vec<u8>, Error> {
-        let levels = self.pending.iter().map(|&(place, _)| match place {
-            Place::Level(z) | Place::Column(z, _) | Place::Row(z, ..) | Place::Named(TileId { z, .. }) => z,
+        let levels = self.pending.iter().map(|&(entry, _)| match entry {
+            Entry::Level(z) | Entry::Column(z, _) | Entry::Row(z, ..) | Entry::Named(TileId { z, .. }) => z,
         });
         Ok(BTreeSet::from_iter(levels).into_iter().collect())
     }
@@ -118,7 +119,7 @@ impl Archive for Folder {
     }
 
     fn next_tile(&mut self) -> Option<Result<RawTile, Error>> {
-        Some(self.next_file()?.and_then(|(place, id, path)| self.read(place, id, &path)))
+        Some(self.next_file()?.and_then(|(entry, id, path)| self.read(entry, id, &path)))
     }
 }
 
@@ -127,14 +128,14 @@ fn number(path: &Path) -> Option<u64> {
     path.file_name()?.to_str()?.split(['.', '@']).next()?.parse().ok()
 }
 
-/// The entries of a folder that have a place, last first. Hidden files have none.
-fn list(folder: &Path, place: impl Fn(&Path) -> Option<Place>) -> Result<Vec<(Place, PathBuf)>, Error> {
+/// The entries of a folder that `classify` knows, in descending order, without hidden files.
+fn list(folder: &Path, classify: impl Fn(&Path) -> Option<Entry>) -> Result<Vec<(Entry, PathBuf)>, Error> {
     let unreadable = |error| Error::io(folder.display(), error);
     let mut entries = Vec::new();
-    for entry in fs::read_dir(folder).map_err(unreadable)? {
-        let entry = entry.map_err(unreadable)?;
-        if !entry.file_name().as_encoded_bytes().starts_with(b".") {
-            entries.extend(place(&entry.path()).map(|place| (place, entry.path())));
+    for child in fs::read_dir(folder).map_err(unreadable)? {
+        let child = child.map_err(unreadable)?;
+        if !child.file_name().as_encoded_bytes().starts_with(b".") {
+            entries.extend(classify(&child.path()).map(|entry| (entry, child.path())));
         }
     }
     entries.sort_unstable_by(|a, b| b.cmp(a));

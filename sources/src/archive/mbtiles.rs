@@ -99,7 +99,7 @@ impl Database {
             connection.progress_handler(100, Some(is_late))?;
             let mut statement = connection.prepare(sql)?;
             let mut rows = statement.query([])?;
-            // A stored row takes more than a byte.
+            // A file holds fewer rows than bytes, so this bound only stops a view that generates rows.
             for _ in 0..self.size {
                 if !rows.next()?.is_some_and(&mut visit) {
                     return Ok(true);

@@ -30,7 +30,7 @@ const fn set_of(bytes: &[u8]) -> [bool; 256] {
 pub(super) struct Draft {
     pub(super) text: Vec<u8>,
     open: Vec<Bracket>,
-    /// The last string: where a bracket opens in an object, its key.
+    /// The last string copied. When a bracket opens inside an object, that is the bracket's key.
     key: Range<usize>,
 }
 
@@ -79,7 +79,7 @@ impl Draft {
         self.text.push(opener);
     }
 
-    /// Whether an object that begins the next line cannot be part of this value's only line.
+    /// Whether this one-line value was cut short: an object on the next line could not continue it.
     fn is_cut_line(&self) -> bool {
         let line = self.text.trim_ascii_end();
         let is_in_array = self.open.last().is_some_and(|parent| parent.closer == b']');
@@ -105,7 +105,7 @@ impl Scanner {
         self.input.consume(1);
     }
 
-    /// Copies up to a byte that `stops`, which a line end must, and gives that byte without passing it.
+    /// Copies up to a byte for which `stops` is true, as it must be for a line end, and peeks at that byte.
     /// Gives `None` at the end of the text, and once `text` is too large.
     #[inline]
     fn copy_until(&mut self, text: &mut Vec<u8>, stops: impl Fn(u8) -> bool) -> io::Result<Option<u8>> {

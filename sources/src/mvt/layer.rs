@@ -30,7 +30,7 @@ pub struct TileLayer<'a> {
     pub(super) extent: u32,
     pub(super) tile: Option<TileId>,
     bytes: &'a [u8],
-    // Each entry is the place of a field's length in `bytes`.
+    // Each entry is the offset in `bytes` of a field's length.
     features: Vec<u32>,
     pub(super) keys: Vec<u32>,
     pub(super) values: Vec<u32>,

@@ -50,7 +50,7 @@ fn leading_arguments(call: &Call) -> Option<usize> {
 }
 
 impl Printer<'_> {
-    /// Writes `expr` at a place that binds as tightly as `least`.
+    /// Writes `expr`, in brackets if its precedence is below `least`.
     pub(super) fn expr(&mut self, expr: &Expr, least: u8) {
         if self.has_given_up() {
         } else if precedence(expr) < least {
@@ -218,7 +218,7 @@ impl Printer<'_> {
         }
     }
 
-    /// Values between brackets. A lone one keeps to its brackets, and plain ones share lines.
+    /// Values between brackets. A single value stays on its brackets' lines, and simple values share lines.
     pub(super) fn list(&mut self, brackets: [&str; 2], items: &[Expr], span: Span) {
         let hugs = |item: &Expr| brackets[0] != "(" || precedence(item) >= PREFIX;
         match items {

@@ -63,7 +63,7 @@ impl Printer<'_> {
         self.out.len() - self.line_start > WIDTH
     }
 
-    /// Whether an attempt to stay on one line has failed, so that writing more is idle.
+    /// Whether an attempt to stay on one line has failed, so that writing more is wasted.
     fn has_given_up(&self) -> bool {
         self.is_flat && self.is_overlong()
     }
@@ -100,7 +100,7 @@ impl Printer<'_> {
         self.indent -= 1;
     }
 
-    /// `flat` on one line, and otherwise a new line for what stands at `next`.
+    /// Writes `flat` when staying on one line, and otherwise a line break before the source offset `next`.
     fn gap(&mut self, flat: &str, next: usize) {
         if self.is_flat { self.push(flat) } else { self.line(next) }
     }

@@ -5,7 +5,7 @@ use crate::format;
 
 pub(super) const HEADER_BYTES: usize = 127;
 
-/// Some bytes of the file.
+/// A range of bytes in the file.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Section {
     pub(super) offset: u64,

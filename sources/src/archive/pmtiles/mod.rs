@@ -46,7 +46,7 @@ pub(super) struct PmTiles {
 #[derive(Clone)]
 struct Directory {
     entries: std::vec::IntoIter<Entry>,
-    /// The number after the last that it may hold.
+    /// One past the highest tile number that it may hold.
     end: u64,
 }
 
@@ -160,7 +160,7 @@ impl PmTiles {
             if self.selection.has(tile) {
                 return Some(start);
             }
-            // The curve finishes each ancestor before it leaves it, so the largest outside the box is passed whole.
+            // A tile's descendants have consecutive numbers, so skip all those of the largest ancestor outside the box.
             let is_outside = |up: &u8| {
                 let ancestor = TileId { z: tile.z - up, x: tile.x >> up, y: tile.y >> up };
                 self.selection.bbox.is_some_and(|bbox| !bbox.meets_tile(ancestor))
