@@ -4,7 +4,8 @@ use std::str::FromStr;
 
 use isogloss_core::ir::Expr;
 use isogloss_core::{Context, Diagnostic, Diagnostics, EvalError, Feature, Source, Type, Value};
-use isogloss_dialects::{ReadOptions, Reading, Registry, Report, Role};
+use isogloss_dialects::Registry;
+use isogloss_toolkit::{ReadOptions, Reading, Report, Role};
 
 /// An expression that has been read, checked and optimised.
 #[derive(Clone, Debug)]

@@ -31,8 +31,9 @@ pub use isogloss_core::{
     ArrayType, Color, Context, Diagnostic, Diagnostics, EvalError, Feature, Image, Input, Location,
     NoFeature, Object, OwnedFeature, Section, Severity, Source, Span, Type, Value, limits, printable,
 };
-pub use isogloss_dialects::{PropertySpec, ReadOptions, Registry, Role};
+pub use isogloss_dialects::Registry;
 pub use isogloss_sources::mvt;
+pub use isogloss_toolkit::{PropertySpec, ReadOptions, Role};
 
 pub use self::check::check;
 pub use self::expression::Expression;
@@ -63,7 +64,7 @@ pub mod input {
 /// # Ok::<(), isogloss::Diagnostics>(())
 /// ```
 pub mod convert {
-    pub use isogloss_dialects::{Conversion, ConvertOptions, Fidelity, Note, Output, Strictness};
+    pub use isogloss_toolkit::{Conversion, ConvertOptions, Fidelity, Note, Output, Strictness};
 }
 
 /// The intermediate representation, and the style model built on it.
@@ -79,7 +80,7 @@ pub mod ir {
 /// What it takes to add a dialect: implement [`Dialect`](dialect::Dialect) and put it in a [`Registry`].
 pub mod dialect {
     pub use isogloss_core::json::{Json, JsonKind, List, Member};
-    pub use isogloss_dialects::{Dialect, Evidence, Notes, Reading, Report, Text};
+    pub use isogloss_toolkit::{Dialect, Evidence, Notes, Reading, Report, Text};
 }
 
 // These two pages are part of the package; the other pages' examples are tested from the command line's crate.

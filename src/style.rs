@@ -6,7 +6,8 @@ use std::str::FromStr;
 use isogloss_core::style::{CompiledStyle, StyleModel};
 use isogloss_core::text::Error as TextError;
 use isogloss_core::{Context, Diagnostic, Diagnostics, Source};
-use isogloss_dialects::{ReadOptions, Registry};
+use isogloss_dialects::Registry;
+use isogloss_toolkit::ReadOptions;
 
 /// A style that has been read. [Compile](Style::compile) it for a zoom to evaluate it.
 #[derive(Clone, Debug)]

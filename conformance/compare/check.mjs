@@ -20,7 +20,7 @@ const PATHLESS = /^(light|sky|terrain|projection|sources)\b/;
 /** @param {URL} file */
 const readJson = (file) => JSON.parse(readFileSync(file, 'utf8'));
 const real = readdirSync(STYLES).filter((name) => name.endsWith('.json')).sort().map((name) => readJson(new URL(name, STYLES)));
-const everyKey = readJson(new URL('../../dialects/src/gl/every-key.style.json', import.meta.url));
+const everyKey = readJson(new URL('../../dialects/src/json_style/every-key.style.json', import.meta.url));
 
 const { below, pick } = seeded(Number(seed));
 

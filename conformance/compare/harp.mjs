@@ -17,7 +17,7 @@ import { sample, tileId, tilesOf } from './lib/samples.mjs';
 /** @typedef {import('./lib/harp.mjs').Theme} Theme */
 
 const NOT_ATTRIBUTES = ['id', 'description', 'when', 'layer', 'technique', 'final', 'minZoomLevel', 'maxZoomLevel'];
-const EVERY_TECHNIQUE = join(import.meta.dirname, '../../dialects/src/harp/export/every-technique.theme.json');
+const EVERY_TECHNIQUE = join(import.meta.dirname, '../../dialects/src/harp/import/every-technique.theme.json');
 /** Of the features that either side draws, the share that both must. */
 const LEAST_SHARE = 0.98;
 

@@ -1,5 +1,5 @@
 // Writes the table of what each SDK supports, from the two languages' documents and their reference packages.
-// With `--check`, fails if the table differs. dialects/src/support/table.rs describes the format.
+// With `--check`, fails if the table differs. src/check/sdk/table.rs describes the format.
 import { readFileSync } from 'node:fs';
 import { GROUPS, groupTitle, mapboxReference, maplibreReference, writeOrCheck } from './lib/style-reference.mjs';
 
@@ -123,4 +123,4 @@ const heading = [
   '# Written by conformance/generate/sdk-support.mjs.',
   ['# kind', 'variety', 'name', 'detail', ...SDKS].join('\t'),
 ];
-writeOrCheck('dialects/src/support/table.tsv', `${[...heading, ...lines].join('\n')}\n`);
+writeOrCheck('src/check/sdk/table.tsv', `${[...heading, ...lines].join('\n')}\n`);

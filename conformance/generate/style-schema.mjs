@@ -1,5 +1,5 @@
 // Writes the tables of what a style may hold from the reference packages. With `--check`, fails if one differs.
-// dialects/src/gl/schema.rs describes the format.
+// dialects/src/json_style/schema.rs describes the format.
 import { GROUPS, groupTitle, mapboxReference, maplibreReference, readFromPackage, writeOrCheck } from './lib/style-reference.mjs';
 
 /** @typedef {Record<string, any>} Entry */

@@ -4,7 +4,8 @@ use isogloss_core::geometry::TileId;
 use isogloss_core::ir::Reads;
 use isogloss_core::json::serde_number;
 use isogloss_core::{Color, Context, Input, OwnedFeature, Section, Source, Value, object_from_json};
-use isogloss_dialects::{PropertySpec, ReadOptions, Registry, Role};
+use isogloss_dialects::Registry;
+use isogloss_toolkit::{PropertySpec, ReadOptions, Role};
 use serde_json::{Value as Json, json};
 
 use crate::{Answer, Case, Engine};

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use isogloss_dialects::{ConvertOptions, Registry};
+use isogloss_dialects::Registry;
+use isogloss_toolkit::ConvertOptions;
 
 use crate::answer::Excuse;
 use crate::engine::{answer_or_error, ask_each};

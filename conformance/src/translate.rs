@@ -1,7 +1,8 @@
 //! A case in another dialect, so that one language's cases can test another's engine.
 
 use isogloss_core::{OwnedFeature, Source};
-use isogloss_dialects::{ConvertOptions, Fidelity, Note, ReadOptions, Registry};
+use isogloss_dialects::Registry;
+use isogloss_toolkit::{ConvertOptions, Fidelity, Note, ReadOptions};
 use serde_json::Value as Json;
 
 use crate::builtin::{context_of, source_of};

@@ -2,7 +2,8 @@
 
 use isogloss_conformance::fuzz::Fuzzer;
 use isogloss_conformance::{BuiltinEngine, Engine, translate};
-use isogloss_dialects::{ConvertOptions, Fidelity, Registry, Strictness};
+use isogloss_dialects::Registry;
+use isogloss_toolkit::{ConvertOptions, Fidelity, Strictness};
 
 const SEED: u64 = 4;
 const CASES: u64 = 160;

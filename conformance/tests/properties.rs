@@ -3,7 +3,8 @@
 use isogloss_conformance::fuzz::{Fuzzer, dialects};
 use isogloss_core::ir::Expr;
 use isogloss_core::{Context, OwnedFeature, Source, Value};
-use isogloss_dialects::{ConvertOptions, PropertySpec, ReadOptions, Registry, Role};
+use isogloss_dialects::Registry;
+use isogloss_toolkit::{ConvertOptions, PropertySpec, ReadOptions, Role};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use serde_json::Value as Json;

@@ -3,6 +3,7 @@
 
 pub mod analysis;
 pub mod batch;
+pub mod build;
 pub mod color;
 mod context;
 mod diagnostic;

@@ -1,22 +1,27 @@
-//! The dialects of isogloss: the trait that a language implements, the registry, and the built-in languages.
+//! The built-in dialects. Each has a folder of the same shape:
+//!
+//! | File | Holds |
+//! | --- | --- |
+//! | `mod.rs` | its [`Dialect`](isogloss_toolkit::Dialect) |
+//! | `operators` | its table of operators, for reading and for writing |
+//! | `detect.rs` | how its texts are recognised |
+//! | `read/` | from text to the IR |
+//! | `write` | from the IR to text |
+//! | `import/` | from its documents to the common form, if they are not in that already |
+//!
+//! `json_expression` and `json_style` hold what several dialects share, and name none of them.
 #![forbid(unsafe_code)]
 
-mod convert;
 mod curve;
-mod dialect;
-mod gl;
 mod harp;
-mod json;
+mod json_expression;
+pub mod json_style;
 mod mapbox;
 mod maplibre;
-mod options;
 mod registry;
-mod spec;
-pub mod support;
 mod utility;
 
-pub use self::convert::{Conversion, ConvertOptions, Fidelity, Note, Notes, Output, Strictness};
-pub use self::dialect::{Dialect, Evidence, Reading, Text};
-pub use self::options::{ReadOptions, Role};
-pub use self::registry::{Registry, Report};
-pub use self::spec::PropertySpec;
+pub use self::mapbox::MAPBOX;
+pub use self::maplibre::MAPLIBRE;
+pub use self::registry::Registry;
+pub use self::utility::{Extension, extensions};

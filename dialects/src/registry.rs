@@ -1,278 +1,78 @@
-//! The set of known dialects, and reading through it.
+//! The list of built-in dialects.
 
-use std::fmt;
-use std::sync::Arc;
-
-use isogloss_core::json::Arena;
-use isogloss_core::limits::{MAX_DIAGNOSTICS, MAX_STYLE_OPERATIONS};
 use isogloss_core::style::StyleModel;
-use isogloss_core::{Diagnostic, Diagnostics, Severity, Source, Span, abridge, stack};
+use isogloss_core::{Diagnostic, Diagnostics, Source};
+use isogloss_toolkit::{Conversion, ConvertOptions, Dialect, ReadOptions, Reading, Report};
 
-use crate::curve::CurveDraft;
-use crate::dialect::{Dialect, Evidence, Reading, Text};
-use crate::harp::Harp;
-use crate::mapbox::Mapbox;
-use crate::maplibre::MapLibre;
-use crate::options::ReadOptions;
-use crate::utility::Utility;
+use crate::{curve, harp, mapbox, maplibre, utility};
 
 /// The dialects that can be read and written. The default one holds those that are built in.
-#[derive(Clone)]
-pub struct Registry {
-    dialects: Vec<Arc<dyn Dialect>>,
-}
-
-/// What reading a text gave.
+// The toolkit's registry does the work. It cannot have this default itself, since it knows no dialect.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Report<T> {
-    /// The dialect that it was read in, if one was found.
-    pub dialect: Option<&'static str>,
-    /// What was read. If there is an error it may be incomplete.
-    pub value: Option<T>,
-    /// Every error and warning.
-    pub diagnostics: Vec<Diagnostic>,
-}
-
-impl<T> Report<T> {
-    /// Whether any diagnostic is an error.
-    pub fn has_errors(&self) -> bool {
-        self.value.is_none() || self.diagnostics.iter().any(Diagnostic::is_error)
-    }
-
-    /// What was read and the warnings, unless there is an error.
-    pub fn into_result(self) -> Result<(T, Vec<Diagnostic>), Diagnostics> {
-        match (self.has_errors(), self.value) {
-            (false, Some(value)) => Ok((value, self.diagnostics)),
-            _ => Err(self.diagnostics.into_iter().collect()),
-        }
-    }
-
-    fn new(
-        dialect: Option<&'static str>,
-        value: Option<T>,
-        mut diagnostics: Vec<Diagnostic>,
-        source: &Source,
-    ) -> Self {
-        if value.is_none() && !diagnostics.iter().any(Diagnostic::is_error) {
-            diagnostics.push(Diagnostic::error(source.span(), "this could not be read"));
-        }
-        if let left_out @ 1.. = abridge(&mut diagnostics, MAX_DIAGNOSTICS) {
-            let message = format!(
-                "past the limit of {MAX_DIAGNOSTICS} problems, at least {left_out} more are left out"
-            );
-            diagnostics
-                .push(Diagnostic::warning(Span::new(source.span().end(), source.span().end()), message));
-        }
-        let diagnostics = diagnostics.into_iter().map(|diagnostic| diagnostic.in_source(source)).collect();
-        Report { dialect, value, diagnostics }
-    }
-}
+pub struct Registry(isogloss_toolkit::Registry);
 
 impl Default for Registry {
     fn default() -> Registry {
-        Registry::empty().with(MapLibre).with(Mapbox).with(Harp).with(CurveDraft).with(Utility)
+        Registry::empty()
+            .with(&maplibre::MAPLIBRE)
+            .with(&mapbox::MAPBOX)
+            .with(harp::Harp)
+            .with(&curve::CURVE)
+            .with(utility::Utility)
     }
 }
 
 impl Registry {
     /// A registry with no dialects.
     pub fn empty() -> Registry {
-        Registry { dialects: Vec::new() }
+        Registry(isogloss_toolkit::Registry::new(&maplibre::CONDITIONS))
     }
 
     /// Adds a dialect, in place of any with the same name.
-    pub fn with(mut self, dialect: impl Dialect + 'static) -> Registry {
-        match self.dialects.iter_mut().find(|known| known.name() == dialect.name()) {
-            Some(known) => *known = Arc::new(dialect),
-            None => self.dialects.push(Arc::new(dialect)),
-        }
-        self
+    pub fn with(self, dialect: impl Dialect + 'static) -> Registry {
+        Registry(self.0.with(dialect))
     }
 
     /// The dialects, in the order in which detection prefers them.
     pub fn dialects(&self) -> impl Iterator<Item = &dyn Dialect> {
-        self.dialects.iter().map(|dialect| &**dialect)
+        self.0.dialects()
     }
 
     /// The dialect called `name`.
     pub fn get(&self, name: &str) -> Result<&dyn Dialect, Diagnostic> {
-        self.dialects().find(|dialect| dialect.name() == name).ok_or_else(|| {
-            let names: Vec<_> = self.dialects().map(Dialect::name).collect();
-            Diagnostic::error(Span::default(), format!("there is no dialect `{name}`"))
-                .with_help(format!("the dialects are {}", names.join(", ")))
-                .suggesting(name, names)
-        })
+        self.0.get(name)
     }
 
     /// Reads a lone expression.
     pub fn read_expression(&self, source: &Source, options: &ReadOptions) -> Report<Reading> {
-        stack::with_levels(most_levels(source, options), || {
-            let arena = Arena::default();
-            let text = Text::in_arena(source, &arena);
-            match self.candidates(options, |dialect| dialect.recognize_expression(&text)) {
-                Ok(candidates) => {
-                    let mut refusals = Vec::new();
-                    for (evidence, dialect) in candidates {
-                        if evidence < Evidence::Shape && !refusals.is_empty() {
-                            break;
-                        }
-                        let report = read_expression(dialect, &text, options);
-                        if !report.has_errors() {
-                            return report;
-                        }
-                        refusals.push((dialect, report));
-                    }
-                    // The most useful complaint is that of the dialect that it was meant in; of equals, the surest.
-                    let best = refusals.into_iter().min_by_key(|(dialect, _)| strangeness(*dialect, &text));
-                    best.map_or_else(|| undetected(&text, "an expression"), |(_, report)| report)
-                }
-                Err(unknown) => Report { dialect: None, value: None, diagnostics: vec![unknown] },
-            }
-        })
+        self.0.read_expression(source, options)
     }
 
     /// Every reading of a lone expression by a dialect that recognises it, the preferred one first.
     pub fn readings(&self, source: &Source, options: &ReadOptions) -> Vec<Report<Reading>> {
-        stack::with_levels(most_levels(source, options), || {
-            let arena = Arena::default();
-            let text = Text::in_arena(source, &arena);
-            let candidates =
-                self.candidates(options, |dialect| dialect.recognize_expression(&text)).unwrap_or_default();
-            let mut readings = Vec::new();
-            for (position, (evidence, dialect)) in candidates.into_iter().enumerate() {
-                if evidence >= Evidence::Shape || position == 0 || !readings.is_empty() {
-                    readings
-                        .extend(Some(read_expression(dialect, &text, options)).filter(|it| !it.has_errors()));
-                }
-            }
-            readings
-        })
+        self.0.readings(source, options)
     }
 
     /// Reads a whole style, theme or sheet.
     pub fn read_style(&self, source: &Source, options: &ReadOptions) -> Report<StyleModel> {
-        stack::with_all_levels(|| {
-            let arena = Arena::default();
-            let text = Text::in_arena(source, &arena);
-            match self.candidates(options, |dialect| dialect.recognize_style(&text)).as_deref() {
-                Ok([(evidence, dialect), rivals @ ..]) => {
-                    let mut diagnostics = Vec::new();
-                    let style = dialect.read_style(&text, options, &mut diagnostics);
-                    diagnostics.extend(style.as_ref().and_then(|style| check_limits(style).err()));
-                    if *evidence < Evidence::Content && !options.validate {
-                        diagnostics
-                            .extend(style.as_ref().and_then(|style| ambiguity(style, *dialect, rivals)));
-                    }
-                    Report::new(Some(dialect.name()), style, diagnostics, source)
-                }
-                Ok([]) => undetected(&text, "a style, theme or sheet"),
-                Err(unknown) => Report { dialect: None, value: None, diagnostics: vec![unknown.clone()] },
-            }
-        })
+        self.0.read_style(source, options)
     }
 
-    /// The named dialect, or else all that recognise the text, the surest first.
-    fn candidates(
+    /// Converts a lone expression. It fails only if the source is invalid or a dialect unknown.
+    pub fn convert_expression(
         &self,
-        options: &ReadOptions,
-        recognize: impl Fn(&dyn Dialect) -> Evidence,
-    ) -> Result<Vec<(Evidence, &dyn Dialect)>, Diagnostic> {
-        if let Some(name) = &options.dialect {
-            return self.get(name).map(|dialect| vec![(Evidence::Content, dialect)]);
-        }
-        let mut rated: Vec<_> = self.dialects().map(|dialect| (recognize(dialect), dialect)).collect();
-        rated.retain(|(evidence, _)| *evidence > Evidence::None);
-        rated.sort_by_key(|(evidence, _)| std::cmp::Reverse(*evidence));
-        Ok(rated)
+        source: &Source,
+        options: &ConvertOptions,
+    ) -> Result<Conversion, Diagnostics> {
+        self.0.convert_expression(source, options)
     }
-}
 
-impl fmt::Debug for Registry {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.dialects().map(Dialect::name)).finish()
+    /// Converts a whole style, theme or sheet. It fails only if the source is invalid or a dialect unknown.
+    pub fn convert_style(
+        &self,
+        source: &Source,
+        options: &ConvertOptions,
+    ) -> Result<Conversion, Diagnostics> {
+        self.0.convert_style(source, options)
     }
-}
-
-/// No expression nests deeper than its text is long.
-fn most_levels(source: &Source, options: &ReadOptions) -> usize {
-    options.definitions.iter().chain([source]).map(|source| source.text().len()).sum()
-}
-
-fn read_expression(dialect: &dyn Dialect, text: &Text<'_>, options: &ReadOptions) -> Report<Reading> {
-    let mut diagnostics = Vec::new();
-    let reading = dialect.read_expression(text, options, &mut diagnostics);
-    if !diagnostics.iter().any(Diagnostic::is_error) {
-        diagnostics.extend(reading.as_ref().and_then(|reading| reading.expr.validate().err()));
-    }
-    Report::new(Some(dialect.name()), reading, diagnostics, text.source())
-}
-
-/// Says which dialect was taken, if a rival would give other results.
-fn ambiguity(
-    style: &StyleModel,
-    taken: &dyn Dialect,
-    rivals: &[(Evidence, &dyn Dialect)],
-) -> Option<Diagnostic> {
-    let (rival, span) = rivals.iter().find_map(|(_, rival)| Some((rival.name(), rival.contest(style)?)))?;
-    let message = format!("read as {}; as {rival} this can give another result", taken.name());
-    Some(
-        Diagnostic::warning(span, message)
-            .with_severity(Severity::Note)
-            .with_help("name the dialect to choose"),
-    )
-}
-
-/// How foreign the operators of a JSON expression are to `dialect`. A misspelt one counts less than an unknown one.
-fn strangeness(dialect: &dyn Dialect, text: &Text<'_>) -> usize {
-    let (known, mut names) = (dialect.operators(), Vec::new());
-    if let Some(json) = text.as_json() {
-        crate::json::any_call(json, &mut |name, _| {
-            names.push(name);
-            names.len() == 200
-        });
-    }
-    let weight = |name: &str| match dialect.is_json() {
-        true if known.contains(&name) => 0,
-        true if isogloss_core::nearest(name, known.iter().copied()).is_some() => 1,
-        _ => 2,
-    };
-    names.into_iter().map(weight).sum()
-}
-
-fn undetected<T>(text: &Text<'_>, wanted: &str) -> Report<T> {
-    let mut diagnostics = Vec::new();
-    if !text.opens_as_json() || text.read_json(&mut diagnostics).is_some() {
-        let error =
-            Diagnostic::error(text.source().span(), format!("this is not {wanted} in any known dialect"));
-        diagnostics.push(error.with_help(match text.source().text().trim_start() {
-            "" => "the text is empty",
-            fenced if fenced.starts_with("```") => "remove the Markdown fence (```) around it",
-            _ => "name the dialect to see what it lacks",
-        }));
-    }
-    Report::new(None, None, diagnostics, text.source())
-}
-
-fn check_limits(style: &StyleModel) -> Result<(), Diagnostic> {
-    let mut operations = 0;
-    for layer in &style.layers {
-        let about_layer = |diagnostic: Diagnostic| diagnostic.about(format!("layer `{}`", layer.id));
-        for expr in layer
-            .properties
-            .iter()
-            .map(|property| &property.expr)
-            .chain(&layer.filter)
-            .chain(&layer.visibility)
-        {
-            expr.validate().map_err(about_layer)?;
-            operations += expr.size();
-            if operations > MAX_STYLE_OPERATIONS {
-                let message =
-                    format!("the style expands to more than the limit of {MAX_STYLE_OPERATIONS} operations");
-                return Err(about_layer(Diagnostic::error(expr.span(), message)));
-            }
-        }
-    }
-    Ok(())
 }

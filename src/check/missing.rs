@@ -5,7 +5,9 @@ use std::collections::HashMap;
 use isogloss_core::ir::{Expr, Op};
 use isogloss_core::style::Layer;
 use isogloss_core::{Diagnostic, Source};
-use isogloss_dialects::{ConvertOptions, ReadOptions, Registry};
+use isogloss_dialects::Registry;
+
+use isogloss_toolkit::{ConvertOptions, ReadOptions};
 
 use super::logic::{Claim, Reasoner};
 use super::{clipped, expressions, subject};

@@ -21,6 +21,7 @@ mod data;
 mod expectations;
 mod logic;
 mod missing;
+mod sdk;
 mod survey;
 
 use std::collections::HashMap;
@@ -29,10 +30,11 @@ use isogloss_core::ir::Expr;
 use isogloss_core::limits::MAX_STYLE_OPERATIONS;
 use isogloss_core::style::{Layer, StyleModel};
 use isogloss_core::{Diagnostic, Source, stack};
-use isogloss_dialects::support::Demands;
-pub use isogloss_dialects::support::{Oldest, Sdk, Target, TargetError, Version};
-use isogloss_dialects::{ReadOptions, Registry};
+use isogloss_dialects::Registry;
+use isogloss_toolkit::ReadOptions;
 
+use self::sdk::Demands;
+pub use self::sdk::{Oldest, Sdk, Target, TargetError, Version};
 pub use self::survey::Survey;
 
 /// A warning that would be given more often than this is given once, with a count.

@@ -6,7 +6,7 @@ use isogloss_core::geometry::GeometryType;
 use isogloss_core::ir::Reads;
 use isogloss_core::style::{CompiledLayer, CompiledStyle, Layer, Reach, StyleModel};
 use isogloss_core::{Context, Value};
-use isogloss_dialects::{Fidelity, Note};
+use isogloss_toolkit::{Fidelity, Note};
 
 use super::agreement::agree;
 use super::disguise::Disguised;

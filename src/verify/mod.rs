@@ -26,8 +26,9 @@ use std::path::Path;
 
 use isogloss_core::ir::{Expr, Reads};
 use isogloss_core::{Context, Diagnostic, Diagnostics, Source, Span};
-use isogloss_dialects::{Conversion, ConvertOptions, Fidelity, Note, ReadOptions, Registry, Role};
+use isogloss_dialects::Registry;
 use isogloss_sources::{BoundingBox, Options};
+use isogloss_toolkit::{Conversion, ConvertOptions, Fidelity, Note, ReadOptions, Role};
 
 pub use self::agreement::is_told_apart;
 use self::documents::Documents;

@@ -5,7 +5,7 @@ use std::fmt;
 
 use isogloss_core::json::serde_number;
 use isogloss_core::{Location, printable};
-use isogloss_dialects::Note;
+use isogloss_toolkit::Note;
 use serde_json::{Value as Json, json};
 
 /// How source and result compare. It displays as a report of the layers that differ and the conditions that broke.

@@ -16,10 +16,10 @@ mod tests;
 
 use std::fmt;
 
-use crate::number::{self, round_half_up};
-
 pub use blend::ColorSpace;
 pub use parse::ColorSyntax;
+
+use crate::number::{self, round_half_up};
 
 /// A colour in sRGB, with alpha.
 ///

@@ -10,31 +10,31 @@ use crate::ir::{Blend, Curve, Easing, Expr, Lerp};
 use crate::number::power;
 use crate::value::Value;
 
-/// Where an input lies on a curve.
-enum Place {
+/// The part of a curve that an input lies on.
+enum Segment {
     /// At or beyond the end that has this output.
     End(usize),
     /// Between this stop and the next.
     After(usize),
 }
 
-fn place(curve: &Curve, input: f64) -> Place {
+fn segment(curve: &Curve, input: f64) -> Segment {
     let reached = curve.stops.reached_by(input);
     if reached == 0 || (input == curve.stops.at(0) && curve.blend != Blend::Quantities) {
-        Place::End(0)
+        Segment::End(0)
     } else if reached == curve.stops.len() {
-        Place::End(reached - 1)
+        Segment::End(reached - 1)
     } else {
-        Place::After(reached - 1)
+        Segment::After(reached - 1)
     }
 }
 
 /// The outputs that `curve` may evaluate at `input`.
 pub(crate) fn outputs_used(curve: &Curve, input: f64) -> RangeInclusive<usize> {
-    match place(curve, input) {
-        Place::End(index) => index..=index,
-        Place::After(lower) if curve.easing == Easing::Spline => lower.saturating_sub(1)..=lower + 2,
-        Place::After(lower) => lower..=lower + 1,
+    match segment(curve, input) {
+        Segment::End(index) => index..=index,
+        Segment::After(lower) if curve.easing == Easing::Spline => lower.saturating_sub(1)..=lower + 2,
+        Segment::After(lower) => lower..=lower + 1,
     }
 }
 
@@ -50,10 +50,10 @@ impl<'a> Evaluator<'a> {
             self.value(&outputs[index]).map(|value| if reads_quantities { quantity(value) } else { value })
         };
         let input = self.position(input)?;
-        let lower = match place(curve, input) {
-            Place::End(index) if curve.easing == Easing::Spline => return output(index),
-            Place::End(index) => return self.operation(&outputs[index]),
-            Place::After(lower) => lower,
+        let lower = match segment(curve, input) {
+            Segment::End(index) if curve.easing == Easing::Spline => return output(index),
+            Segment::End(index) => return self.operation(&outputs[index]),
+            Segment::After(lower) => lower,
         };
         let (start, end) = (curve.stops.at(lower), curve.stops.at(lower + 1));
         let even = (input - start) / (end - start);

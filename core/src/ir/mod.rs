@@ -3,7 +3,7 @@
 //! An [`Expr`] is an immutable tree of [`Op`]s whose subtrees may be shared. It has no free variables: a use of a
 //! variable holds the bound expression itself, so any subtree can be evaluated, moved or compared on its own.
 
-mod build;
+mod chain;
 mod curve;
 mod function;
 mod op;
@@ -97,7 +97,7 @@ impl Expr {
             reads |= arg.reads();
             depth = depth.max(arg.0.depth);
             size += arg.size();
-            can_fail |= arg.can_fail() || !op.parameter(&signature, index, args.len()).accepts(arg.ty());
+            can_fail |= arg.can_fail() || !op.parameter_in(&signature, index, args.len()).accepts(arg.ty());
         }
         if usize::from(depth) >= MAX_DEPTH {
             return Expr::invalid(
@@ -112,7 +112,7 @@ impl Expr {
             );
         }
         let ty = op.result(signature.result, &args);
-        let can_fail = op.can_fail(can_fail, &args);
+        let can_fail = crate::analysis::can_fail(&op, &args, can_fail);
         let is_settled = crate::fold::is_settled(&op, &args, reads);
         Expr(Arc::new(Node {
             op,

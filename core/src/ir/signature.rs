@@ -1,10 +1,10 @@
 //! Each operation described once: what it takes, gives and reads, and whether it can fail.
-//! Types, folding and the batch planner all go by this description.
+//! Types, folding, the batch planner and the dialects' tables of plain operators all go by this description.
 
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
-use super::{Blend, Expr, Haystack, Op};
+use super::{Blend, Expr, Op};
 use crate::types::Type;
 use crate::value::Value;
 
@@ -191,13 +191,26 @@ impl Op {
         }
     }
 
-    /// The type of the argument at `index` of `count`.
-    pub(super) fn parameter(&self, signature: &Signature, index: usize, count: usize) -> Cow<'static, Type> {
-        match self {
-            Op::Case if index.is_multiple_of(2) && index + 1 < count => Cow::Owned(Type::Boolean),
-            Op::Join if index == 0 => Cow::Owned(Type::array(Type::String, None)),
-            _ => Cow::Borrowed(&signature.parameters[index.min(signature.parameters.len() - 1)]),
-        }
+    /// The type that the operation asks of its argument at `index`, when it has `count` of them.
+    pub fn parameter(&self, index: usize, count: usize) -> Type {
+        self.parameter_in(&self.signature(), index, count).into_owned()
+    }
+
+    #[inline]
+    pub(super) fn parameter_in(
+        &self,
+        signature: &Signature,
+        index: usize,
+        count: usize,
+    ) -> Cow<'static, Type> {
+        Cow::Owned(match (self, index) {
+            (Op::Case, _) if index.is_multiple_of(2) && index + 1 < count => Type::Boolean,
+            (Op::Join, 0) => Type::array(Type::String, None),
+            (Op::At | Op::AtInterpolated, 1) => Type::any_array(),
+            (Op::NumberFormat(options), 1..) if let Some(option) = options.get(index - 1) => option.ty(),
+            (Op::Call(function), _) => function.parameters().get(index).cloned().unwrap_or_default(),
+            _ => return Cow::Borrowed(&signature.parameters[index.min(signature.parameters.len() - 1)]),
+        })
     }
 
     /// What the operation alone adds to an expression's size.
@@ -247,38 +260,6 @@ impl Op {
             (Op::MakeArray, []) => Type::array(Type::Value, Some(0)),
             (Op::MakeVector, _) => Type::Vector(args.len() as u8),
             _ => general,
-        }
-    }
-
-    /// Whether the operation can fail on these arguments, given what its signature and their own failures say.
-    #[inline]
-    pub(super) fn can_fail(&self, in_general: bool, args: &[Expr]) -> bool {
-        let is_sequence = |expr: &Expr| matches!(expr.ty(), Type::String | Type::Array(_));
-        let is_scalar =
-            |expr: &Expr| matches!(expr.ty(), Type::Null | Type::Boolean | Type::Number | Type::String);
-        match (self, args) {
-            (Op::Attempt, _) => false,
-            (Op::Let(_), [.., body]) => body.can_fail(),
-            _ if in_general => true,
-            (Op::Assert(ty), _) => !args.iter().any(|arg| ty.accepts(arg.ty())),
-            (Op::ToNumber, _) => !args.iter().any(|arg| {
-                matches!(arg.ty(), Type::Null | Type::Boolean) || arg.as_number().is_some_and(|n| !n.is_nan())
-            }),
-            (Op::Compare(_), [a, b, ..]) => {
-                a.ty() != b.ty() || !matches!(a.ty(), Type::Number | Type::String)
-            }
-            (Op::Length(_) | Op::Slice(_), [input, ..]) => !is_sequence(input),
-            (Op::Contains(Haystack::Lenient), _) => false,
-            (Op::IndexOf(_) | Op::Contains(_), [needle, haystack, ..]) => {
-                !is_scalar(needle) || !is_sequence(haystack)
-            }
-            (Op::Format(sections), _) => {
-                let wanted = sections.iter().flat_map(|options| {
-                    std::iter::once(Type::Value).chain(options.iter().map(|option| option.ty()))
-                });
-                wanted.zip(args).any(|(ty, arg)| !ty.accepts(arg.ty()))
-            }
-            _ => false,
         }
     }
 }

@@ -23,12 +23,11 @@ mod tests;
 #[cfg(not(feature = "locale"))]
 mod without_data;
 
-#[cfg(not(feature = "locale"))]
-use without_data::{collation, formatter};
-
 pub use collator::Collator;
 pub use error::LocaleError;
 pub use number_format::NumberFormat;
+#[cfg(not(feature = "locale"))]
+use without_data::{collation, formatter};
 
 /// How many built collators, and how many number formats, each thread keeps.
 #[cfg(feature = "locale")]

@@ -6,53 +6,57 @@ use isogloss_core::Type::{Boolean, Null, Number, Object, String, Value};
 use isogloss_core::color::ColorSyntax;
 use isogloss_core::ir::{Expr, Haystack, Lerp, Math, NumberRule, Op, Relation, TextUnit};
 use isogloss_core::{Diagnostic, Type};
+use isogloss_toolkit::Target;
 
-use super::{conversions, curves};
-use crate::json::branches::{self, OtherInput, Outputs};
-use crate::json::operators::{BASIC, TYPED, math};
-use crate::json::{Annotation, Call, Constants, Operator, OperatorTable, Reader, Syntax, Typed};
+use super::read::{conversions, curves};
+use crate::json_expression::operators::{BASIC, GET, HAS, MINUS, TO_STRING, TYPED};
+use crate::json_expression::read::branches::{self, OtherInput, Outputs};
+use crate::json_expression::{
+    Annotation, Call, Constants, Operator, OperatorTable, Reader, Syntax, Typed, own, plain,
+};
 
 pub(crate) static SYNTAX: LazyLock<Syntax> = LazyLock::new(|| Syntax {
-    operators: OperatorTable::new(&[BASIC, TYPED, OWN]).without(&["sqrt"]),
-    colors: ColorSyntax::Css3,
-    text_unit: TextUnit::Utf16,
-    lerp: Lerp::Weighted,
+    operators: OperatorTable::new(&[BASIC, TYPED, OWN], &["sqrt"]),
+    target: Target::new("curve")
+        .habits(ColorSyntax::Css3, TextUnit::Utf16, Lerp::Weighted)
+        .rewrites(super::write::REWRITES),
+    read_call: Operator::read,
     implicit: conversions::implicit,
     constants: Constants::RefusedUnlessConverted,
     stringifies_properties: false,
     unifies_outputs: true,
 });
 
-const OWN: &[(&str, Operator)] = &[
-    ("curve", curves::curve),
-    ("coalesce", coalesce),
-    ("match", |r, c| branches::matching_with(r, c, OtherInput::Fails)),
-    // The body is typed on its own, whatever the place of the `let` wants.
-    ("let", |r, c| branches::binding(r, &Call { expected: None, ..*c })),
-    ("var", variable),
-    ("array", conversions::array),
-    ("to-string", conversions::to_string),
-    ("to-number", conversions::to_number),
-    ("to-rgba", conversions::to_rgba),
-    ("color", |r, c| r.call(c, &[String], Op::ToColor(r.syntax.colors))),
-    ("concat", conversions::concat),
-    ("get", |r, c| access(r, c, Op::Property, Op::Member)),
-    ("has", |r, c| access(r, c, Op::HasProperty, Op::HasMember)),
-    ("length", length),
-    ("contains", contains),
-    ("==", comparison),
-    ("!=", comparison),
-    ("<", comparison),
-    ("<=", comparison),
-    (">", comparison),
-    (">=", comparison),
-    ("&&", |r, c| r.variadic(c, &Boolean, Op::All)),
-    ("||", |r, c| r.variadic(c, &Boolean, Op::Any)),
-    ("all", |r, c| junction(r, c, Op::All)),
-    ("any", |r, c| junction(r, c, Op::Any)),
-    ("-", minus),
-    ("log2", |r, c| math(r, c, Math::Log2)),
-    ("log10", |r, c| math(r, c, Math::Log10)),
+const OWN: &[Operator] = &[
+    own("curve", curves::curve),
+    own("coalesce", coalesce),
+    own("match", |r, c| branches::matching_with(r, c, OtherInput::Fails)),
+    // The body is typed on its own, whatever type is wanted of the `let`.
+    own("let", |r, c| branches::binding(r, &Call { expected: None, ..*c })),
+    own("var", variable),
+    own("array", conversions::array),
+    own("to-string", conversions::to_string).writing(&[TO_STRING]),
+    own("to-number", conversions::to_number).writing(&[Op::ToNumber]),
+    own("to-rgba", conversions::to_rgba),
+    own("color", |r, c| r.call(c, &[String], Op::ToColor(r.syntax.target.colors))),
+    own("concat", conversions::concat).writing(&[Op::Concat]),
+    own("get", |r, c| overloaded(r, c, GET, &[String, Object])).writing(GET),
+    own("has", |r, c| overloaded(r, c, HAS, &[String, Object])).writing(HAS),
+    own("-", |r, c| overloaded(r, c, MINUS, &[Number])).writing(MINUS),
+    own("length", length),
+    own("contains", contains),
+    own("==", comparison),
+    own("!=", comparison),
+    own("<", comparison),
+    own("<=", comparison),
+    own(">", comparison),
+    own(">=", comparison),
+    plain("&&", &Op::All),
+    plain("||", &Op::Any),
+    own("all", |r, c| junction(r, c, Op::All)).writing(&[Op::All]),
+    own("any", |r, c| junction(r, c, Op::Any)).writing(&[Op::Any]),
+    plain("log2", &Op::Math(Math::Log2)),
+    plain("log10", &Op::Math(Math::Log10)),
 ];
 
 /// The arguments of an operator with several signatures. Their types pick one, so none is asserted for them.
@@ -84,16 +88,10 @@ fn exact_args(reader: &mut Reader<'_>, call: &Call<'_>, parameters: &[Type]) -> 
     args.map(|(index, arg)| require(reader, call, arg, &parameters[index.min(last)..][..1])).collect()
 }
 
-fn access(reader: &mut Reader<'_>, call: &Call<'_>, of_feature: Op, of_object: Op) -> Option<Typed> {
+/// An operator that is the first of `ops` with one argument, and the second with two.
+fn overloaded(reader: &mut Reader<'_>, call: &Call<'_>, ops: &[Op], parameters: &[Type]) -> Option<Typed> {
     reader.arity(call, 1..=2)?;
-    let args = exact_args(reader, call, &[String, Object])?;
-    Some(call.build(if args.len() == 1 { of_feature } else { of_object }, args).into())
-}
-
-fn minus(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
-    reader.arity(call, 1..=2)?;
-    let args = exact_args(reader, call, &[Number])?;
-    Some(call.build(if args.len() == 1 { Op::Math(Math::Negate) } else { Op::Subtract }, args).into())
+    Some(call.build(ops[call.arg_count() - 1].clone(), exact_args(reader, call, parameters)?).into())
 }
 
 fn junction(reader: &mut Reader<'_>, call: &Call<'_>, op: Op) -> Option<Typed> {
@@ -104,7 +102,7 @@ fn length(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     reader.arity(call, 1..=1)?;
     let input = unasserted_args(reader, call)?.pop()?;
     let input = require(reader, call, input, &[String, Type::any_array()])?;
-    Some(call.build(Op::Length(reader.syntax.text_unit), [input]).into())
+    Some(call.build(Op::Length(reader.syntax.target.text_unit), [input]).into())
 }
 
 /// Two values of one primitive type.

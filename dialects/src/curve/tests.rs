@@ -1,13 +1,15 @@
 use isogloss_core::style::{CompiledStyle, StyleModel};
 use isogloss_core::{Context, OwnedFeature, Source};
+use isogloss_toolkit::{ReadOptions, Report};
 use serde_json::{Value as Json, json};
 
-use crate::{ReadOptions, Registry, Report};
+use crate::Registry;
 
 fn read(filter: Json, radius: Json) -> Report<StyleModel> {
     let layer = json!({"id": "a", "type": "circle", "source": "s", "filter": filter, "paint": {"circle-radius": radius}});
     let style = json!({"version": 8, "sources": {"s": {"type": "geojson", "data": ""}}, "layers": [layer]});
-    let options = ReadOptions { validate: true, ..ReadOptions::new() };
+    let mut options = ReadOptions::new();
+    options.validate = true;
     Registry::default().read_style(&Source::new("style.json", style.to_string()), &options)
 }
 

@@ -1,18 +1,20 @@
 //! Writing the draft. Only what both its text and its engine have is used, so that the result runs in either.
 
 use isogloss_core::Type;
-use isogloss_core::color::ColorSyntax;
-use isogloss_core::ir::{Expr, Lerp, Math, Op, TextRule, TextUnit};
+use isogloss_core::analysis::{Kinds, kinds};
+use isogloss_core::build::{choose, is, node, shared};
+use isogloss_core::ir::{Expr, Math, Op, TextRule};
+use isogloss_toolkit::rewrites::{
+    self, choices, collections, colors, curves, inputs, numbers, strings, types,
+};
+use isogloss_toolkit::{Lowering, Rewrite};
 use serde_json::{Value as Json, json};
 
-use super::FLAVOR;
 use super::operators::SYNTAX;
-use crate::convert::build::{choose, is, node, shared};
-use crate::convert::facts::{Kinds, kinds};
-use crate::convert::rewrites::{self, choices, collections, colors, curves, inputs, numbers, strings, types};
-use crate::convert::{Lowering, Rewrite, Target};
-use crate::gl::StyleWriter;
-use crate::json::write::{LATER_TYPES, Printer, Vocabulary, call, easing_json, stop_pairs};
+use crate::json_expression::operators::{GET, HAS, MINUS};
+use crate::json_expression::write::{
+    LATER_TYPES, Printer, SHARED_REWRITES, Vocabulary, call, easing_json, stop_pairs,
+};
 
 /// What must come before the shared rewrites.
 const FIRST: &[Rewrite] = &[
@@ -38,27 +40,15 @@ const OWN: &[Rewrite] = &[
     strings::labels_as_plain_text,
 ];
 
-pub(super) static VOCABULARY: Vocabulary = Vocabulary {
-    target: Target {
-        name: "curve",
-        rewrites: &[rewrites::tidy::ALL, FIRST, rewrites::FOR_TYPED_JSON, OWN],
-        colors: ColorSyntax::Css3,
-        text_unit: TextUnit::Utf16,
-        lerp: Lerp::Weighted,
-    },
+pub(super) const REWRITES: &[&[Rewrite]] = &[rewrites::tidy::ALL, FIRST, SHARED_REWRITES, OWN];
+
+pub(super) const VOCABULARY: Vocabulary = Vocabulary {
     syntax: &SYNTAX,
     own: spell,
     has_transparent_let: false,
     ignores_zero_options: false,
     lacks: LATER_TYPES,
 };
-
-pub(super) static STYLE_WRITER: StyleWriter<'_> =
-    StyleWriter { flavor: &FLAVOR, vocabulary: &VOCABULARY, wrap, foreign_urls: None };
-
-pub(super) fn wrap(expression: Json) -> Json {
-    json!({"expression": expression})
-}
 
 fn keep_exact_logarithms(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     matches!(expr.op(), Op::Math(Math::Log2 | Math::Log10)).then(|| lowering.settle(expr.clone()))?
@@ -115,21 +105,20 @@ fn spell(printer: &mut Printer<'_>, expr: &Expr, expected: Option<&Type>) -> Opt
             };
         Some(call(name, args.iter().zip(types).map(print)))
     };
-    let args = expr.args();
+    let (args, name) = (expr.args(), || Some(SYNTAX.operators.writing(expr)?.name));
     match (expr.op(), args) {
-        (Op::Property | Op::Member, _) => overloaded("get", args, &[Type::String, Type::Object]),
-        (Op::HasProperty | Op::HasMember, _) => overloaded("has", args, &[Type::String, Type::Object]),
-        (Op::Subtract | Op::Math(Math::Negate), _) => overloaded("-", args, &[Type::Number]),
-        (Op::All | Op::Any, _) => overloaded(expr.op().signature().name, args, &[Type::Boolean]),
+        (op, _) if GET.contains(op) || HAS.contains(op) => {
+            overloaded(name()?, args, &[Type::String, Type::Object])
+        }
+        (op, _) if MINUS.contains(op) => overloaded(name()?, args, &[Type::Number]),
+        (Op::All | Op::Any, _) => overloaded(name()?, args, &[Type::Boolean]),
         (Op::Equal, [_, _]) => overloaded("==", args, &[operand_type(expr)]),
         (Op::Not, [test]) if *test.op() == Op::Equal && test.args().len() == 2 => {
             overloaded("!=", test.args(), &[operand_type(test)])
         }
         (Op::Compare(relation), [_, _]) => overloaded(relation.symbol(), args, &[operand_type(expr)]),
-        (Op::Divide, _) => Some(printer.plain("/", expr)),
-        (Op::Math(Math::Log2), _) => Some(printer.plain("log2", expr)),
-        (Op::Math(Math::Log10), _) => Some(printer.plain("log10", expr)),
-        (Op::Concat, _) => Some(printer.plain("concat", expr)),
+        // Here `log2` is no division of logarithms, so such a division is not written as one.
+        (Op::Divide, _) => printer.plain(expr),
         (Op::ToRgba, _) => Some(printer.unsupported(expr, "channels from 0 to 255")),
         (Op::ToColor(_), [_, _, ..]) => {
             let mut print = |value: &Expr| match (value.op(), value.args()) {

@@ -3,30 +3,24 @@
 //! The language has no static types: a value of the wrong type is converted as JavaScript would, or fails when it is
 //! evaluated.
 
-mod branches;
-mod color;
-mod condition;
-mod curves;
-mod definitions;
-mod export;
-mod feature;
+mod detect;
+mod import;
 mod operators;
-mod reader;
-mod recognize;
+mod read;
 #[cfg(test)]
 mod tests;
-mod theme;
+
 mod write;
 
 use isogloss_core::ir::Expr;
 use isogloss_core::json::Json;
 use isogloss_core::style::StyleModel;
 use isogloss_core::{Diagnostic, Source, Type};
+use isogloss_toolkit::{Dialect, Evidence, Notes, Output, ReadOptions, Reading, Role, Text};
 
-use self::definitions::Definitions;
 use self::operators::SYNTAX;
-use self::reader::HarpReader;
-use crate::{Dialect, Evidence, Notes, Output, ReadOptions, Reading, Role, Text};
+use self::read::definitions::Definitions;
+use self::read::{HarpReader, color, theme};
 
 pub(crate) struct Harp;
 
@@ -85,14 +79,14 @@ impl Dialect for Harp {
     }
 
     fn to_common_style(&self, style: StyleModel, source: &Source, notes: &mut Notes) -> StyleModel {
-        export::to_common_style(&style, source, notes)
+        import::to_common_style(&style, source, notes)
     }
 
     fn recognize_expression(&self, text: &Text<'_>) -> Evidence {
-        recognize::expression(text)
+        detect::expression(text)
     }
 
     fn recognize_style(&self, text: &Text<'_>) -> Evidence {
-        recognize::theme(text)
+        detect::theme(text)
     }
 }

@@ -8,119 +8,96 @@ use isogloss_core::ir::{
     Expr, Haystack, Lerp, Math, NumberRule, Op, Relation, TextRule, TextTest, TextUnit, TypeRule,
 };
 use isogloss_core::{Diagnostic, Input, Type};
+use isogloss_toolkit::Target;
 
-use super::{branches, color, curves, definitions, feature};
-use crate::json::operators::{BASIC, input, junction, math};
-use crate::json::{Call, Constants, Operator, OperatorTable, Reader, Syntax, Typed, conversions};
-
-static OPERATORS: LazyLock<OperatorTable> = LazyLock::new(|| OperatorTable::new(&[BASIC, OWN]));
+use super::read::{branches, color, curves, definitions, feature};
+use crate::json_expression::operators::{BASIC, GET, HAS, junction};
+use crate::json_expression::read::conversions;
+use crate::json_expression::{Call, Constants, Operator, OperatorTable, Reader, Syntax, Typed, own, plain};
 
 pub(super) static SYNTAX: LazyLock<Syntax> = LazyLock::new(|| Syntax {
-    operators: OperatorTable::new(&[&OPERATORS
-        .names()
-        .map(|name| (name, read as Operator))
-        .collect::<Vec<_>>()]),
-    colors: ColorSyntax::Integral,
-    text_unit: TextUnit::Utf16,
-    lerp: Lerp::Weighted,
+    operators: OperatorTable::new(&[BASIC, OWN], &[]),
+    target: Target::new("harp")
+        .habits(ColorSyntax::Integral, TextUnit::Utf16, Lerp::Weighted)
+        .rewrites(super::write::REWRITES),
+    read_call: read,
     implicit,
     constants: Constants::Accepted,
     stringifies_properties: false,
     unifies_outputs: false,
 });
 
-const OWN: &[(&str, Operator)] = &[
-    ("literal", literal),
-    ("ref", definitions::reference),
-    ("get", feature::get),
-    ("has", feature::has),
-    ("!has", |r, c| feature::has(r, c).map(negated)),
-    ("geometry-type", |r, c| r.arity(c, 0..=0).map(|()| feature::geometry_type(c.span).into())),
-    ("feature-state", |r, c| r.call(c, &[Type::String], Op::FeatureState)),
-    ("dynamic-properties", |r, c| input(r, c, Input::DynamicProperties)),
-    ("ppi", |r, c| input(r, c, Input::Ppi)),
-    ("ppi-scale", |r, c| scaled(r, c, None)),
-    ("world-ppi-scale", |r, c| scaled(r, c, Some(c.build(Op::Zoom, [])))),
-    ("world-discrete-ppi-scale", |r, c| {
-        scaled(r, c, Some(c.build(Op::Zoom, []).then(Op::Math(Math::Floor))))
-    }),
-    ("none", |r, c| junction(r, c, Op::Any).map(negated)),
-    ("match", branches::matching),
-    ("coalesce", |r, c| r.variadic(c, &Value, Op::Coalesce)),
-    ("lookup", branches::lookup),
-    ("step", curves::step),
-    ("interpolate", curves::interpolate),
-    ("==", |r, c| binary(r, c, Op::Equal)),
-    ("!=", |r, c| binary(r, c, Op::Equal).map(negated)),
-    ("<", |r, c| order(r, c, Relation::Less)),
-    ("<=", |r, c| order(r, c, Relation::LessOrEqual)),
-    (">", |r, c| order(r, c, Relation::Greater)),
-    (">=", |r, c| order(r, c, Relation::GreaterOrEqual)),
-    ("in", |r, c| binary(r, c, Op::Contains(Haystack::Lenient))),
-    ("!in", |r, c| binary(r, c, Op::Contains(Haystack::Lenient)).map(negated)),
-    ("~=", |r, c| binary(r, c, Op::TextTest(TextTest::Contains))),
-    ("^=", |r, c| binary(r, c, Op::TextTest(TextTest::StartsWith))),
-    ("$=", |r, c| binary(r, c, Op::TextTest(TextTest::EndsWith))),
-    ("+", |r, c| converting(r, c, numeric, Op::Add)),
-    ("*", |r, c| converting(r, c, numeric, Op::Multiply)),
-    ("min", |r, c| converting(r, c, numeric, Op::Min)),
-    ("max", |r, c| converting(r, c, numeric, Op::Max)),
-    ("clamp", clamp),
-    ("round", |r, c| math(r, c, Math::RoundHalfUp)),
-    ("ln2", |r, c| math(r, c, Math::Log2)),
-    ("log10", |r, c| math(r, c, Math::Log10)),
-    ("typeof", |r, c| r.call(c, &[Value], Op::TypeName(TypeRule::Script))),
-    ("to-string", |r, c| r.call(c, &[Value], Op::ToString(TextRule::Script))),
-    ("concat", |r, c| converting(r, c, text, Op::Concat)),
-    ("upcase", |r, c| r.arity(c, 1..=1).and_then(|()| converting(r, c, text, Op::Upcase))),
-    ("downcase", |r, c| r.arity(c, 1..=1).and_then(|()| converting(r, c, text, Op::Downcase))),
-    ("length", |r, c| r.call(c, &[Value], Op::Length(TextUnit::Utf16))),
-    ("slice", |r, c| {
-        Some(c.build(Op::Slice(TextUnit::Utf16), r.optional_args(c, &[Value, Number, Number], 2)?).into())
-    }),
-    ("at", |r, c| r.call(c, &[Number, Type::any_array()], Op::Element)),
-    ("make-array", |r, c| conversions::first_of(r, c, Op::MakeArray)),
-    ("make-vector", |r, c| r.arity(c, 2..=4).and_then(|()| r.variadic(c, &Number, Op::MakeVector))),
-    ("vector2", |r, c| conversions::assertion(r, c, Type::Vector(2))),
-    ("vector3", |r, c| conversions::assertion(r, c, Type::Vector(3))),
-    ("vector4", |r, c| conversions::assertion(r, c, Type::Vector(4))),
-    ("to-vector2", |r, c| conversions::first_of(r, c, Op::Coerce(Type::Vector(2)))),
-    ("to-vector3", |r, c| conversions::first_of(r, c, Op::Coerce(Type::Vector(3)))),
-    ("to-vector4", |r, c| conversions::first_of(r, c, Op::Coerce(Type::Vector(4)))),
-    ("array", |r, c| r.arity(c, 1..=3).and_then(|()| conversions::array(r, c))),
-    ("rgb", |r, c| color::rgba(r, c, 3)),
-    ("rgba", |r, c| color::rgba(r, c, 4)),
-    ("hsl", color::hsl),
-    ("alpha", color::alpha),
+const NUMERIC: &Op = &Op::Numeric(NumberRule::Whole);
+const TEXT: &Op = &Op::ToString(TextRule::Script);
+const SEARCH: Op = Op::Contains(Haystack::Lenient);
+
+const OWN: &[Operator] = &[
+    own("literal", literal).taking(1..=1),
+    own("ref", definitions::reference).taking(1..=1),
+    own("get", feature::get).writing(GET).taking(1..=2),
+    own("has", feature::has).writing(HAS).taking(1..=2),
+    own("!has", |r, c| feature::has(r, c).map(negated)).taking(1..=2),
+    own("geometry-type", |_, c| Some(feature::geometry_type(c.span).into()))
+        .writing(&[Op::SingleGeometryType])
+        .taking(0..=0),
+    plain("feature-state", &Op::FeatureState),
+    plain("dynamic-properties", &Op::Input(Input::DynamicProperties)),
+    plain("ppi", &Op::Input(Input::Ppi)),
+    own("ppi-scale", |r, c| scaled(r, c, None)).taking(1..=2),
+    own("world-ppi-scale", |r, c| scaled(r, c, Some(c.build(Op::Zoom, [])))).taking(1..=2),
+    own("world-discrete-ppi-scale", |r, c| scaled(r, c, Some(whole_zoom(c)))).taking(1..=2),
+    own("none", |r, c| junction(r, c, Op::Any).map(negated)),
+    own("match", branches::matching),
+    plain("coalesce", &Op::Coalesce),
+    own("lookup", branches::lookup),
+    own("step", curves::step),
+    own("interpolate", curves::interpolate),
+    own("==", |r, c| binary(r, c, Op::Equal)).writing(&[Op::Equal]).taking(2..=2),
+    own("!=", |r, c| binary(r, c, Op::Equal).map(negated)).taking(2..=2),
+    own("<", order).taking(2..=2),
+    own("<=", order).taking(2..=2),
+    own(">", order).taking(2..=2),
+    own(">=", order).taking(2..=2),
+    own("in", |r, c| binary(r, c, SEARCH)).writing(&[SEARCH]).taking(2..=2),
+    own("!in", |r, c| binary(r, c, SEARCH).map(negated)).taking(2..=2),
+    plain("~=", &Op::TextTest(TextTest::Contains)),
+    plain("^=", &Op::TextTest(TextTest::StartsWith)),
+    plain("$=", &Op::TextTest(TextTest::EndsWith)),
+    plain("+", &Op::Add).converting(NUMERIC),
+    plain("*", &Op::Multiply).converting(NUMERIC),
+    plain("min", &Op::Min).converting(NUMERIC),
+    plain("max", &Op::Max).converting(NUMERIC),
+    own("clamp", clamp).taking(3..=3),
+    plain("round", &Op::Math(Math::RoundHalfUp)),
+    plain("ln2", &Op::Math(Math::Log2)),
+    plain("log10", &Op::Math(Math::Log10)),
+    plain("typeof", &Op::TypeName(TypeRule::Script)),
+    plain("to-string", TEXT),
+    plain("concat", &Op::Concat).converting(TEXT),
+    plain("upcase", &Op::Upcase).converting(TEXT),
+    plain("downcase", &Op::Downcase).converting(TEXT),
+    plain("length", &Op::Length(TextUnit::Utf16)),
+    plain("slice", &Op::Slice(TextUnit::Utf16)),
+    own("at", |r, c| r.call(c, &[Number, Type::any_array()], Op::Element)).taking(2..=2),
+    plain("make-array", &Op::MakeArray).taking(1..=usize::MAX),
+    own("make-vector", make_vector).writing(&[Op::MakeVector]),
+    plain("vector2", &Op::Assert(Type::Vector(2))),
+    plain("vector3", &Op::Assert(Type::Vector(3))),
+    plain("vector4", &Op::Assert(Type::Vector(4))),
+    plain("to-vector2", &Op::Coerce(Type::Vector(2))),
+    plain("to-vector3", &Op::Coerce(Type::Vector(3))),
+    plain("to-vector4", &Op::Coerce(Type::Vector(4))),
+    own("array", |r, c| r.arity(c, 1..=3).and_then(|()| conversions::array(r, c))),
+    own("rgb", |r, c| color::rgba(r, c, 3)).taking(3..=3),
+    own("rgba", |r, c| color::rgba(r, c, 4)).taking(4..=4),
+    own("hsl", color::hsl).taking(3..=3),
+    own("alpha", color::alpha).taking(1..=1),
 ];
 
-/// How many arguments the engine looks at, for the operators that do not mind being given more.
-fn arguments_used(operator: &str) -> usize {
-    match operator {
-        "id" | "zoom" | "pi" | "e" | "ppi" | "geometry-type" | "dynamic-properties" => 0,
-        "literal" | "ref" | "!" | "to-boolean" | "to-string" | "typeof" | "upcase" | "downcase"
-        | "length" => 1,
-        "abs" | "ceil" | "floor" | "round" | "sqrt" | "ln" | "ln2" | "log10" | "alpha" | "feature-state" => 1,
-        "sin" | "cos" | "tan" | "asin" | "acos" | "atan" => 1,
-        "get" | "has" | "!has" | "in" | "!in" | "at" | "-" | "/" | "%" | "^" | "~=" | "^=" | "$=" => 2,
-        "=="
-        | "!="
-        | "<"
-        | "<="
-        | ">"
-        | ">="
-        | "ppi-scale"
-        | "world-ppi-scale"
-        | "world-discrete-ppi-scale" => 2,
-        "clamp" | "slice" | "rgb" | "hsl" => 3,
-        "rgba" => 4,
-        _ => usize::MAX,
-    }
-}
-
-/// Reads a call of any operator. Its type is whatever the IR can tell.
-fn read(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
-    let (items, surplus) = call.items.split_at(1 + arguments_used(call.name).min(call.arg_count()));
+/// Reads a call of any operator. The engine ignores arguments beyond those that an operator takes. The call's type is
+/// whatever the IR can tell.
+fn read(operator: &Operator, reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
+    let (items, surplus) = call.items.split_at(1 + call.arg_count().min(*operator.arity().end()));
     if let Some(first) = surplus.first() {
         let warning = Diagnostic::warning(first.span, format!("`{}` ignores this argument", call.name));
         reader.diagnostics.push(warning.with_help("remove it, and any after it"));
@@ -128,15 +105,15 @@ fn read(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     if !matches!(call.name, "literal" | "ref") {
         reader.args_from(call, items.len(), &Value);
     }
-    let typed = OPERATORS.get(call.name)?(reader, &Call { items, ..*call })?;
-    Some(typed.expr.into())
+    let expr = operator.read(reader, &Call { items, ..*call })?.expr;
+    Some(if let Op::TextTest(_) = expr.op() { feature::plain_geometry_test(expr) } else { expr }.into())
 }
 
 fn implicit(syntax: &Syntax, expected: &Type, found: &Type) -> Option<Op> {
     match expected {
         _ if expected.accepts(found) => None,
         Boolean => Some(Op::Truthy),
-        Type::Color => Some(Op::ToColor(syntax.colors)),
+        Type::Color => Some(Op::ToColor(syntax.target.colors)),
         _ => Some(Op::Assert(expected.clone())),
     }
 }
@@ -146,19 +123,15 @@ pub(super) fn truthy(expr: Expr) -> Expr {
 }
 
 fn numeric(expr: Expr) -> Expr {
-    expr.unless_typed(&Number, Op::Numeric(NumberRule::Whole))
+    expr.unless_typed(&Number, NUMERIC.clone())
 }
 
 pub(super) fn text(expr: Expr) -> Expr {
-    expr.unless_typed(&Type::String, Op::ToString(TextRule::Script))
+    expr.unless_typed(&Type::String, TEXT.clone())
 }
 
 fn negated(typed: Typed) -> Typed {
     typed.expr.then(Op::Not).into()
-}
-
-fn converting(reader: &mut Reader<'_>, call: &Call<'_>, convert: fn(Expr) -> Expr, op: Op) -> Option<Typed> {
-    Some(call.build(op, reader.args_from(call, 1, &Value).into_iter().map(convert)).into())
 }
 
 fn literal(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
@@ -174,7 +147,17 @@ fn binary(reader: &mut Reader<'_>, call: &Call<'_>, test: Op) -> Option<Typed> {
     Some(feature::plain_geometry_test(reader.call(call, &[Value, Value], test)?.expr).into())
 }
 
-fn order(reader: &mut Reader<'_>, call: &Call<'_>, relation: Relation) -> Option<Typed> {
+fn make_vector(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
+    reader.arity(call, 2..=4)?;
+    reader.variadic(call, &Number, Op::MakeVector)
+}
+
+fn whole_zoom(call: &Call<'_>) -> Expr {
+    call.build(Op::Zoom, []).then(Op::Math(Math::Floor))
+}
+
+fn order(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
+    let relation = Relation::from_symbol(call.name)?;
     let args = reader.optional_args(call, &[Value, Value], 2)?;
     let op = match (args[0].ty(), args[1].ty()) {
         (Number, Number) | (Type::String, Type::String) => Op::Compare(relation),

@@ -2,12 +2,15 @@ use std::path::Path;
 
 use isogloss_core::style::{CompiledStyle, StyleModel};
 use isogloss_core::{Context, Diagnostic, OwnedFeature, Source};
+use isogloss_toolkit::{ReadOptions, Report};
 use serde_json::{Value as Json, json};
 
-use crate::{ReadOptions, Registry, Report};
+use crate::Registry;
 
 fn read(source: &Source) -> Report<StyleModel> {
-    Registry::default().read_style(source, &ReadOptions { validate: true, ..ReadOptions::new() })
+    let mut options = ReadOptions::new();
+    options.validate = true;
+    Registry::default().read_style(source, &options)
 }
 
 fn theme(json: Json) -> Report<StyleModel> {

@@ -8,21 +8,22 @@ use isogloss_core::geometry::Shape;
 use isogloss_core::ir::{Expr, Haystack, Lerp, NumberFormatOption, Op, Reads, TextUnit};
 use isogloss_core::json::Json;
 use isogloss_core::{Diagnostic, Input, Type};
+use isogloss_toolkit::Target;
 
-use super::config;
-use crate::json::curves::interpolate;
-use crate::json::operators::{BASIC, GL, TYPED, input, shape};
-use crate::json::property::find;
-use crate::json::{
-    Annotation, Call, Constants, Operator, OperatorTable, Reader, Syntax, Typed, branches, conversions,
-    labels, sequences,
+use super::read::config;
+use crate::json_expression::operators::{BASIC, LATER, TYPED, shape};
+use crate::json_expression::read::curves::interpolate;
+use crate::json_expression::read::{branches, conversions, labels, sequences};
+use crate::json_expression::{
+    Annotation, Call, Constants, Operator, OperatorTable, Reader, Syntax, Typed, own, plain,
 };
 
 pub(crate) static SYNTAX: LazyLock<Syntax> = LazyLock::new(|| Syntax {
-    operators: OperatorTable::new(&[BASIC, TYPED, GL, DIFFERENT, OWN]),
-    colors: ColorSyntax::Css3,
-    text_unit: TextUnit::Utf16,
-    lerp: Lerp::Weighted,
+    operators: OperatorTable::new(&[BASIC, TYPED, LATER, DIFFERENT, OWN], &[]),
+    target: Target::new("mapbox")
+        .habits(ColorSyntax::Css3, TextUnit::Utf16, Lerp::Weighted)
+        .rewrites(super::write::REWRITES),
+    read_call: Operator::read,
     implicit: conversions::assert_or_coerce,
     constants: Constants::Refused,
     stringifies_properties: true,
@@ -30,35 +31,35 @@ pub(crate) static SYNTAX: LazyLock<Syntax> = LazyLock::new(|| Syntax {
 });
 
 /// Operators that MapLibre has too, with another meaning or fewer forms.
-const DIFFERENT: &[(&str, Operator)] = &[
-    ("interpolate", |r, c| interpolate(r, c, ColorSpace::PremultipliedRgb)),
-    ("interpolate-lab", |r, c| interpolate(r, c, ColorSpace::PremultipliedLab)),
-    ("interpolate-hcl", |r, c| interpolate(r, c, ColorSpace::PremultipliedHcl)),
-    ("in", |r, c| sequences::contains(r, c, Haystack::NullIsEmpty)),
-    ("rgba", |r, c| translucent(r, c, Op::Rgba)),
-    ("format", format),
-    ("number-format", number_format),
-    ("image", image),
-    ("coalesce", coalesce),
-    ("within", |r, c| shape(r, c, first_polygon, Op::Within)),
-    ("distance", distance),
+const DIFFERENT: &[Operator] = &[
+    own("interpolate", |r, c| interpolate(r, c, ColorSpace::PremultipliedRgb)),
+    own("interpolate-lab", |r, c| interpolate(r, c, ColorSpace::PremultipliedLab)),
+    own("interpolate-hcl", |r, c| interpolate(r, c, ColorSpace::PremultipliedHcl)),
+    own("in", |r, c| sequences::contains(r, c, Haystack::NullIsEmpty)),
+    own("rgba", |r, c| translucent(r, c, Op::Rgba)).writing(&[Op::Rgba]),
+    own("format", format),
+    own("number-format", number_format),
+    own("image", image).writing(&[Op::Image]),
+    own("coalesce", coalesce),
+    own("within", |r, c| shape(r, c, first_polygon, Op::Within)),
+    own("distance", distance).writing(&[Op::DistanceTo]),
 ];
 
 /// Operators that MapLibre lacks.
-const OWN: &[(&str, Operator)] = &[
-    ("config", config::option),
-    ("hsl", |r, c| r.call(c, &[Number, Number, Number], Op::Hsla)),
-    ("hsla", |r, c| translucent(r, c, Op::Hsla)),
-    ("to-hsla", |r, c| r.call(c, &[Color], Op::ToHsla)),
-    ("random", |r, c| r.call(c, &[Number, Number, Value], Op::Random)),
-    ("at-interpolated", |r, c| sequences::indexing(r, c, Op::AtInterpolated)),
-    ("distance-from-center", |r, c| input(r, c, Input::DistanceFromCenter)),
-    ("measure-light", measure_light),
-    ("worldview", |r, c| input(r, c, Input::Worldview)),
-    ("raster-value", |r, c| input(r, c, Input::RasterValue)),
-    ("raster-particle-speed", |r, c| input(r, c, Input::RasterParticleSpeed)),
-    ("sky-radial-progress", |r, c| input(r, c, Input::SkyRadialProgress)),
-    ("is-active-floor", is_active_floor),
+const OWN: &[Operator] = &[
+    own("config", config::option),
+    plain("hsl", &Op::Hsla).taking(3..=3),
+    own("hsla", |r, c| translucent(r, c, Op::Hsla)).writing(&[Op::Hsla]),
+    plain("to-hsla", &Op::ToHsla),
+    plain("random", &Op::Random),
+    own("at-interpolated", |r, c| sequences::indexing(r, c, Op::AtInterpolated)),
+    plain("distance-from-center", &Op::Input(Input::DistanceFromCenter)),
+    own("measure-light", measure_light),
+    plain("worldview", &Op::Input(Input::Worldview)),
+    plain("raster-value", &Op::Input(Input::RasterValue)),
+    plain("raster-particle-speed", &Op::Input(Input::RasterParticleSpeed)),
+    plain("sky-radial-progress", &Op::Input(Input::SkyRadialProgress)),
+    own("is-active-floor", is_active_floor),
 ];
 
 /// Mapbox holds every colour premultiplied, which makes no difference to an opaque one.
@@ -78,7 +79,7 @@ fn format(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
         }
         follows_content = json.as_object().is_none();
     }
-    labels::format_with(reader, call, &labels::SECTION_OPTIONS[..3])
+    labels::format(reader, call, &labels::SECTION_OPTIONS[..3])
 }
 
 /// A plain 0 counts as no option, and a currency wins over a unit.
@@ -94,7 +95,7 @@ fn coalesce(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     let first = branches::coalesce(reader, call)?;
     let may_be_image = first.expr.reads().contains(Reads::IMAGES)
         || (call.expected == Some(&Type::Image)
-            && find(&first.expr, |node| *node.op() == Op::Coerce(Type::Image)).is_some());
+            && first.expr.find(|node| *node.op() == Op::Coerce(Type::Image)).is_some());
     match first.expr.args().last() {
         Some(last) if may_be_image && *last.ty() == Value => {
             call.typed(Op::CoalesceImages, first.expr.args().iter().cloned(), first.ty)

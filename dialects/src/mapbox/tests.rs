@@ -1,11 +1,13 @@
 use isogloss_core::style::{CompiledStyle, StyleModel};
 use isogloss_core::{Context, OwnedFeature, Source, Value};
+use isogloss_toolkit::{ReadOptions, Report};
 use serde_json::{Value as Json, json};
 
-use crate::{ReadOptions, Registry, Report};
+use crate::Registry;
 
 fn read(name: &str, style: &Json, validate: bool) -> Report<StyleModel> {
-    let options = ReadOptions { validate, ..ReadOptions::new() };
+    let mut options = ReadOptions::new();
+    options.validate = validate;
     Registry::default().read_style(&Source::new(name, style.to_string()), &options)
 }
 

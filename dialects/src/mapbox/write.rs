@@ -1,16 +1,13 @@
 //! Writing Mapbox.
 
-use isogloss_core::color::ColorSyntax;
-use isogloss_core::ir::{Expr, Lerp, NumberFormatOption, Op, SectionOption, TextUnit};
+use isogloss_core::ir::{Expr, Haystack, NumberFormatOption, Op, SectionOption};
 use isogloss_core::{Input, Type, Value};
+use isogloss_toolkit::rewrites::{self, colors, curves, inputs, strings};
+use isogloss_toolkit::{Lowering, Rewrite};
 use serde_json::{Map, Value as Json, json};
 
-use super::FLAVOR;
 use super::operators::SYNTAX;
-use crate::convert::rewrites::{self, colors, curves, strings};
-use crate::convert::{Lowering, Rewrite, Target};
-use crate::gl::StyleWriter;
-use crate::json::write::{LATER_TYPES, Printer, Vocabulary, call};
+use crate::json_expression::write::{LATER_TYPES, Printer, SHARED_REWRITES, Vocabulary, call};
 
 const OWN: &[Rewrite] = &[
     note_unconfirmed,
@@ -18,29 +15,22 @@ const OWN: &[Rewrite] = &[
     rewrites::choices::note_missing_images,
     colors::require_visible_channels,
     strings::lenient_searches_as_matches,
-    strings::contains_with_null_as_empty,
+    |expr, lowering| strings::search_by(expr, Haystack::NullIsEmpty, lowering),
     curves::blend_premultiplied_colors,
-    colors::hsla_unless_tidying,
-    rewrites::inputs::config_unless_tidying,
+    // What `hsl` gives is unconfirmed, and an option means nothing outside the style that declares it.
+    |expr, lowering| if lowering.is_tidying() { None } else { colors::hsla_as_text(expr, lowering) },
+    |expr, lowering| if lowering.is_tidying() { None } else { inputs::config_as_its_default(expr, lowering) },
 ];
 
-pub(super) static VOCABULARY: Vocabulary = Vocabulary {
-    target: Target {
-        name: "mapbox",
-        rewrites: &[rewrites::tidy::ALL, rewrites::FOR_TYPED_JSON, OWN],
-        colors: ColorSyntax::Css3,
-        text_unit: TextUnit::Utf16,
-        lerp: Lerp::Weighted,
-    },
+pub(super) const REWRITES: &[&[Rewrite]] = &[rewrites::tidy::ALL, SHARED_REWRITES, OWN];
+
+pub(super) const VOCABULARY: Vocabulary = Vocabulary {
     syntax: &SYNTAX,
     own: spell,
     has_transparent_let: true,
     ignores_zero_options: true,
     lacks: LATER_TYPES,
 };
-
-pub(super) static STYLE_WRITER: StyleWriter<'_> =
-    StyleWriter { flavor: &FLAVOR, vocabulary: &VOCABULARY, wrap: |json| json, foreign_urls: None };
 
 /// What came after the last open release is known only from its documentation.
 fn note_unconfirmed(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
@@ -81,7 +71,7 @@ fn spell(printer: &mut Printer<'_>, expr: &Expr, _: Option<&Type>) -> Option<Jso
         }
         (Op::Config(name), [default]) => json!(["coalesce", ["config", &**name], printer.any(default)]),
         (Op::Input(Input::Brightness), _) => json!(["measure-light", "brightness"]),
-        (Op::DistanceTo, _) => printer.plain("distance", expr),
+
         (Op::ImageVariant, [image, rest @ ..]) => {
             let names = image.args().first().into_iter().chain(rest.get(1));
             let mut args = Vec::new();

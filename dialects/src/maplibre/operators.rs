@@ -5,37 +5,40 @@ use std::sync::LazyLock;
 use isogloss_core::color::{ColorSpace, ColorSyntax};
 use isogloss_core::ir::{Expr, Haystack, Lerp, Op, TextUnit};
 use isogloss_core::{Diagnostic, Input, Type};
+use isogloss_toolkit::Target;
 
-use crate::json::curves::interpolate;
-use crate::json::operators::{BASIC, GL, TYPED, input};
-use crate::json::{
-    Annotation, Call, Constants, Operator, OperatorTable, Reader, Syntax, Typed, conversions, sequences,
+use crate::json_expression::operators::{BASIC, LATER, TYPED};
+use crate::json_expression::read::curves::interpolate;
+use crate::json_expression::read::{conversions, sequences};
+use crate::json_expression::{
+    Annotation, Call, Constants, Operator, OperatorTable, Reader, Syntax, Typed, own, plain,
 };
 
 pub(crate) static SYNTAX: LazyLock<Syntax> = LazyLock::new(|| Syntax {
-    operators: OperatorTable::new(&[BASIC, TYPED, GL, OWN]),
-    colors: ColorSyntax::Css4,
-    text_unit: TextUnit::CodePoint,
-    lerp: Lerp::Offset,
+    operators: OperatorTable::new(&[BASIC, TYPED, LATER, OWN], &[]),
+    target: Target::new("maplibre")
+        .habits(ColorSyntax::Css4, TextUnit::CodePoint, Lerp::Offset)
+        .rewrites(super::write::REWRITES),
+    read_call: Operator::read,
     implicit: conversions::assert_or_coerce,
     constants: Constants::Refused,
     stringifies_properties: true,
     unifies_outputs: true,
 });
 
-const OWN: &[(&str, Operator)] = &[
-    ("interpolate", |r, c| interpolate(r, c, ColorSpace::Rgb)),
-    ("interpolate-lab", |r, c| interpolate(r, c, ColorSpace::Lab)),
-    ("interpolate-hcl", |r, c| interpolate(r, c, ColorSpace::Hcl)),
-    ("interpolate-oklab", |r, c| interpolate(r, c, ColorSpace::Oklab)),
-    ("interpolate-oklch", |r, c| interpolate(r, c, ColorSpace::Oklch)),
-    ("in", |r, c| sequences::contains(r, c, Haystack::FalsyIsEmpty)),
-    ("join", |r, c| r.call(c, &[Type::array(Type::String, None), Type::String], Op::Join)),
-    ("semiliteral", semiliteral),
-    ("global-state", global_state),
-    ("bearing", |r, c| input(r, c, Input::Bearing)),
-    ("distance-from-camera", |r, c| input(r, c, Input::DistanceFromCamera)),
-    ("elevation", |r, c| input(r, c, Input::Elevation)),
+const OWN: &[Operator] = &[
+    own("interpolate", |r, c| interpolate(r, c, ColorSpace::Rgb)),
+    own("interpolate-lab", |r, c| interpolate(r, c, ColorSpace::Lab)),
+    own("interpolate-hcl", |r, c| interpolate(r, c, ColorSpace::Hcl)),
+    own("interpolate-oklab", |r, c| interpolate(r, c, ColorSpace::Oklab)),
+    own("interpolate-oklch", |r, c| interpolate(r, c, ColorSpace::Oklch)),
+    own("in", |r, c| sequences::contains(r, c, Haystack::FalsyIsEmpty)),
+    plain("join", &Op::Join),
+    own("semiliteral", semiliteral),
+    own("global-state", global_state),
+    plain("bearing", &Op::Input(Input::Bearing)),
+    plain("distance-from-camera", &Op::Input(Input::DistanceFromCamera)),
+    plain("elevation", &Op::Input(Input::Elevation)),
 ];
 
 /// An array whose items are expressions; anything else is a plain literal.

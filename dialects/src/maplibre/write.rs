@@ -1,35 +1,28 @@
 //! Writing MapLibre.
 
-use isogloss_core::color::ColorSyntax;
-use isogloss_core::ir::{Lerp, TextUnit};
+use isogloss_core::Type;
+use isogloss_core::ir::Haystack;
+use isogloss_toolkit::rewrites::{self, curves, inputs, strings};
+use isogloss_toolkit::{ConditionLanguage, Rewrite};
 
-use super::FLAVOR;
 use super::operators::SYNTAX;
-use crate::convert::rewrites::{self, curves, inputs, strings};
-use crate::convert::{Rewrite, Target};
-use crate::gl::StyleWriter;
-use crate::json::write::Vocabulary;
+use crate::json_expression::write::{Printer, SHARED_REWRITES, Slot, Vocabulary};
 
 const OWN: &[Rewrite] = &[
     inputs::undeclared_config_as_global_state,
     inputs::config_as_its_default,
     inputs::dynamic_properties_as_global_state,
     strings::lenient_searches_as_matches,
-    strings::contains_with_falsy_as_empty,
+    |expr, lowering| strings::search_by(expr, Haystack::FalsyIsEmpty, lowering),
     rewrites::colors::hsla_as_text,
     rewrites::collections::interpolated_at_as_arithmetic,
     curves::blend_straight_colors,
     strings::drop_image_variants,
 ];
 
-pub(crate) static VOCABULARY: Vocabulary = Vocabulary {
-    target: Target {
-        name: "maplibre",
-        rewrites: &[rewrites::tidy::ALL, OWN, rewrites::FOR_TYPED_JSON],
-        colors: ColorSyntax::Css4,
-        text_unit: TextUnit::CodePoint,
-        lerp: Lerp::Offset,
-    },
+pub(super) const REWRITES: &[&[Rewrite]] = &[rewrites::tidy::ALL, OWN, SHARED_REWRITES];
+
+pub(super) const VOCABULARY: Vocabulary = Vocabulary {
     syntax: &SYNTAX,
     own: |_, _, _| None,
     has_transparent_let: true,
@@ -37,9 +30,8 @@ pub(crate) static VOCABULARY: Vocabulary = Vocabulary {
     lacks: &[],
 };
 
-pub(super) static STYLE_WRITER: StyleWriter<'_> = StyleWriter {
-    flavor: &FLAVOR,
-    vocabulary: &VOCABULARY,
-    wrap: |json| json,
-    foreign_urls: Some("mapbox://"),
+/// Every conversion states its conditions in this dialect, whichever it writes.
+pub(crate) static CONDITIONS: ConditionLanguage = ConditionLanguage {
+    target: || &SYNTAX.target,
+    print: |condition, notes| Printer::new(&VOCABULARY, notes).whole(condition, &Slot::typed(Type::Boolean)),
 };

@@ -2,7 +2,7 @@
 
 use isogloss_core::Type;
 
-use crate::gl::{Field, Section};
+use crate::json_style::{Field, Section};
 use crate::maplibre::SCHEMA;
 
 /// What a utility's value is.

@@ -4,16 +4,18 @@ mod printer;
 mod rewrites;
 
 use isogloss_core::Type;
-use isogloss_core::color::ColorSyntax;
-use isogloss_core::ir::{Expr, Lerp, TextUnit};
+use isogloss_core::ir::{Expr, Haystack};
 use isogloss_core::limits::MAX_WRITTEN_OPERATIONS;
+use isogloss_toolkit::rewrites::{
+    choices, collections, colors, curves, inputs, numbers, strings, tidy, types,
+};
+use isogloss_toolkit::{Notes, Rewrite};
 use serde_json::Value as Json;
 
 use self::printer::Printer;
-use crate::convert::rewrites::{choices, collections, colors, curves, inputs, numbers, strings, tidy, types};
-use crate::convert::{Notes, Rewrite, Target, lower};
+use super::operators::SYNTAX;
 
-const REWRITES: &[Rewrite] = &[
+const OWN: &[Rewrite] = &[
     inputs::config_as_its_default,
     inputs::geometry_type_as_single,
     inputs::assume_scripts_are_supported,
@@ -37,7 +39,7 @@ const REWRITES: &[Rewrite] = &[
     numbers::spell_non_finite_numbers,
     strings::label_text_as_script,
     strings::count_in_target_unit,
-    strings::contains_leniently,
+    |expr, lowering| strings::search_by(expr, Haystack::Lenient, lowering),
     strings::labels_as_plain_text,
     collections::interpolated_at_as_arithmetic,
     collections::index_into_written_array,
@@ -60,17 +62,11 @@ const REWRITES: &[Rewrite] = &[
     rewrites::nan_takes_the_last_stop,
 ];
 
-static TARGET: Target = Target {
-    name: "harp",
-    rewrites: &[tidy::ALL, REWRITES],
-    colors: ColorSyntax::Integral,
-    text_unit: TextUnit::Utf16,
-    lerp: Lerp::Weighted,
-};
+pub(super) const REWRITES: &[&[Rewrite]] = &[tidy::ALL, OWN];
 
 /// Writes an expression for a place that wants a `ty`.
 pub(super) fn write(expr: &Expr, ty: &Type, notes: &mut Notes) -> Option<Json> {
-    let lowered = lower(expr, &TARGET, notes);
+    let lowered = SYNTAX.target.lower(expr, notes);
     if lowered.size() > MAX_WRITTEN_OPERATIONS {
         notes.unsupported(
             expr.span(),

@@ -1,15 +1,16 @@
 //! Prints a lowered expression, leaving out the conversions that harp's operators make by themselves.
 
-use std::f64::consts::{E, PI};
-
-use isogloss_core::ir::{Easing, Expr, LookupTable, Math, NumberRule, Op, TextRule, TextTest, TypeRule};
-use isogloss_core::{Input, Type, Value};
+use isogloss_core::build::{has_outputs, is_selection, outputs, unnamed};
+use isogloss_core::ir::{Easing, Expr, LookupTable, NumberRule, Op};
+use isogloss_core::json::serde_number;
+use isogloss_core::{Type, Value};
+use isogloss_toolkit::Notes;
+use isogloss_toolkit::messages::describe;
 use serde_json::{Map, Value as Json, json};
 
-use crate::convert::Notes;
-use crate::convert::build::{describe, is_selection, outputs, unnamed};
-use crate::harp::feature::{geometry_type, is_special_name};
-use crate::json::write::{branches, call, easing_json, label_lists, math_name, plain_json, stop_pairs};
+use crate::harp::operators::SYNTAX;
+use crate::harp::read::feature::{geometry_type, is_special_name};
+use crate::json_expression::write::{self, branches, call, easing_json, label_lists, plain_json, stop_pairs};
 
 pub(super) struct Printer<'p> {
     pub(super) notes: &'p mut Notes,
@@ -36,7 +37,9 @@ impl<'p> Printer<'p> {
             );
             return self.color(expr, false);
         }
-        self.spell(expr).or_else(|| constant(expr)).unwrap_or_else(|| self.unsupported(expr))
+        self.spell(expr)
+            .or_else(|| literal(&expr.sibling(expr.constant()?.ok()?)))
+            .unwrap_or_else(|| self.unsupported(expr))
     }
 
     /// Prints what harp will read as a colour. It `is_blended` if a curve gets it, which must not be a packed number.
@@ -85,17 +88,8 @@ impl<'p> Printer<'p> {
         self.value(without(expr, &Op::Assert(Type::Number)).unwrap_or(expr))
     }
 
-    /// An argument of which the operator makes a number, whatever it is.
-    fn numeric(&mut self, expr: &Expr) -> Json {
-        self.converted(expr, &Op::Numeric(NumberRule::Whole), Type::Number)
-    }
-
     fn truthy(&mut self, expr: &Expr) -> Json {
         self.converted(expr, &Op::Truthy, Type::Boolean)
-    }
-
-    fn textual(&mut self, expr: &Expr) -> Json {
-        self.converted(expr, &Op::ToString(TextRule::Script), Type::String)
     }
 
     fn converted(&mut self, expr: &Expr, conversion: &Op, ty: Type) -> Json {
@@ -140,21 +134,18 @@ impl<'p> Printer<'p> {
 
     fn spell(&mut self, expr: &Expr) -> Option<Json> {
         let args = expr.args();
-        let (name, print): (&str, Print<'p>) = match (expr.op(), args) {
+        let name = match (expr.op(), args) {
             (Op::Match(_), [input, ..])
                 if *input.op() == Op::SingleGeometryType && *expr == geometry_type(expr.span()) =>
             {
                 return Some(json!(["geometry-type"]));
             }
-            (Op::Case | Op::Match(_) | Op::Step(_) | Op::Interpolate(_), _) => {
-                return self.choice(expr, Self::value);
-            }
-            (Op::Max, [inner, low]) if let (Op::Min, [value, high]) = (inner.op(), inner.args()) => {
-                let is_strict = [value, low, high].iter().all(|arg| !matches!(arg.op(), Op::Numeric(_)));
-                if is_strict {
-                    return Some(call("clamp", [value, low, high].map(|arg| self.checked(arg))));
-                }
-                ("max", Self::numeric)
+            _ if has_outputs(expr) => return self.choice(expr, Self::value),
+            (Op::Max, [inner, low])
+                if let (Op::Min, [value, high]) = (inner.op(), inner.args())
+                    && [value, low, high].iter().all(|arg| !matches!(arg.op(), Op::Numeric(_))) =>
+            {
+                return Some(call("clamp", [value, low, high].map(|arg| self.checked(arg))));
             }
             (Op::Not, [test]) => match (self.truthy(test), unnamed(test).op()) {
                 (Json::Array(mut items), Op::Equal | Op::Contains(_) | Op::HasProperty | Op::HasMember) => {
@@ -163,58 +154,23 @@ impl<'p> Printer<'p> {
                 }
                 (test, _) => return Some(json!(["!", test])),
             },
-            (Op::Id | Op::Zoom | Op::Input(Input::Ppi | Input::DynamicProperties), _) => {
-                (expr.op().signature().name, Self::value)
-            }
-            (Op::SingleGeometryType, _) => ("geometry-type", Self::value),
-            (Op::FeatureState, _) => ("feature-state", Self::value),
-            (Op::Member, _) => ("get", Self::value),
-            (Op::HasMember, _) => ("has", Self::value),
-            (Op::Coalesce | Op::ToNumber | Op::MakeArray | Op::Length(_), _) => {
-                (expr.op().signature().name, Self::value)
-            }
-            (Op::All | Op::Any, _) => (expr.op().signature().name, Self::truthy),
-            (Op::Equal, _) => ("==", Self::value),
-            (Op::Compare(relation) | Op::CompareCoerced(relation, _), _) => (relation.symbol(), Self::value),
-            (Op::Contains(_), _) => ("in", Self::value),
-            (Op::TextTest(TextTest::Contains), _) => ("~=", Self::value),
-            (Op::TextTest(TextTest::StartsWith), _) => ("^=", Self::value),
-            (Op::TextTest(TextTest::EndsWith), _) => ("$=", Self::value),
-            (Op::TypeName(TypeRule::Script), _) => ("typeof", Self::value),
-            (Op::Assert(ty @ (Type::Boolean | Type::Number | Type::String | Type::Vector(_))), _) => {
-                (ty.kind(), Self::value)
-            }
-            (Op::Truthy, _) => ("to-boolean", Self::value),
-            (Op::ToString(TextRule::Script), _) => ("to-string", Self::value),
-            (Op::Numeric(NumberRule::Whole), _) => ("+", Self::value),
-            (Op::Add, _) => ("+", Self::numeric),
-            (Op::Multiply, _) => ("*", Self::numeric),
-            (Op::Min | Op::Max, _) => (expr.op().signature().name, Self::numeric),
-            (Op::Subtract, _) => ("-", Self::checked),
-            (Op::Divide, _) => ("/", Self::checked),
-            (Op::Remainder, _) => ("%", Self::checked),
-            (Op::Power, _) => ("^", Self::checked),
-            (Op::Math(Math::RoundHalfUp), _) => ("round", Self::checked),
-            (Op::Math(Math::Log2), _) => ("ln2", Self::checked),
-            (Op::Math(Math::Log10), _) => ("log10", Self::checked),
-            (Op::Math(function), _) => (math_name(*function)?, Self::checked),
-            (Op::MakeVector, _) => ("make-vector", Self::checked),
-            (Op::Concat | Op::Upcase | Op::Downcase, _) => (expr.op().signature().name, Self::textual),
-            (Op::Call(function), _) => (function.name(), Self::value),
+            (Op::Compare(relation) | Op::CompareCoerced(relation, _), _) => relation.symbol(),
+            (Op::Numeric(NumberRule::Whole), _) => "+",
+            (Op::Call(function), _) => function.name(),
             (Op::Rgba | Op::Hsla | Op::ToColor(_), _) if args.len() != 2 => {
                 return Some(self.color(expr, false));
             }
             _ => return self.spell_special(expr),
         };
-        Some(self.each(name, args, print))
+        Some(self.each(name, args, Self::value))
     }
 
     /// The operations whose arguments are not all printed alike.
     fn spell_special(&mut self, expr: &Expr) -> Option<Json> {
         Some(match (expr.op(), expr.args()) {
-            (Op::Literal(value), _) => literal(value)?,
+            (Op::Literal(_), _) => literal(expr)?,
             (Op::Property | Op::HasProperty, [key]) => {
-                let name = if *expr.op() == Op::Property { "get" } else { "has" };
+                let name = SYNTAX.operators.writing(expr)?.name;
                 let key = key.constant()?.ok()?;
                 json!([name, key.as_str().filter(|key| !is_special_name(key))?])
             }
@@ -231,11 +187,7 @@ impl<'p> Printer<'p> {
                 };
                 call("array", start.into_iter().chain([self.value(value)]))
             }
-            (Op::Coerce(ty @ Type::Vector(_)), args) => self.each(&format!("to-{ty}"), args, Self::value),
-            (Op::Slice(_), [input, bounds @ ..]) => call(
-                "slice",
-                [self.value(input)].into_iter().chain(bounds.iter().map(|bound| self.checked(bound))),
-            ),
+
             (Op::Element, [index, array]) => {
                 json!([
                     "at",
@@ -256,25 +208,27 @@ impl<'p> Printer<'p> {
                     .into_iter()
                     .chain(args.iter().map(|arg| self.value(arg))),
             ),
-            _ => return None,
+            _ => self.plain(expr)?,
         })
+    }
+
+    /// Prints a call of the operator that the table has for the operation.
+    fn plain(&mut self, expr: &Expr) -> Option<Json> {
+        let (operator, args) = (SYNTAX.operators.writing(expr)?, expr.args());
+        let argument = |(index, arg)| match (operator.conversion, expr.op().parameter(index, args.len())) {
+            (Some(conversion), ty) => self.converted(arg, conversion, ty),
+            (None, Type::Boolean) => self.truthy(arg),
+            (None, ty) => self.value(without(arg, &Op::Assert(ty)).unwrap_or(arg)),
+        };
+        Some(call(operator.name, args.iter().enumerate().map(argument)))
     }
 }
 
-fn constant(expr: &Expr) -> Option<Json> {
-    literal(&expr.constant()?.ok()?)
-}
-
-fn literal(value: &Value<'_>) -> Option<Json> {
-    Some(match value {
-        Value::Number(PI) => json!(["pi"]),
-        Value::Number(E) => json!(["e"]),
-        Value::Vector(components) => {
-            call("make-vector", components.iter().map(|n| isogloss_core::json::serde_number(*n)))
-        }
-        Value::Array(_) | Value::Object(_) => json!(["literal", plain_json(value)?]),
-        _ => plain_json(value)?,
-    })
+fn literal(expr: &Expr) -> Option<Json> {
+    match expr.as_literal()? {
+        Value::Vector(components) => Some(call("make-vector", components.iter().map(|n| serde_number(*n)))),
+        _ => write::literal(expr, &SYNTAX),
+    }
 }
 
 fn entries(table: &LookupTable) -> Option<Json> {

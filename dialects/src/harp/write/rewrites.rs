@@ -1,16 +1,14 @@
 //! The rewrites that only harp needs.
 
+use isogloss_core::analysis::{Kinds, converts_to_color, is_between, is_whole, kinds, range};
+use isogloss_core::build::{all, any, apply, choose, equal, is, node, not, remainder, shared, unnamed};
 use isogloss_core::color::ColorSyntax;
 use isogloss_core::ir::{Blend, Curve, Easing, Expr, Lerp, NumberRule, Op};
 use isogloss_core::{Color, Input, Type, Value};
-
-use crate::convert::Lowering;
-use crate::convert::build::{all, any, apply, choose, equal, is, node, not, shared, unnamed};
-use crate::convert::facts::{Kinds, is_whole, kinds, range};
-use crate::convert::rewrites::colors::{constant_color, spelling};
-use crate::convert::rewrites::curves::require_first_stop_agrees;
-use crate::convert::rewrites::numbers::convert_before_comparing;
-use crate::convert::succeeds::{converts_to_color, is_channel};
+use isogloss_toolkit::Lowering;
+use isogloss_toolkit::rewrites::colors::{constant_color, spelling};
+use isogloss_toolkit::rewrites::curves::require_first_stop_agrees;
+use isogloss_toolkit::rewrites::numbers::convert_before_comparing;
 
 pub(super) fn global_state_as_dynamic_property(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let Op::GlobalState(key) = expr.op() else { return None };
@@ -134,8 +132,8 @@ pub(super) fn colors_in_eight_bits(expr: &Expr, lowering: &mut Lowering<'_>) -> 
         _ if lowering.is_tidying() => {}
         (Op::Rgba, channels) => {
             let is_byte = |channel: &Expr| {
-                let is_whole = (!is_whole(channel)).then(|| equal(node!(Op::Remainder, channel, 1.0), 0.0));
-                all([is_channel((channel, 255.0))].into_iter().chain(is_whole))
+                let is_whole = (!is_whole(channel)).then(|| equal(remainder(channel, 1.0), 0.0));
+                all([is_between(channel, 0.0, 255.0)].into_iter().chain(is_whole))
             };
             let tests =
                 channels[..3].iter().map(is_byte).chain(channels.get(3).map(|alpha| equal(alpha, 1.0)));

@@ -1,9 +1,10 @@
 use isogloss_core::ir::Function;
 use isogloss_core::{Context, OwnedFeature, Source, Type, Value};
+use isogloss_toolkit::ReadOptions;
 use serde_json::json;
 
+use crate::Registry;
 use crate::utility::extensions;
-use crate::{ReadOptions, Registry};
 
 fn feature(properties: serde_json::Value) -> OwnedFeature {
     OwnedFeature::from_json(&json!({"properties": properties}))

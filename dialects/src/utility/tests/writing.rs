@@ -1,9 +1,10 @@
 use isogloss_core::{Source, Type};
+use isogloss_toolkit::{ConvertOptions, Fidelity, Output, ReadOptions, Role};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use serde_json::{Value as Json, json};
 
-use crate::{ConvertOptions, Fidelity, Output, ReadOptions, Registry, Role};
+use crate::Registry;
 
 fn exactly(text: &str, to: &str) -> Output {
     let conversion =

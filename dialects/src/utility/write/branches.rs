@@ -9,8 +9,9 @@ use isogloss_grammar::utility::{self as syntax, Arm, ExprKind, Operator};
 use super::operators::chain;
 use super::values::number;
 use super::{Writer, call, forms, name, text};
-use crate::utility::coerce::Mode;
-use crate::utility::lower::{COLOR_CURVES, lenient};
+use crate::utility::operators::coerce::Mode;
+use crate::utility::operators::lenient;
+use crate::utility::read::expression::COLOR_CURVES;
 
 fn label(label: &Label) -> syntax::Expr {
     match label {

@@ -6,9 +6,10 @@ use isogloss_grammar::utility::{self as syntax, ExprKind, Name};
 
 use super::values::{data, type_name};
 use super::{Writer, call, forms, name, text};
-use crate::json::labels::{COLLATOR_OPTIONS, NUMBER_OPTIONS, SECTION_OPTIONS};
-use crate::utility::coerce::Mode;
-use crate::utility::lower::{exact, is_native};
+use crate::json_expression::read::labels::{COLLATOR_OPTIONS, NUMBER_OPTIONS, SECTION_OPTIONS};
+use crate::utility::operators::coerce::Mode;
+use crate::utility::operators::strict;
+use crate::utility::read::expression::is_native;
 
 fn object(members: Vec<(Name, syntax::Expr)>) -> Option<syntax::Expr> {
     (!members.is_empty()).then(|| ExprKind::Object(members).into())
@@ -55,10 +56,10 @@ impl Writer {
                 call(function.name(), self.all(&asserted.collect::<Vec<_>>()))
             }
             _ if is_lenient && let Some(call) = self.native_function(expr) => call,
-            op => match (exact::name_of(op), op) {
+            op => match (strict::name_of(op), op) {
                 (Some(name), _) => {
                     let name = if matches!(op, Op::Rgba | Op::Hsla) { &name[..args.len()] } else { name };
-                    let argument = |(index, arg)| self.argument(arg, &exact::parameter(op, index));
+                    let argument = |(index, arg)| self.argument(arg, &op.parameter(index, args.len()));
                     call(name, args.iter().enumerate().map(argument).collect::<Vec<_>>())
                 }
                 (_, Op::Input(input)) => call("input", [text(input.name())]),
@@ -91,9 +92,9 @@ impl Writer {
             (Op::Circle, _) => call("circle", self.operands(args)),
             (Op::Arc, _) => call("arc", self.operands(args)),
             (Op::Math(_) | Op::Min | Op::Max | Op::Power | Op::Atan2, _) => {
-                call(exact::name_of(expr.op())?, self.operands(args))
+                call(strict::name_of(expr.op())?, self.operands(args))
             }
-            (Op::Upcase | Op::Downcase, [arg]) => call(exact::name_of(expr.op())?, [self.piece(arg)]),
+            (Op::Upcase | Op::Downcase, [arg]) => call(strict::name_of(expr.op())?, [self.piece(arg)]),
             (Op::Slice(TextUnit::Utf16), [string, bounds @ ..]) => {
                 call("slice", [self.any(string)].into_iter().chain(self.operands(bounds)))
             }

@@ -4,9 +4,10 @@ use isogloss_core::color::ColorSpace;
 use isogloss_core::ir::{Blend, Easing, Expr, Label, Labels, Lerp, Math, NumberRule, Op, TextRule, TextUnit};
 use isogloss_core::{Span, Type, Value};
 
-use crate::gl::tokens;
-use crate::utility::coerce::{Mode, is_finite, is_plain_number, may_be_nan};
-use crate::utility::lower::{COLOR_CURVES, could_be_spelt_by_another_type, exact};
+use crate::json_style::tokens;
+use crate::utility::operators::coerce::{Mode, is_finite, is_plain_number, may_be_nan};
+use crate::utility::operators::{infix, strict};
+use crate::utility::read::expression::{COLOR_CURVES, could_be_spelt_by_another_type};
 
 /// What to write where a lenient operator is to receive the number `expr`, if it can receive it unchanged.
 pub(super) fn lenient_number(expr: &Expr) -> Option<&Expr> {
@@ -55,7 +56,7 @@ pub(super) fn clamped_argument(logarithm: &Expr) -> Option<&Expr> {
 /// The name and argument of a strict `log2` or `log10`.
 pub(super) fn divided_logarithm(expr: &Expr) -> Option<(&'static str, &Expr)> {
     let (Op::Divide, [natural, divisor]) = (expr.op(), expr.args()) else { return None };
-    let (name, _) = exact::LOGARITHMS.iter().find(|(_, ln_base)| divisor.as_number() == Some(*ln_base))?;
+    let (name, _) = strict::LOGARITHMS.iter().find(|(_, ln_base)| divisor.as_number() == Some(*ln_base))?;
     (*natural.op() == Op::Math(Math::Ln)).then(|| (*name, &natural.args()[0]))
 }
 
@@ -69,14 +70,13 @@ pub(super) fn subscript(index: &Expr) -> Option<&Expr> {
 
 /// Whether a lenient operator computes this, and then guards it.
 pub(super) fn is_guarded_operation(expr: &Expr) -> bool {
-    let is_operation = match expr.op() {
-        Op::Add | Op::Multiply => expr.args().len() == 2,
-        op => matches!(
-            op,
-            Op::Subtract | Op::Divide | Op::Remainder | Op::Power | Op::Math(Math::Exp | Math::Negate)
-        ),
-    };
-    is_operation && takes_lenient_numbers(expr)
+    let is_binary = infix(expr.op()).is_none() || expr.args().len() == 2;
+    is_guarded(expr.op()) && is_binary && takes_lenient_numbers(expr)
+}
+
+/// Whether the lenient form of this operation gives 0 for a result that is not finite.
+fn is_guarded(op: &Op) -> bool {
+    infix(op).is_some() || matches!(op, Op::Power | Op::Math(Math::Exp | Math::Negate))
 }
 
 fn takes_lenient_numbers(expr: &Expr) -> bool {
@@ -149,13 +149,7 @@ pub(super) fn has_form(expr: &Expr) -> bool {
         | Op::Equal
         | Op::Compare(_)
         | Op::CompareCoerced(_, NumberRule::Leading) => true,
-        Op::Add
-        | Op::Subtract
-        | Op::Multiply
-        | Op::Divide
-        | Op::Remainder
-        | Op::Math(Math::Negate)
-        | Op::FiniteOrZero => true,
+        Op::Math(Math::Negate) | Op::FiniteOrZero => true,
         Op::Concat | Op::ToString(_) | Op::MakeArray | Op::MakeObject(_) => true,
         Op::Format(_) | Op::Collator | Op::NumberFormat(_) | Op::Call(_) => true,
         Op::Is(ty) | Op::Assert(ty) | Op::Coerce(ty) => !matches!(ty, Type::Vector(_) | Type::Pixels),
@@ -174,7 +168,7 @@ pub(super) fn has_form(expr: &Expr) -> bool {
             };
             has_blend && curve.lerp == Lerp::Offset && !matches!(curve.easing, Easing::Spline | Easing::Hold)
         }
-        op => exact::name_of(op).is_some(),
+        op => infix(op).is_some() || strict::name_of(op).is_some(),
     }
 }
 
@@ -192,13 +186,7 @@ pub(super) fn mode_of(expr: &Expr, is_in_sheet: bool) -> Option<Mode> {
         | Op::Slice(TextUnit::Utf16) => Some(Mode::Lenient),
         Op::SingleGeometryType => (!is_in_sheet).then_some(Mode::Lenient),
         Op::Math(Math::RoundHalfAway) | Op::Slice(_) | Op::IndexOf(_) | Op::TypeName(_) => Some(Mode::Strict),
-        Op::Add
-        | Op::Subtract
-        | Op::Multiply
-        | Op::Divide
-        | Op::Remainder
-        | Op::Power
-        | Op::Math(Math::Exp | Math::Negate) => strict_unless(takes_lenient_numbers(expr) && is_finite(expr)),
+        op if is_guarded(op) => strict_unless(takes_lenient_numbers(expr) && is_finite(expr)),
         Op::Math(Math::Ln) => strict_unless(clamped_argument(expr).is_some()),
         Op::Math(_) | Op::Min | Op::Max | Op::Atan2 => {
             strict_unless(!args.is_empty() && takes_lenient_numbers(expr))

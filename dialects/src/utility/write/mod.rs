@@ -10,37 +10,31 @@ mod sheet;
 mod utilities;
 mod values;
 
-use isogloss_core::color::ColorSyntax;
-use isogloss_core::ir::{Expr, Lerp, Op, TextUnit};
+use isogloss_core::build::has_outputs;
+use isogloss_core::ir::{Expr, Op};
 use isogloss_core::{Span, Type};
 use isogloss_grammar::utility::{self as syntax, Binding, Call, ExprKind};
+use isogloss_toolkit::rewrites::tidy;
+use isogloss_toolkit::variables::{Variables, inline_unneeded};
+use isogloss_toolkit::{Lowering, Notes, ReadOptions, Role, Target};
 
 pub(super) use self::sheet::write_style;
-use super::coerce::{self, Mode};
-use crate::convert::rewrites::tidy;
-use crate::convert::{Lowering, Notes, Target, lower};
-use crate::json::write::variables::{Variables, inline_unneeded};
-use crate::maplibre::VOCABULARY;
-use crate::{ReadOptions, Role};
+use super::operators::coerce::{self, Mode};
+use crate::maplibre::SYNTAX;
 
-static TARGET: Target = Target {
-    name: "utility",
-    rewrites: &[&[tidy::drop_declarations, tidy::unwrap_lone_terms, as_for_maplibre]],
-    colors: ColorSyntax::Css4,
-    text_unit: TextUnit::CodePoint,
-    lerp: Lerp::Offset,
-};
+static TARGET: Target =
+    Target::new("utility").rewrites(&[&[tidy::drop_declarations, tidy::unwrap_lone_terms, as_for_maplibre]]);
 
 fn as_for_maplibre(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     if forms::has_form(expr) {
         return None;
     }
-    VOCABULARY.target.rewrites.iter().copied().flatten().find_map(|rewrite| rewrite(expr, lowering))
+    SYNTAX.target.rewrites.iter().copied().flatten().find_map(|rewrite| rewrite(expr, lowering))
 }
 
 /// Where an expression stands, which says what the reader will do to it.
 #[derive(Clone, Copy)]
-enum Place<'t> {
+enum ReadAs<'t> {
     Filter,
     /// It is converted to the type as the mode says.
     Value(&'t Type),
@@ -50,16 +44,16 @@ pub(super) fn write_expression(expr: &Expr, options: &ReadOptions, notes: &mut N
     if let Some(line) = utilities::write_line(expr, options, notes) {
         return Some(line);
     }
-    let place = if options.role == Role::Filter { Place::Filter } else { Place::Value(&options.spec.ty) };
-    write(&prepared(expr, notes), place, Mode::Lenient, notes).map(|node| syntax::print_expression(&node))
+    let read_as = if options.role == Role::Filter { ReadAs::Filter } else { ReadAs::Value(&options.spec.ty) };
+    write(&prepared(expr, notes), read_as, Mode::Lenient, notes).map(|node| syntax::print_expression(&node))
 }
 
 fn prepared(expr: &Expr, notes: &mut Notes) -> Expr {
-    inline_unneeded(&lower(expr, &TARGET, notes), false)
+    inline_unneeded(&TARGET.lower(expr, notes), false)
 }
 
 /// A prepared expression, for a reader in `mode`. Only a typed layer of a sheet is read strictly.
-fn write(expr: &Expr, place: Place<'_>, mode: Mode, notes: &mut Notes) -> Option<syntax::Expr> {
+fn write(expr: &Expr, read_as: ReadAs<'_>, mode: Mode, notes: &mut Notes) -> Option<syntax::Expr> {
     let mut writer = Writer {
         mode,
         is_in_sheet: mode == Mode::Strict,
@@ -67,12 +61,12 @@ fn write(expr: &Expr, place: Place<'_>, mode: Mode, notes: &mut Notes) -> Option
         switches: 0,
         unwritten: None,
     };
-    let mut node = writer.whole(expr, place);
+    let mut node = writer.whole(expr, read_as);
     // One `strict` around the whole reads better than several inside it.
     if mode == Mode::Lenient && writer.switches > 1 {
         let inside = std::mem::take(&mut writer.switches);
-        let place = if let Place::Filter = place { place } else { Place::Value(&Type::Value) };
-        let around = writer.in_mode(Mode::Strict, |writer| writer.whole(expr, place));
+        let read_as = if let ReadAs::Filter = read_as { read_as } else { ReadAs::Value(&Type::Value) };
+        let around = writer.in_mode(Mode::Strict, |writer| writer.whole(expr, read_as));
         node = if writer.switches < inside { around } else { node };
     }
     if let Some((span, what)) = writer.unwritten {
@@ -111,22 +105,21 @@ fn variable_name(name: &str) -> String {
 
 /// Whether the reader gives a wanted type to each output of `expr`, rather than to its result.
 fn is_branch(expr: &Expr) -> bool {
-    matches!(expr.op(), Op::Case | Op::Match(_) | Op::Step(_) | Op::Interpolate(_))
-        && forms::template(expr).is_none()
+    has_outputs(expr) && forms::template(expr).is_none()
 }
 
 impl Writer {
-    fn whole(&mut self, expr: &Expr, place: Place<'_>) -> syntax::Expr {
+    fn whole(&mut self, expr: &Expr, read_as: ReadAs<'_>) -> syntax::Expr {
         let declarations = self.variables.declarations().into_iter().flatten();
         let bindings: Vec<_> = declarations
             .map(|(name, value)| Binding { name: variable_name(&name).into(), value: self.any(&value) })
             .collect();
-        let body = match (place, self.mode) {
-            (Place::Filter, _) => self.condition(expr),
-            (Place::Value(Type::Number), Mode::Lenient) => self
+        let body = match (read_as, self.mode) {
+            (ReadAs::Filter, _) => self.condition(expr),
+            (ReadAs::Value(Type::Number), Mode::Lenient) => self
                 .any(forms::lenient_number(expr).filter(|inner| *inner.ty() != Type::Number).unwrap_or(expr)),
-            (Place::Value(Type::String | Type::Boolean), Mode::Lenient) => self.any(expr),
-            (Place::Value(ty), _) => self.expr(expr, Some(ty)),
+            (ReadAs::Value(Type::String | Type::Boolean), Mode::Lenient) => self.any(expr),
+            (ReadAs::Value(ty), _) => self.expr(expr, Some(ty)),
         };
         if bindings.is_empty() { body } else { ExprKind::Let(bindings, body.into()).into() }
     }

@@ -6,7 +6,8 @@ use isogloss_grammar::utility::{self as syntax, ExprKind, Operator};
 
 use super::values::{number, type_name};
 use super::{Writer, call, forms, name};
-use crate::utility::coerce::Mode;
+use crate::utility::operators::coerce::Mode;
+use crate::utility::operators::infix;
 
 /// The operands joined by `operator`. There must be at least one.
 pub(super) fn chain(operator: Operator, operands: impl IntoIterator<Item = syntax::Expr>) -> syntax::Expr {
@@ -93,7 +94,7 @@ impl Writer {
     }
 
     fn arithmetic(&mut self, expr: &Expr) -> Option<syntax::Expr> {
-        let (operator, neutral) = match expr.op() {
+        let operator = match expr.op() {
             _ if let Some((name, argument)) =
                 forms::divided_logarithm(expr).filter(|_| self.mode == Mode::Strict) =>
             {
@@ -102,14 +103,10 @@ impl Writer {
             Op::Math(Math::Negate) => {
                 return Some(ExprKind::Negate(self.operand(&expr.args()[0]).into()).into());
             }
-            Op::Add => (Operator::Add, 0.0),
-            Op::Subtract => (Operator::Subtract, 0.0),
-            Op::Multiply => (Operator::Multiply, 1.0),
-            Op::Divide => (Operator::Divide, 1.0),
-            Op::Remainder => (Operator::Remainder, 1.0),
-            _ => return None,
+            op => infix(op)?,
         };
-        let neutral = (expr.args().len() < 2).then(|| number(neutral));
+        let neutral =
+            (expr.args().len() < 2).then(|| number(if operator == Operator::Add { 0.0 } else { 1.0 }));
         Some(chain(operator, neutral.into_iter().chain(self.operands(expr.args()))))
     }
 

@@ -6,19 +6,21 @@ use isogloss_core::{Source, Type};
 use isogloss_grammar::utility::{
     self as syntax, Block, BlockKind, Item, Sheet, Statement, StatementKind, Utility,
 };
+use isogloss_toolkit::Notes;
+use isogloss_toolkit::zoom::at_target_zoom;
 use serde_json::Value as Json;
 
 use super::utilities::spelt;
 use super::values::{data, number};
-use super::{Place, name, prepared, text, write};
-use crate::convert::Notes;
-use crate::gl::{LAYER_KEYS, Section, at_target_zoom, retyped};
+use super::{ReadAs, name, prepared, text, write};
+use crate::json_style::Section;
+use crate::json_style::write::{LAYER_KEYS, retyped};
 use crate::maplibre::SCHEMA;
-use crate::utility::coerce::Mode;
-use crate::utility::sheet::VERSION;
+use crate::utility::operators::coerce::Mode;
+use crate::utility::read::sheet::VERSION;
 use crate::utility::vocabulary::{self, Kind};
 
-pub(in crate::utility) fn write_style(style: &StyleModel, source: &Source, notes: &mut Notes) -> String {
+pub(crate) fn write_style(style: &StyleModel, source: &Source, notes: &mut Notes) -> String {
     // A sheet says more than its layers do: comments, names, presets and all that is not evaluated.
     if notes.is_tidying() {
         return syntax::print_sheet(&syntax::parse_sheet(source.text(), 0).tree);
@@ -112,7 +114,7 @@ fn filter(layer: &Layer, filter: &Expr, notes: &mut Notes) -> Option<syntax::Exp
     notes.about(Some(&layer.id), Some("filter"));
     let filter = at_target_zoom(filter, layer.filter_zoom, ZoomRule::Whole, "a sheet", notes);
     let written = notes
-        .best_of(&filter, |expr, notes| write(&prepared(expr, notes), Place::Filter, Mode::Strict, notes));
+        .best_of(&filter, |expr, notes| write(&prepared(expr, notes), ReadAs::Filter, Mode::Strict, notes));
     if written.is_none() {
         notes.unsupported(layer.span, "the layer is left out, since its filter cannot be written");
     }
@@ -139,7 +141,7 @@ fn utilities(layer: &Layer, notes: &mut Notes) -> [Vec<Utility>; 2] {
         let expr = retyped(&at_target_zoom(expr, zoom, rule, "a sheet", notes), &field.spec.ty);
         let written = notes.best_of(&expr, |expr, notes| {
             let expr = prepared(expr, notes);
-            let node = write(&expr, Place::Value(&field.spec.ty), Mode::Strict, notes)?;
+            let node = write(&expr, ReadAs::Value(&field.spec.ty), Mode::Strict, notes)?;
             Some(spelt(entry, &expr, node, "", Some(&layer.kind)))
         });
         sections[section as usize].extend(written.filter(|_| *expr.ty() != Type::Null));

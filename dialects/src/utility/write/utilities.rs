@@ -3,14 +3,13 @@
 use isogloss_core::ir::{Expr, Op};
 use isogloss_core::{Source, Span, Type, Value};
 use isogloss_grammar::utility::{self as syntax, Argument, ExprKind, Name, Utility};
+use isogloss_toolkit::{Dialect, Notes, ReadOptions, Role, Text};
 
-use super::{Place, prepared, write};
-use crate::convert::Notes;
-use crate::gl::tokens;
-use crate::utility::coerce::{Mode, map_outputs};
-use crate::utility::sheet::{fraction, words};
+use super::{ReadAs, prepared, write};
+use crate::json_style::tokens;
+use crate::utility::operators::coerce::{Mode, map_results};
+use crate::utility::read::sheet::{fraction, words};
 use crate::utility::vocabulary::{self, Entry, Kind, SHORTHANDS};
-use crate::{Dialect, ReadOptions, Role, Text};
 
 fn utility(word: &str, argument: Argument) -> Utility {
     Utility { modifiers: Vec::new(), name: word.into(), argument, span: syntax::Span::default() }
@@ -91,7 +90,7 @@ pub(super) fn write_line(expr: &Expr, options: &ReadOptions, notes: &mut Notes) 
             .find(|(other, _)| other.strip_suffix("-unit") == Some(key))
             .and_then(|(_, unit)| unit.as_str());
         let value = as_given(entry, &prepared(value, notes));
-        let node = write(&value, Place::Value(&entry.kind.ty()), Mode::Lenient, notes)?;
+        let node = write(&value, ReadAs::Value(&entry.kind.ty()), Mode::Lenient, notes)?;
         utilities.push(spelt(entry, &value, node, unit.unwrap_or_default(), None));
     }
     let line = syntax::print_utilities(&utilities);
@@ -110,7 +109,7 @@ pub(super) fn write_line(expr: &Expr, options: &ReadOptions, notes: &mut Notes) 
 /// The value to give a utility so that it comes out as `value`.
 fn as_given(entry: Entry, value: &Expr) -> Expr {
     match (entry.kind, value.op(), value.args()) {
-        (Kind::Label, ..) => map_outputs(value, &mut |output| match super::forms::lenient_text(&output) {
+        (Kind::Label, ..) => map_results(value, &mut |output| match super::forms::lenient_text(&output) {
             _ if output.as_str().and_then(tokens::split).is_some() => output.then(Op::Concat),
             Some(inner)
                 if *inner.ty() == Type::Value
@@ -125,7 +124,7 @@ fn as_given(entry: Entry, value: &Expr) -> Expr {
         (_, Op::Case, [_, _, given]) if fraction(given.clone()) == *value => given.clone(),
         (_, Op::Literal(Value::Number(opacity)), _) if *opacity > 1.0 => value.sibling(opacity * 100.0),
         _ if super::is_branch(value) => {
-            crate::convert::build::map_outputs(value, |output| as_given(entry, output))
+            isogloss_core::build::map_outputs(value, |output| as_given(entry, output))
         }
         _ => value.clone(),
     }

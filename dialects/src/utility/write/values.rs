@@ -7,10 +7,10 @@ use isogloss_core::ir::{Expr, Op};
 use isogloss_core::number::number_to_string;
 use isogloss_core::{Type, Value};
 use isogloss_grammar::utility::{self as syntax, ExprKind};
+use isogloss_toolkit::rewrites::colors::spelling;
 use serde_json::Value as Json;
 
 use super::{call, name, text};
-use crate::convert::rewrites::colors::spelling;
 
 pub(super) fn number(number: f64) -> syntax::Expr {
     match number {

@@ -1,0 +1,4 @@
+//! The readers of the operators that take more than a line of the table.
+
+pub(super) mod conversions;
+pub(super) mod curves;

@@ -1,0 +1,98 @@
+//! What a theme says of the whole map.
+
+use indexmap::IndexMap;
+use isogloss_core::ir::Expr;
+use isogloss_core::json::Json as SourceJson;
+use isogloss_core::style::{Layer, Passthrough, Property, Reach};
+use isogloss_core::{Source, Span, Value};
+use isogloss_toolkit::Notes;
+use serde_json::{Value as Json, json};
+
+use crate::harp::read::theme::attributes;
+
+/// Keys that the layers have taken in, or that say nothing of the map.
+const ABSORBED: &str =
+    "$schema url clearColor clearAlpha defaultTextStyle textStyles priorities labelPriorities";
+
+/// Finds a root key's place. That of a key from another theme is the `extends` that brings it in.
+fn key_spans(source: &Source) -> impl Fn(&str) -> Span {
+    let json = SourceJson::parse(source, &mut Vec::new()).ok();
+    let members = json.as_ref().and_then(SourceJson::as_object).unwrap_or_default();
+    let spans: IndexMap<_, _> =
+        members.iter().map(|member| (member.key.to_string(), member.key_span)).collect();
+    move |key| spans.get(key).or(spans.get("extends")).copied().unwrap_or_default()
+}
+
+pub(super) fn background(theme: &Passthrough, source: &Source, notes: &mut Notes) -> Layer {
+    let span = key_spans(source)("clearColor");
+    let mut layer = Layer::new("background", "background", span);
+    layer.reach = Reach::Nothing;
+    let written = theme.get("clearColor").map_or("white".into(), Value::from);
+    let color = attributes::color(&Expr::literal(written, span));
+    if color.can_fail() {
+        notes.about(Some(&layer.id), None);
+        notes.unsupported(span, "this is no colour, and is left out");
+    } else {
+        layer.properties.push(Property::new("background-color", color));
+    }
+    let alpha = theme
+        .get("clearAlpha")
+        .and_then(Json::as_f64)
+        .map(|alpha| Expr::literal(alpha.clamp(0.0, 1.0), span));
+    layer.properties.extend(alpha.map(|alpha| Property::new("background-opacity", alpha)));
+    layer
+}
+
+/// The root of the style. `is_tiled` says of each style set whether it names tile layers.
+pub(super) fn keys(
+    theme: &Passthrough,
+    is_tiled: &IndexMap<String, bool>,
+    source: &Source,
+    notes: &mut Notes,
+) -> Passthrough {
+    let span_of = key_spans(source);
+    notes.about(None, None);
+    let (mut root, mut sources) = (Passthrough::new(), Passthrough::new());
+    for (set, is_tiled) in is_tiled {
+        notes.remark(span_of("styles"), format!("a theme names no data: put yours into the source `{set}`"));
+        let placeholder = match is_tiled {
+            true => json!({"type": "vector", "tiles": ["https://example.com/{z}/{x}/{y}.mvt"]}),
+            false => json!({"type": "geojson", "data": {"type": "FeatureCollection", "features": []}}),
+        };
+        sources.insert(set.clone(), placeholder);
+    }
+    root.insert("sources".into(), sources.into());
+    notes.remark(
+        span_of("styles"),
+        "zooms keep their numbers, though harp.gl shows the same scale one zoom higher",
+    );
+    for (key, value) in theme.iter().filter(|(key, _)| !attributes::is_among(ABSORBED, key)) {
+        let advice = match key.as_str() {
+            "sky" if let Some(sky) = gradient_sky(value) => {
+                notes.approximate(
+                    span_of(key),
+                    "the sky keeps its top and bottom colours, but not its gradient",
+                );
+                root.insert(key.clone(), sky);
+                continue;
+            }
+            "extends" => {
+                notes.unsupported(span_of(key), format!("{value} was not loaded, so its rules are missing"));
+                continue;
+            }
+            "fontCatalogs" => ": labels use local fonts until the style has `glyphs`",
+            "images" | "imageTextures" | "poiTables" => ": icons need a `sprite`",
+            _ => "",
+        };
+        notes.unsupported(span_of(key), format!("`{key}` is left out{advice}"));
+    }
+    root
+}
+
+fn gradient_sky(sky: &Json) -> Option<Json> {
+    let color = |key: &str| {
+        let color = attributes::color(&Expr::literal(Value::from(sky.get(key)?), Span::default()));
+        color.as_literal().map(Value::to_json)
+    };
+    Some(json!({"sky-color": color("topColor")?, "horizon-color": color("bottomColor")?}))
+}

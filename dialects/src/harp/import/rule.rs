@@ -1,0 +1,228 @@
+//! A rule's attributes, as they are taken for the properties of layers. What no layer takes is reported.
+
+use std::cmp::Ordering;
+
+use isogloss_core::build::{at_least, equal, less, not};
+use isogloss_core::ir::{Expr, Op, Reads};
+use isogloss_core::style::{Layer, Passthrough, Property};
+use isogloss_core::{Context, Type, Value};
+use isogloss_toolkit::Notes;
+use rustc_hash::FxHashSet;
+
+use crate::harp::operators::truthy;
+use crate::harp::read::theme::attributes;
+use crate::maplibre::SCHEMA;
+
+/// Attributes that tune harp.gl's renderer, and change nothing that a flat map shows.
+const WITHOUT_EFFECT: &str = "id kind debug clipping transparent transient depthTest polygonOffset polygonOffsetFactor \
+    polygonOffsetUnits enableDepthPrePass enablePicking renderTextDuringMovements showOnMap side";
+
+/// Where a layer stands: labels over everything else, and then by a number.
+#[derive(Clone, Copy)]
+pub(super) struct Order {
+    pub(super) is_label: bool,
+    pub(super) rank: f64,
+    /// Among equal ranks, a casing lies under the line that it belongs to.
+    pub(super) is_casing: bool,
+}
+
+impl Order {
+    pub(super) fn compare(self, other: Order) -> Ordering {
+        (self.is_label.cmp(&other.is_label))
+            .then(self.rank.total_cmp(&other.rank))
+            .then(other.is_casing.cmp(&self.is_casing))
+    }
+}
+
+/// A layer, but for the features that it gets.
+#[derive(Clone)]
+pub(super) struct Drawing {
+    pub(super) kind: &'static str,
+    /// Tells it from the rule's first layer.
+    pub(super) suffix: &'static str,
+    pub(super) order: Order,
+    /// Tests that a feature must pass to be drawn in this way.
+    pub(super) demands: Vec<Expr>,
+    pub(super) properties: Vec<Property>,
+}
+
+impl Drawing {
+    pub(super) fn new(kind: &'static str, suffix: &'static str, order: Order) -> Drawing {
+        Drawing { kind, suffix, order, demands: Vec::new(), properties: Vec::new() }
+    }
+
+    /// Sets a property, if there is a value for it. A number is kept in the range that a validator allows.
+    pub(super) fn set(&mut self, name: &'static str, value: impl Into<Option<Expr>>) {
+        if let Some(value) = value.into() {
+            let value = match (value.as_number(), SCHEMA.property(self.kind, name)) {
+                (Some(number), Some((_, field))) => {
+                    value.sibling(number.clamp(*field.range.start(), *field.range.end()))
+                }
+                _ => value,
+            };
+            self.properties.retain(|property| property.name != name);
+            self.properties.push(Property::new(name, value));
+        }
+    }
+}
+
+pub(super) struct Rule<'r> {
+    pub(super) model: &'r Layer,
+    pub(super) theme: &'r Passthrough,
+    pub(super) notes: &'r mut Notes,
+    /// The text style from which it inherits what it does not set.
+    pub(super) inherited: Option<&'r serde_json::Value>,
+    /// Its `renderOrder` if it has none: the number of such rules before it.
+    default_order: f64,
+    taken: FxHashSet<&'r str>,
+}
+
+impl<'r> Rule<'r> {
+    pub(super) fn new(
+        model: &'r Layer,
+        theme: &'r Passthrough,
+        default_order: f64,
+        notes: &'r mut Notes,
+    ) -> Self {
+        Rule { model, theme, notes, inherited: None, default_order, taken: FxHashSet::default() }
+    }
+
+    /// How it draws. `may_have_lines` is false for a tile layer that the theme treats as points throughout.
+    pub(super) fn drawings(&mut self, may_have_lines: bool) -> Vec<Drawing> {
+        let mut drawings = match self.model.kind.as_str() {
+            "none" => return Vec::new(),
+            "fill" | "standard" => vec![self.fill()],
+            "extruded-polygon" => vec![self.extrusion()],
+            "solid-line" | "dashed-line" | "extruded-line" => self.wide_line(),
+            "line" | "segments" => vec![self.hairline()],
+            "circles" | "squares" => vec![self.dots()],
+            "text" => self.text(may_have_lines),
+            "labeled-icon" | "line-marker" => self.marker(may_have_lines),
+            other => {
+                self.notes.unsupported(
+                    self.model.span,
+                    format!("no layer draws as `{other}` does, so this is left out"),
+                );
+                return Vec::new();
+            }
+        };
+        let demands = self.demands();
+        drawings.iter_mut().for_each(|drawing| drawing.demands.extend(demands.iter().cloned()));
+        for Property { name, expr, .. } in &self.model.properties {
+            if !self.taken.contains(&**name) && !attributes::is_among(WITHOUT_EFFECT, name) {
+                self.notes.unsupported(expr.span(), format!("`{name}` has no counterpart, and is left out"));
+            }
+        }
+        drawings
+    }
+
+    /// What the attributes themselves ask of a feature and the zoom.
+    fn demands(&mut self) -> Vec<Expr> {
+        let zoom = Expr::new(Op::Zoom, [], self.model.span);
+        let mut enabled = self.take("enabled").map(truthy).map(|test| test.fold());
+        if let Some(test) = enabled.take_if(|test| test.reads().contains(Reads::FEATURE_STATE)) {
+            self.notes
+                .unsupported(test.span(), "a filter cannot read a feature's state, so `enabled` is left out");
+        }
+        enabled.take_if(|test| test.as_literal() == Some(&true.into()));
+        let from = self.number("minZoomLevel").map(|limit| at_least(&zoom, limit));
+        let until = self.number("maxZoomLevel").map(|limit| less(&zoom, limit));
+        [enabled, from, until].into_iter().flatten().collect()
+    }
+
+    pub(super) fn constant<'v>(&self, value: impl Into<Value<'v>>) -> Expr {
+        Expr::literal(value, self.model.span)
+    }
+
+    /// The test that a feature has this kind of geometry, or with `is` false that it has not.
+    pub(super) fn geometry(&self, is: bool, kind: &str) -> Expr {
+        let test = equal(Expr::new(Op::SingleGeometryType, [], self.model.span), kind);
+        if is { test } else { not(test) }
+    }
+
+    /// An attribute's value, with its constant parts worked out.
+    pub(super) fn take(&mut self, name: &str) -> Option<Expr> {
+        let Some(own) = self.model.property(name) else {
+            return Some(self.constant(Value::from(self.inherited?.get(name)?)));
+        };
+        self.taken.insert(&own.name);
+        Some(own.expr.fold())
+    }
+
+    /// `value` as a `ty`, unless it can never be one.
+    pub(super) fn typed(&mut self, value: Expr, ty: Type) -> Option<Expr> {
+        let value = value.asserted(ty.clone());
+        if value.constant().is_some_and(|outcome| outcome.is_err()) {
+            self.notes.unsupported(value.span(), format!("this is no {ty}, and is left out"));
+            return None;
+        }
+        Some(value)
+    }
+
+    pub(super) fn number(&mut self, name: &str) -> Option<Expr> {
+        self.take(name).and_then(|value| self.typed(value, Type::Number))
+    }
+
+    pub(super) fn color(&mut self, name: &str) -> Option<Expr> {
+        self.take(name).and_then(|value| self.typed(attributes::color(&value), Type::Color))
+    }
+
+    /// An attribute that can be carried over only if it is the same everywhere.
+    pub(super) fn fixed<T>(&mut self, name: &str, read: impl Fn(&Value<'_>) -> Option<T>) -> Option<T> {
+        let value = self.take(name)?;
+        let fixed = value.as_literal().and_then(read);
+        if fixed.is_none() {
+            self.notes.unsupported(
+                value.span(),
+                format!("this value of `{name}` has no counterpart, and is left out"),
+            );
+        }
+        fixed
+    }
+
+    pub(super) fn flag(&mut self, name: &str) -> Option<bool> {
+        self.fixed(name, |value| value.as_bool())
+    }
+
+    pub(super) fn word(&mut self, name: &str) -> Option<String> {
+        self.fixed(name, |value| value.as_str().map(String::from))
+    }
+
+    /// What `choices` pairs with the attribute's word.
+    pub(super) fn choice<T: Copy>(&mut self, name: &str, choices: &[(&str, T)]) -> Option<T> {
+        self.fixed(name, |value| Some(choices.iter().find(|(word, _)| value.as_str() == Some(word))?.1))
+    }
+
+    /// A number that decides the order of layers, which has to be one number.
+    pub(super) fn rank(&mut self, name: &str) -> Option<f64> {
+        let value = self.number(name)?;
+        let mut rank = value.specialize(&Context::at_zoom(12.0)).as_number();
+        value.walk(&mut |node| rank = rank.or(node.as_number()));
+        if value.as_literal().is_none() {
+            let message = format!(
+                "layers have one order, so this one stands where a `{name}` of {} would",
+                rank.unwrap_or(0.0)
+            );
+            self.notes.approximate(value.span(), message);
+        }
+        rank
+    }
+
+    /// The place that the theme's `priorities` give the category in the attribute `category`, or else the attribute `order`.
+    pub(super) fn render_order(&mut self, category: &str, order: &str) -> Option<f64> {
+        let (category, own) = (self.word(category), self.rank(order));
+        let is_ours = |entry: &serde_json::Value| {
+            entry["group"].as_str() == self.model.source.as_deref()
+                && entry["category"].as_str() == category.as_deref()
+        };
+        let listed = category
+            .as_ref()
+            .and_then(|_| self.theme.get("priorities")?.as_array()?.iter().position(is_ours));
+        listed.map(|position| (position + 1) as f64 * 10.0).or(own)
+    }
+
+    pub(super) fn order(&mut self) -> Order {
+        let rank = self.render_order("category", "renderOrder").unwrap_or(self.default_order);
+        Order { is_label: false, rank, is_casing: false }
+    }
+}

@@ -1,0 +1,112 @@
+//! A theme's parts, and how a theme changes the one that it extends.
+
+use indexmap::IndexMap;
+use isogloss_core::Diagnostic;
+use isogloss_core::json::{Json, JsonKind, List, Member};
+use isogloss_toolkit::messages::{expected, missing};
+use rustc_hash::FxHashMap;
+
+type Members = IndexMap<String, Member<'static>>;
+
+#[derive(Default)]
+pub(super) struct Theme {
+    /// A later one replaces an earlier one of the same name.
+    pub(super) definitions: Vec<Member<'static>>,
+    /// The rules of each style set. Each is an object.
+    pub(super) sets: IndexMap<String, Vec<Json<'static>>>,
+    /// All other keys. `extends` is among them only if it names a theme that was not loaded.
+    pub(super) settings: Members,
+}
+
+impl Theme {
+    /// What a document itself holds.
+    pub(super) fn new(members: List<'static, Member<'static>>, diagnostics: &mut Vec<Diagnostic>) -> Theme {
+        let mut theme = Theme::default();
+        for member in members {
+            let Json { span, kind } = member.value;
+            match (&*member.key, kind) {
+                ("extends", _) => {}
+                ("definitions", JsonKind::Object(definitions)) => {
+                    theme.definitions = definitions.into_iter().collect()
+                }
+                ("styles", JsonKind::Object(sets)) => {
+                    for Member { key, value, .. } in sets {
+                        match value.kind {
+                            JsonKind::Array(rules) => theme.add_rules(rules, Some(&key), diagnostics),
+                            _ => diagnostics.push(expected("an array of rules", &value)),
+                        }
+                    }
+                }
+                ("styles", JsonKind::Array(rules)) => theme.add_rules(rules, None, diagnostics),
+                ("definitions" | "styles", kind) => {
+                    diagnostics.push(expected("an object", &Json { span, kind }))
+                }
+                (key, kind) => {
+                    theme.settings.insert(key.to_owned(), Member { value: Json { span, kind }, ..member });
+                }
+            }
+        }
+        theme
+    }
+
+    /// The theme at `url`, of which nothing else is known.
+    pub(super) fn standing_for(url: Json<'static>) -> Theme {
+        let extends = Member { key: "extends".into(), key_span: url.span, value: url };
+        Theme { settings: by_key([extends]), ..Theme::default() }
+    }
+
+    /// In a flat list, which has no `set`, each rule names its own.
+    fn add_rules(
+        &mut self,
+        rules: List<'static, Json<'static>>,
+        set: Option<&str>,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) {
+        for rule in rules {
+            match (rule.as_object(), set.or_else(|| rule.get("styleSet")?.as_str())) {
+                (None, _) => diagnostics.push(expected("a rule", &rule)),
+                (_, None) => diagnostics.push(missing("styleSet", &rule)),
+                (_, Some(set)) => self.sets.entry(set.to_owned()).or_default().push(rule),
+            }
+        }
+    }
+
+    /// Makes this the base of `derived`.
+    pub(super) fn extend(&mut self, derived: Theme) {
+        self.definitions.extend(derived.definitions);
+        self.settings.extend(derived.settings);
+        for (name, rules) in derived.sets {
+            extend_set(self.sets.entry(name).or_default(), rules);
+        }
+    }
+}
+
+/// A rule changes the base's rule that it `extends`, replaces the one whose `id` it has, or else comes last.
+fn extend_set(base: &mut Vec<Json<'static>>, derived: Vec<Json<'static>>) {
+    let id = |(position, rule): (usize, &Json<'_>)| Some((rule.get("id")?.as_str()?.to_owned(), position));
+    let positions: FxHashMap<_, _> = base.iter().enumerate().filter_map(id).collect();
+    // Many rules may extend one, so its keys stay indexed until all have.
+    let mut changed: FxHashMap<usize, Members> = FxHashMap::default();
+    for rule in derived {
+        let named = |key: &str| positions.get(rule.get(key)?.as_str()?).copied();
+        match (named("extends"), named("id")) {
+            (Some(position), _) => {
+                let members = |rule: &Json<'static>| rule.as_object().unwrap_or_default().to_vec();
+                let merged = changed.entry(position).or_insert_with(|| by_key(members(&base[position])));
+                merged.extend(by_key(members(&rule).into_iter().filter(|member| member.key != "extends")));
+            }
+            (None, Some(position)) => {
+                changed.remove(&position);
+                base[position] = rule;
+            }
+            (None, None) => base.push(rule),
+        }
+    }
+    for (position, members) in changed {
+        base[position].kind = JsonKind::Object(members.into_values().collect());
+    }
+}
+
+fn by_key(members: impl IntoIterator<Item = Member<'static>>) -> Members {
+    members.into_iter().map(|member| (member.key.to_string(), member)).collect()
+}

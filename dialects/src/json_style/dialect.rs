@@ -1,0 +1,117 @@
+//! A dialect with statically typed JSON expressions and styles of version 8, described as data.
+
+use std::sync::LazyLock;
+
+use isogloss_core::color::ColorSpace;
+use isogloss_core::ir::Expr;
+use isogloss_core::json::Json;
+use isogloss_core::style::StyleModel;
+use isogloss_core::{Diagnostic, Source, Span};
+use isogloss_toolkit::{Dialect, Evidence, Notes, Output, ReadOptions, Reading, Text};
+
+use super::read::{MixedFilter, StyleReader};
+use super::{Schema, detect, lint};
+use crate::json_expression::OperatorTable;
+use crate::json_expression::write::{Slot, Vocabulary, write};
+
+type ReadDocument = fn(&Source, &Json<'_>, &ReadOptions, &mut Vec<Diagnostic>) -> Option<StyleModel>;
+
+/// What tells one such dialect from another.
+pub struct JsonDialect {
+    pub(crate) vocabulary: Vocabulary,
+    /// Every key of its styles, with its type and default.
+    pub schema: &'static LazyLock<Schema>,
+    pub(crate) recognize_style: fn(&Text<'_>) -> Evidence,
+    /// Reads a style, if that takes more than reading its layers.
+    pub(crate) read_document: Option<ReadDocument>,
+    /// Whether an expression is written `{"expression": …}`. Stop functions are then no older syntax, but the usual one.
+    pub(crate) wraps_expressions: bool,
+    /// Finds a zoom that stands where a property may not have it, if the dialect has a rule of its own for that.
+    pub(crate) misplaced_zoom: fn(&Expr) -> Option<Diagnostic>,
+    /// What the `colorSpace` of a stop function may be, the default first.
+    pub(crate) color_spaces: &'static [(&'static str, ColorSpace)],
+    /// Whether a function of both the zoom and a property heeds its `colorSpace`.
+    pub(crate) composites_have_color_space: bool,
+    /// Whether the validator asks that a filter give a boolean.
+    pub(crate) validates_filter_type: bool,
+    pub(crate) mixed_filter: MixedFilter,
+    /// A scheme of URLs that its renderer cannot fetch.
+    pub(crate) foreign_urls: Option<&'static str>,
+}
+
+impl JsonDialect {
+    /// Its operators.
+    pub fn table(&self) -> &'static OperatorTable {
+        &self.vocabulary.syntax.operators
+    }
+
+    /// An expression as it stands in a style.
+    pub(super) fn wrapped(&self, json: serde_json::Value) -> serde_json::Value {
+        if self.wraps_expressions { serde_json::json!({"expression": json}) } else { json }
+    }
+}
+
+impl Dialect for &'static JsonDialect {
+    fn name(&self) -> &'static str {
+        self.vocabulary.syntax.target.name
+    }
+
+    fn operators(&self) -> Vec<&'static str> {
+        self.table().names().collect()
+    }
+
+    fn is_json(&self) -> bool {
+        true
+    }
+
+    fn read_expression(
+        &self,
+        text: &Text<'_>,
+        options: &ReadOptions,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Option<Reading> {
+        let json = text.read_json(diagnostics)?;
+        StyleReader::new(self, options, diagnostics).lone_value(json, options)
+    }
+
+    fn read_style(
+        &self,
+        text: &Text<'_>,
+        options: &ReadOptions,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Option<StyleModel> {
+        let json = text.read_json(diagnostics)?;
+        match self.read_document {
+            Some(read) => read(text.source(), json, options, diagnostics),
+            None => StyleReader::new(self, options, diagnostics).document(text.source(), json),
+        }
+    }
+
+    fn lint(&self, source: &Source, style: &StyleModel, _options: &ReadOptions) -> Vec<Diagnostic> {
+        if self.wraps_expressions { Vec::new() } else { lint::legacy_syntax(source, style, self) }
+    }
+
+    fn write_expression(&self, expr: &Expr, options: &ReadOptions, notes: &mut Notes) -> Option<Output> {
+        write(expr, &self.vocabulary, &Slot::of(options), notes).map(|json| Output::Json(self.wrapped(json)))
+    }
+
+    fn write_style(&self, style: &StyleModel, source: &Source, notes: &mut Notes) -> Option<Output> {
+        Some(Output::Json(self.write_document(style, source, notes)))
+    }
+
+    fn recognize_expression(&self, text: &Text<'_>) -> Evidence {
+        match text.as_json() {
+            Some(json) if self.wraps_expressions && json.get("expression").is_some() => Evidence::Content,
+            _ if text.opens_as_json() => Evidence::Shape,
+            _ => Evidence::None,
+        }
+    }
+
+    fn recognize_style(&self, text: &Text<'_>) -> Evidence {
+        (self.recognize_style)(text)
+    }
+
+    fn contest(&self, style: &StyleModel) -> Option<Span> {
+        if self.wraps_expressions { None } else { detect::first_ambiguous_part(style) }
+    }
+}

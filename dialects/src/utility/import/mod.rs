@@ -1,0 +1,166 @@
+//! A sheet in X-GIS's own vocabulary as a version 8 style.
+//!
+//! Such a layer draws each kind of geometry in its own way, so it becomes a layer for each way ([`drawings`]).
+//! A layer that has a `type` is MapLibre's already, and stays as it is.
+
+mod drawings;
+mod rule;
+mod sources;
+#[cfg(test)]
+mod tests;
+mod values;
+
+use isogloss_core::build::all;
+use isogloss_core::ir::{Expr, Op};
+use isogloss_core::style::{Layer, Passthrough, Reach, StyleModel};
+use isogloss_core::{Source, Span};
+use isogloss_toolkit::Notes;
+use rustc_hash::FxHashSet;
+use serde_json::{Value as Json, json};
+
+use self::drawings::{Drawing, Pass};
+use self::rule::Rule;
+use super::read::sheet::{BACKGROUND_KIND, KEPT, LAYER_KIND};
+
+/// Where a layer stands: by its `z-order`, and then by the pass in which X-GIS draws it.
+type Order = (f64, Pass);
+
+fn is_native(layer: &Layer) -> bool {
+    [LAYER_KIND, BACKGROUND_KIND].contains(&&*layer.kind)
+}
+
+pub(super) fn to_common_style(mut style: StyleModel, sheet: &Source, notes: &mut Notes) -> StyleModel {
+    report_unevaluated(&mut style.passthrough, sheet, sheet.span(), notes);
+    if style.layers.iter().any(is_native)
+        || (style.layers.is_empty() && !style.passthrough.contains_key("version"))
+    {
+        sources::restate(&mut style.passthrough, sheet, notes);
+    }
+    let mut ids: FxHashSet<_> =
+        style.layers.iter().filter(|it| !is_native(it)).map(|it| it.id.clone()).collect();
+    let mut layers = Vec::<(Order, Layer)>::new();
+    for mut layer in std::mem::take(&mut style.layers) {
+        notes.about(Some(&layer.id), None);
+        report_unevaluated(&mut layer.passthrough, sheet, layer.span, notes);
+        if !is_native(&layer) {
+            layers.push(((0.0, Pass::Shapes), layer));
+            continue;
+        }
+        for (order, mut drawn) in restate(&layer, &mut style.passthrough, notes) {
+            let name = drawn.id.clone();
+            let mut numbered = (ids.len()..).map(|number| format!("{name}-{number}"));
+            while !ids.insert(drawn.id.clone()) {
+                drawn.id = numbered.next().unwrap_or_default();
+            }
+            layers.push((order, drawn));
+        }
+    }
+    let last_shape = layers.iter().rposition(|(order, _)| order.1 == Pass::Shapes).unwrap_or(0);
+    for (_, layer) in layers[..last_shape].iter().filter(|(order, _)| order.1 != Pass::Shapes) {
+        notes.about(Some(&layer.id), None);
+        notes.remark(
+            layer.span,
+            "X-GIS draws translucent strokes, points and labels last, so this layer moves up",
+        );
+    }
+    layers.sort_by(|(a, _), (b, _)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+    style.layers = layers.into_iter().map(|(_, layer)| layer).collect();
+    style
+}
+
+fn restate(native: &Layer, root: &mut Passthrough, notes: &mut Notes) -> Vec<(Order, Layer)> {
+    let source_type = match native.kind == BACKGROUND_KIND {
+        true => None,
+        false => match source_type(native, root, notes) {
+            None => return Vec::new(),
+            found => found,
+        },
+    };
+    let mut rule = Rule::new(native, notes);
+    let (rank, drawings) = (rule.z_order(), rule.drawings(source_type.as_deref()));
+    let reach = match (&native.reach, source_type.as_deref()) {
+        (_, None | Some("raster")) => Reach::Nothing,
+        (Reach::Unnamed, Some("vector")) if !drawings.is_empty() => {
+            let message = "a layer of a style draws from one tile layer, so this one takes that of its own name; \
+                choose one with `sourceLayer:`";
+            notes.approximate(native.span, message);
+            Reach::SourceLayer(native.id.clone())
+        }
+        (reach, _) => reach.clone(),
+    };
+    let layer = |(position, drawing): (usize, Drawing)| {
+        let suffix = if position == 0 { "" } else { drawing.suffix };
+        let mut layer = Layer::new(format!("{}{suffix}", native.id), drawing.kind, native.span);
+        layer.source = native.source.clone().filter(|_| source_type.is_some());
+        layer.reach = reach.clone();
+        (layer.min_zoom, layer.max_zoom) = (native.min_zoom, native.max_zoom);
+        // In a style, a limit of 0 is no limit.
+        let never_shows = layer.max_zoom.take_if(|zoom| *zoom <= 0.0).is_some();
+        layer.visibility =
+            if never_shows { Some(Expr::literal("none", native.span)) } else { native.visibility.clone() };
+        let terms: Vec<_> = drawing.demands.into_iter().chain(native.filter.clone()).collect();
+        layer.filter = (!terms.is_empty() && reach != Reach::Nothing).then(|| all(terms));
+        layer.filter_zoom = native.filter_zoom;
+        layer.properties = drawing.properties;
+        layer.passthrough.extend(["id", "type"].map(|key| (key.to_owned(), Json::Null)));
+        layer.passthrough.extend(
+            Passthrough::clone(&native.passthrough).into_iter().filter(|(_, value)| !value.is_null()),
+        );
+        ((if drawing.kind == "background" { f64::NEG_INFINITY } else { rank }, drawing.pass), layer)
+    };
+    drawings.into_iter().enumerate().map(layer).collect()
+}
+
+/// The type of the layer's source. `None` if the layer has to be left out.
+fn source_type(layer: &Layer, root: &mut Passthrough, notes: &mut Notes) -> Option<String> {
+    let Some(name) = &layer.source else {
+        notes.unsupported(layer.span, "this layer has no `source:`, so it is left out");
+        return None;
+    };
+    let sources = root.entry("sources").or_insert_with(|| json!({})).as_object_mut()?;
+    let source = sources.entry(name).or_insert_with(|| {
+        notes.approximate(
+            layer.span,
+            format!("the sheet gives no usable source `{name}`; an empty one stands in"),
+        );
+        sources::empty(matches!(layer.reach, Reach::SourceLayer(_)))
+    });
+    source["type"].as_str().map(String::from)
+}
+
+/// The test that a feature has this kind of geometry.
+fn is_geometry(kind: &str, span: Span) -> Expr {
+    Expr::new(Op::SingleGeometryType, [], span).then_with(Op::Equal, [Expr::literal(kind, span)])
+}
+
+/// Takes the list of what the reader kept as text, and says of each that it is left out.
+fn report_unevaluated(members: &mut Passthrough, sheet: &Source, within: Span, notes: &mut Notes) {
+    let Some(Json::Array(kept)) = members.shift_remove(KEPT) else { return };
+    for text in kept.iter().filter_map(Json::as_str) {
+        let mut lines = text.lines().filter(|line| !line.starts_with(['/', ' ', '*']) && !line.is_empty());
+        let head = lines.next().unwrap_or(text).split(['{', '(']).next().unwrap_or_default().trim_end();
+        let reason = match head.split([' ', '-']).next() {
+            Some("animation" | "keyframes") => "a style has no animations, so this is left out",
+            Some("import") => "what a sheet imports is not loaded, so it is left out",
+            Some("symbol") => "a style takes its images from a sprite, so this symbol is left out",
+            Some("xgis") => continue,
+            _ => "this is not evaluated, so it is left out",
+        };
+        notes.unsupported(span_of_words(head, sheet, within), reason);
+    }
+}
+
+/// Where a line of code in `within` has `words`, or else the start of `within`.
+fn span_of_words(words: &str, sheet: &Source, within: Span) -> Span {
+    let (file, range) = sheet.resolve(within);
+    let text = file.text().get(range).unwrap_or_default();
+    let is_code = |at: &usize| {
+        let before = text[..*at].rsplit('\n').next().unwrap_or_default();
+        !before.trim_start().starts_with(['*', '/'])
+    };
+    let found = text
+        .match_indices(words)
+        .map(|(at, _)| within.start() + at)
+        .find(|at| is_code(&(at - within.start())));
+    found.map_or(Span::new(within.start(), within.start()), |at| Span::new(at, at + words.len()))
+}

@@ -1,0 +1,62 @@
+//! A sheet's sources, which have a `type` and a `url`, as those of a style.
+
+use isogloss_core::Source;
+use isogloss_core::style::Passthrough;
+use isogloss_toolkit::Notes;
+use serde_json::{Value as Json, json};
+
+use super::span_of_words;
+
+const PMTILES: &str = "pmtiles://";
+
+/// A source with no features.
+pub(super) fn empty(is_tiled: bool) -> Json {
+    match is_tiled {
+        true => json!({"type": "vector", "tiles": []}),
+        false => json!({"type": "geojson", "data": {"type": "FeatureCollection", "features": []}}),
+    }
+}
+
+pub(super) fn restate(root: &mut Passthrough, sheet: &Source, notes: &mut Notes) {
+    let Some(Json::Object(sources)) = root.get_mut("sources") else { return };
+    sources.retain(|name, source| {
+        let Json::Object(members) = source else { return true };
+        let span = || span_of_words(&format!("source {name}"), sheet, sheet.span());
+        let url = members.get("url").and_then(Json::as_str).unwrap_or_default().to_owned();
+        let path = url.split(['?', '#']).next().unwrap_or_default();
+        let is_archive = path.ends_with(".pmtiles") || members.get("type").is_some_and(|it| it == "pmtiles");
+        let kind = match members.get("type").and_then(Json::as_str) {
+            Some("pmtiles" | "tilejson" | "vector") => "vector",
+            None if is_archive || url.contains("{z}") => "vector",
+            Some("geojson") | None => "geojson",
+            Some("raster") => "raster",
+            Some("raster-dem") => "raster-dem",
+            Some("image" | "video") => return true,
+            Some(other) => {
+                notes.unsupported(span(), format!("a style has no `{other}` sources, so this is left out"));
+                return false;
+            }
+        };
+        let address = match kind {
+            "geojson" if members.contains_key("data") => None,
+            "geojson" if url.is_empty() => Some(("data", empty(false)["data"].take())),
+            "geojson" => Some(("data", url.into())),
+            _ if url.contains("{z}") => Some(("tiles", json!([url]))),
+            _ if is_archive && !url.starts_with(PMTILES) => {
+                notes.remark(span(), "the page has to register the `pmtiles://` protocol with the renderer");
+                Some(("url", format!("{PMTILES}{url}").into()))
+            }
+            _ => None,
+        };
+        members.shift_insert(0, "type".into(), kind.into());
+        if let Some((key, value)) = address {
+            members.shift_remove("url");
+            members.shift_remove(key);
+            members.shift_insert(1, key.into(), value);
+            if (kind, key) == ("raster", "tiles") {
+                members.entry("tileSize").or_insert(256.into());
+            }
+        }
+        true
+    });
+}

@@ -1,0 +1,185 @@
+//! Functions for labels, and `{name}` in a label's string.
+
+use isogloss_core::ir::{Expr, NumberFormatOption, Op};
+use isogloss_core::{Diagnostic, Span, Type};
+use isogloss_grammar::utility::{self as syntax, ExprKind, Name, Operator};
+
+use super::{ExpressionReader, span_of};
+use crate::json_expression::read::labels::{COLLATOR_OPTIONS, NUMBER_OPTIONS, SECTION_OPTIONS};
+use crate::json_style::tokens::{self, Piece};
+use crate::utility::operators::coerce::{is_null, map_results, numeric, text};
+
+/// The settings that X-GIS's `number_format` takes after the number, in their order.
+const POSITIONAL: [NumberFormatOption; 4] = {
+    use NumberFormatOption::*;
+    [MinFractionDigits, MaxFractionDigits, Locale, Currency]
+};
+
+impl ExpressionReader<'_> {
+    /// The members of an object of options, in the order of the `known` ones, each with its position among those.
+    fn options(&mut self, members: &[(Name, syntax::Expr)], known: &[(&str, Type)]) -> Vec<(usize, Expr)> {
+        let mut given: Vec<(usize, Expr)> = Vec::new();
+        for (key, value) in members {
+            match known.iter().position(|(name, _)| *name == key.text) {
+                Some(position) if given.iter().any(|earlier| earlier.0 == position) => {
+                    self.repeated("setting", key)
+                }
+                Some(position) => given.push((position, self.read(value, Some(&known[position].1)))),
+                None => {
+                    let names: Vec<_> = known.iter().map(|(name, _)| *name).collect();
+                    let error =
+                        Diagnostic::error(span_of(key.span), format!("unknown option `{}`", key.text));
+                    self.report(
+                        error
+                            .with_help(format!("the options are {}", names.join(", ")))
+                            .suggesting(&key.text, names),
+                    );
+                }
+            }
+        }
+        given.sort_by_key(|(position, _)| *position);
+        given
+    }
+
+    pub(super) fn format(&mut self, nodes: &[syntax::Expr], span: Span) -> Expr {
+        let (mut sections, mut args, mut nodes) = (Vec::new(), Vec::new(), nodes.iter().peekable());
+        while let Some(content) = nodes.next() {
+            args.push(self.any(content));
+            let mut section = Vec::new();
+            if let Some(ExprKind::Object(members)) = nodes.peek().map(|node| &node.kind) {
+                for (position, value) in
+                    self.options(members, &SECTION_OPTIONS.map(|(name, option)| (name, option.ty())))
+                {
+                    section.push(SECTION_OPTIONS[position].1);
+                    args.push(value);
+                }
+                nodes.next();
+            }
+            sections.push(section);
+        }
+        Expr::new(Op::Format(sections.into()), args, span)
+    }
+
+    pub(super) fn number_format(&mut self, nodes: &[syntax::Expr], span: Span) -> Option<Expr> {
+        let (number, settings) = nodes.split_first()?;
+        let (mut options, mut args) = (Vec::new(), vec![self.operand(number)]);
+        if let [syntax::Expr { kind: ExprKind::Object(members), span }] = settings {
+            self.extension(*span, "`number_format` with an object of options");
+            for (position, value) in
+                self.options(members, &NUMBER_OPTIONS.map(|(name, option)| (name, option.ty())))
+            {
+                options.push(NUMBER_OPTIONS[position].1);
+                args.push(value);
+            }
+        } else {
+            for (option, node) in POSITIONAL.into_iter().zip(settings) {
+                let value = self.any(node);
+                if *value.ty() != Type::Null {
+                    options.push(option);
+                    args.push(self.leniently(value, &option.ty()));
+                }
+            }
+        }
+        Some(Expr::new(Op::NumberFormat(options.into()), args, span))
+    }
+
+    pub(super) fn collator(&mut self, options: Option<&syntax::Expr>, span: Span) -> Option<Expr> {
+        let members = match options.map(|node| &node.kind) {
+            None => &[][..],
+            Some(ExprKind::Object(members)) => members,
+            Some(_) => {
+                let error = Diagnostic::error(span, "`collator` takes an object of options");
+                return Some(self.fail(error.with_help("write `collator({locale: \"de\"})`")));
+            }
+        };
+        let known =
+            COLLATOR_OPTIONS.map(|name| (name, if name == "locale" { Type::String } else { Type::Boolean }));
+        let mut args = [Some(Expr::literal(false, span)), Some(Expr::literal(false, span)), None];
+        for (position, value) in self.options(members, &known) {
+            args[position] = Some(value);
+        }
+        Some(Expr::new(Op::Collator, args.into_iter().flatten(), span))
+    }
+
+    /// `collated(a < b, collator)`
+    pub(super) fn collated(&mut self, args: &[syntax::Expr], span: Span) -> Expr {
+        use Operator::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
+        if let ExprKind::Chain(left, rest) = &args[0].kind
+            && let [(operator @ (Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual), right)] =
+                &rest[..]
+        {
+            let (sides, collator) =
+                ([self.any(left), self.any(right)], self.read(&args[1], Some(&Type::Collator)));
+            return self.compare(sides, *operator, Some(collator), span);
+        }
+        let error =
+            Diagnostic::error(span_of(args[0].span), "`collated` takes one comparison, then a collator");
+        self.fail(error.with_help("write `collated(.name == \"a\", collator())`"))
+    }
+
+    /// `tokens("{name}")`, as MapLibre fills it in.
+    pub(super) fn tokens(&mut self, node: &syntax::Expr, span: Span) -> Option<Expr> {
+        let template = self.key(node)?;
+        Some(tokens::resolve(&template, span).unwrap_or_else(|| Expr::literal(&*template, span)))
+    }
+
+    /// The text of X-GIS's `label`, in whose strings `{name}` stands for a property.
+    pub(crate) fn label(&mut self, expr: &Expr) -> Expr {
+        map_results(expr, &mut |output| match output.as_str().and_then(tokens::split) {
+            Some(pieces) => {
+                let filled = |piece: &Piece<'_>| match *piece {
+                    Piece::Text(text) => output.sibling(text),
+                    Piece::Token(token) => self.token(token, output.span()),
+                };
+                let pieces: Vec<_> = pieces.iter().map(filled).collect();
+                if let [only] = &pieces[..] {
+                    only.clone()
+                } else {
+                    Expr::new(Op::Concat, pieces, output.span())
+                }
+            }
+            None if *output.ty() == Type::Formatted => output,
+            None => text(output),
+        })
+    }
+
+    /// `name`, `name:en`, or an expression that starts with a dot or has a call, perhaps with a format: `.lat:.4f`.
+    fn token(&mut self, token: &str, span: Span) -> Expr {
+        let is_expression = token.starts_with('.') || token.contains('(');
+        let is_format = |format: &str| {
+            if is_expression { !format.contains([')', ' ', '"']) } else { format.starts_with(['.', ',']) }
+        };
+        let (subject, format) =
+            token.rsplit_once(':').filter(|(_, format)| is_format(format)).unwrap_or((token, ""));
+        let parsed = is_expression
+            .then(|| syntax::parse_expression(subject, span.start()))
+            .filter(|parsed| parsed.errors.is_empty());
+        let value = parsed.map_or_else(|| Expr::property(subject, span), |parsed| self.any(&parsed.tree));
+        let digits = format
+            .trim_start_matches(',')
+            .strip_prefix('.')
+            .and_then(|rest| rest.strip_suffix('f')?.parse::<u8>().ok());
+        match digits.filter(|digits| *digits <= 20) {
+            Some(digits) => fixed(&value, digits, format.starts_with(',')),
+            None if format.is_empty() => text(value),
+            None => {
+                let warning = Diagnostic::warning(span, format!("the format `{format}` is not applied"));
+                self.report(
+                    warning.with_help("the formats are `.2f` and `,.2f`; for others use `number_format`"),
+                );
+                text(value)
+            }
+        }
+    }
+}
+
+/// A number with so many digits after the point; null is empty.
+fn fixed(value: &Expr, digits: u8, is_grouped: bool) -> Expr {
+    let settings =
+        [value.sibling(i32::from(digits)), value.sibling(i32::from(digits)), value.sibling("en-US")];
+    let mut number = numeric(value.clone()).then_with(Op::NumberFormat(POSITIONAL[..3].into()), settings);
+    if !is_grouped {
+        number = number.then_with(Op::Split, [value.sibling(",")]).then_with(Op::Join, [value.sibling("")]);
+    }
+    is_null(value).then_with(Op::Case, [value.sibling(""), number])
+}

@@ -1,0 +1,293 @@
+//! Applies a writer's rewrites to a tree, from the root down.
+
+use isogloss_core::analysis::succeeds;
+use isogloss_core::build::{any, failure, is_one_of, not};
+use isogloss_core::ir::{Expr, Math, Op};
+use isogloss_core::limits::{MAX_CONVERSION_STEPS, MAX_WRITTEN_OPERATIONS};
+use isogloss_core::{Type, Value};
+use rustc_hash::FxHashMap;
+
+use crate::convert::{Condition, Fidelity, Notes};
+use crate::{Strictness, Target};
+
+/// How large a test may be that only serves to narrow a condition.
+const MAX_GUARD_SIZE: usize = 48;
+
+/// Gives a form of `expr` that is nearer to what the target can say, or `None` if it does not apply.
+///
+/// It sees the node before its arguments are lowered, and what it returns is rewritten again, so it must make progress.
+pub type Rewrite = fn(&Expr, &mut Lowering<'_>) -> Option<Expr>;
+
+/// What a rewrite knows of its surroundings, and how it reports.
+pub struct Lowering<'n> {
+    /// The dialect that is being written.
+    pub target: &'n Target,
+    notes: &'n mut Notes,
+    /// The ancestors of the current node, each with the position of the argument taken.
+    path: Vec<(Expr, usize)>,
+    /// Conditions are tested as if these were true, besides what the path implies.
+    assumed: Vec<Expr>,
+    last_bits_matter: bool,
+    /// Set while lowering a condition, where a decision that hangs on the last bit is only a narrow miss.
+    ignores_last_bits: bool,
+    is_settled: bool,
+    /// By identity and by whether the last bits mattered. Each key is kept alive, so that no other takes its place.
+    variables: FxHashMap<(usize, bool), (Expr, Expr)>,
+    visited: usize,
+}
+
+/// Lowers the test of a condition, which is itself subject to `guards`.
+pub(crate) fn lower_condition(test: &Expr, guards: &[Expr], target: &Target, notes: &mut Notes) -> Expr {
+    Lowering { assumed: guards.to_vec(), ignores_last_bits: true, ..Lowering::new(target, notes) }
+        .lower_root(test)
+}
+
+impl<'n> Lowering<'n> {
+    pub(crate) fn new(target: &'n Target, notes: &'n mut Notes) -> Self {
+        let (path, assumed, variables) = Default::default();
+        let (last_bits_matter, ignores_last_bits, is_settled) = (false, false, false);
+        Lowering {
+            target,
+            notes,
+            path,
+            assumed,
+            last_bits_matter,
+            ignores_last_bits,
+            is_settled,
+            variables,
+            visited: 0,
+        }
+    }
+
+    pub(crate) fn lower_root(mut self, expr: &Expr) -> Expr {
+        let lowered = self.lower(expr);
+        let is_exhausted = self.is_exhausted();
+        self.notes.steps += self.visited;
+        if is_exhausted || lowered.validate().is_err() {
+            let message = format!("in {} this grows past the limits on size and nesting", self.target.name);
+            return self.unsupported(expr, message);
+        }
+        lowered
+    }
+
+    fn is_exhausted(&self) -> bool {
+        self.visited > MAX_WRITTEN_OPERATIONS || self.notes.steps + self.visited > MAX_CONVERSION_STEPS
+    }
+
+    fn lower(&mut self, expr: &Expr) -> Expr {
+        self.visited += 1;
+        let is_plain = matches!(expr.as_literal(), Some(Value::String(_) | Value::Bool(_) | Value::Null));
+        if is_plain || self.is_exhausted() || self.path.len() > isogloss_core::limits::MAX_DEPTH {
+            return expr.clone();
+        }
+        let expr = self.rewritten(expr);
+        if let Op::Var(_) = expr.op() {
+            return expr.with_args([self.lower_variable(&expr.args()[0])]);
+        }
+        let last_bits_matter = self.last_bits_matter;
+        let mut args = Vec::with_capacity(expr.args().len());
+        for (index, arg) in expr.args().iter().enumerate() {
+            self.last_bits_matter = last_bits_matter || decides_by_last_bits(&expr, index);
+            self.path.push((expr.clone(), index));
+            args.push(self.lower(arg));
+            self.path.pop();
+        }
+        self.last_bits_matter = last_bits_matter;
+        expr.with_args(args)
+    }
+
+    /// A variable is lowered once for all its uses, so nothing may be assumed of where it stands.
+    fn lower_variable(&mut self, bound: &Expr) -> Expr {
+        let key = (bound.identity(), self.last_bits_matter);
+        if let Some((_, lowered)) = self.variables.get(&key) {
+            return lowered.clone();
+        }
+        self.path.push((bound.clone().then(Op::Var("".into())), 0));
+        let lowered = self.lower(bound);
+        self.path.pop();
+        self.variables.insert(key, (bound.clone(), lowered.clone()));
+        lowered
+    }
+
+    fn rewritten(&mut self, original: &Expr) -> Expr {
+        let (mut expr, mut first_note) = (original.clone(), self.notes.list.len());
+        let rewrites = self.target.rewrites.iter().copied().flatten();
+        while !self.is_exhausted()
+            && let Some(next) = rewrites.clone().find_map(|rewrite| rewrite(&expr, self))
+        {
+            self.visited += 1;
+            let is_settled = std::mem::take(&mut self.is_settled);
+            // A constant that the target cannot spell as it stands is best written as its value.
+            let is_lossy = self.notes.list.len() > first_note;
+            let is_longer = next.size() > expr.size() && *expr.ty() != Type::Color;
+            if (is_lossy || is_longer)
+                && let Some(value) = value_of(&expr)
+            {
+                self.notes.list.truncate(first_note);
+                expr = value;
+                continue;
+            }
+            (expr, first_note) = (next, self.notes.list.len());
+            if is_settled {
+                break;
+            }
+        }
+        expr
+    }
+
+    /// Marks a rewrite's result as final: only its arguments are lowered further.
+    pub fn settle(&mut self, expr: Expr) -> Option<Expr> {
+        self.is_settled = true;
+        Some(expr)
+    }
+
+    /// Whether a change in the last bits of the current number could change a decision or a text.
+    pub fn last_bits_matter(&self) -> bool {
+        self.last_bits_matter && !self.ignores_last_bits
+    }
+    /// Whether anything around the current number could tell 0 from -0.
+    pub fn sign_of_zero_matters(&self) -> bool {
+        self.path.iter().any(|(parent, _)| {
+            matches!(parent.op(), Op::Divide | Op::Power | Op::Atan2 | Op::NumberFormat(_) | Op::Var(_))
+        })
+    }
+
+    /// Whether the user would rather have a long exact form than a condition.
+    pub fn prefers_exact(&self) -> bool {
+        self.notes.prefers_exact()
+    }
+
+    /// Whether the user would rather have a plain form that is close than an odd one that is exact.
+    pub fn accepts_losses(&self) -> bool {
+        self.notes.strictness == Strictness::Lossy
+    }
+
+    /// Whether the source is in the dialect being written.
+    pub fn is_tidying(&self) -> bool {
+        self.notes.is_tidying
+    }
+
+    /// Whether only a renderer will evaluate the output.
+    pub fn is_in_document(&self) -> bool {
+        self.notes.is_document
+    }
+
+    /// The node of which the current one is an argument.
+    pub fn parent(&self) -> Option<&Expr> {
+        self.path.last().map(|(parent, _)| parent)
+    }
+
+    /// Says that the rewrite of `at` is right where `holds` is true.
+    pub fn require(&mut self, at: &Expr, message: impl Into<String>, holds: Expr) {
+        self.notes.steps += holds.size();
+        let condition = match holds.fold().as_literal() {
+            Some(Value::Bool(true)) => return,
+            Some(_) => return self.approximate(at, message),
+            None => Condition { guards: self.guards(), test: holds },
+        };
+        self.notes.push(Fidelity::Conditional, at.span(), message.into(), Some(condition));
+    }
+
+    /// As [`Lowering::require`], for a test of an `operand` whose failure fails source and output alike.
+    pub fn require_of(&mut self, operand: &Expr, message: impl Into<String>, holds: Expr) {
+        let fails = succeeds(operand).filter(|test| test.size() <= MAX_GUARD_SIZE).map(not);
+        self.require(operand, message, any(fails.into_iter().chain([holds])));
+    }
+
+    /// Tells of a change that alters no result.
+    pub fn remark(&mut self, at: &Expr, message: impl Into<String>) {
+        self.notes.remark(at.span(), message);
+    }
+
+    /// Says how the rewrite of `at` differs.
+    pub fn approximate(&mut self, at: &Expr, message: impl Into<String>) {
+        self.notes.approximate(at.span(), message);
+    }
+
+    /// Says that a form agrees with `at` in all but the last bits, if they matter here.
+    pub fn rounds_differently(&mut self, at: &Expr) {
+        if self.last_bits_matter() {
+            let name = self.target.name;
+            self.approximate(
+                at,
+                format!("{name} may round this differently in the last digit, which matters here"),
+            );
+        }
+    }
+
+    /// Says why `at` has no output, and gives a stand-in with which lowering can go on.
+    pub fn unsupported(&mut self, at: &Expr, message: impl Into<String>) -> Expr {
+        self.notes.unsupported(at.span(), message);
+        failure("unsupported", at.span())
+    }
+
+    /// What is true whenever the current node is evaluated, as far as it is cheap to say.
+    fn guards(&self) -> Vec<Expr> {
+        let mut guards = self.assumed.clone();
+        let in_reach =
+            self.path.rsplit(|(parent, _)| matches!(parent.op(), Op::Var(_))).next().unwrap_or_default();
+        let mut size = 0;
+        for (parent, index) in in_reach {
+            for guard in branch_guards(parent, *index).into_iter().filter(|guard| !guard.can_fail()) {
+                size += guard.size();
+                guards.extend((size <= MAX_GUARD_SIZE).then_some(guard));
+            }
+        }
+        guards
+    }
+}
+
+/// The value of an expression that reads nothing and is not a literal already.
+fn value_of(expr: &Expr) -> Option<Expr> {
+    if expr.as_literal().is_some() || matches!(expr.op(), Op::Let(_)) {
+        return None;
+    }
+    let value = expr.constant()?.ok()?;
+    matches!(
+        value.ty(),
+        Type::Null | Type::Boolean | Type::Number | Type::String | Type::Color | Type::Array(_)
+    )
+    .then(|| expr.sibling(value))
+}
+
+/// What must be true for `parent` to evaluate its argument at `index`.
+fn branch_guards(parent: &Expr, index: usize) -> Vec<Expr> {
+    let earlier = parent.args()[..index].iter().take(MAX_GUARD_SIZE).cloned();
+    match parent.op() {
+        Op::All => earlier.collect(),
+        Op::Any => earlier.map(not).collect(),
+        Op::Case => {
+            let conditions = earlier.enumerate().step_by(2);
+            conditions.map(|(position, test)| if position + 1 == index { test } else { not(test) }).collect()
+        }
+        Op::Match(labels) if index > 0 && labels.iter().count() <= MAX_GUARD_SIZE => {
+            let is_fallback = index > labels.outputs();
+            let own = labels.iter().filter(|(_, output)| is_fallback || output + 1 == index);
+            let test = is_one_of(&parent.args()[0], own.map(|(label, _)| label.clone()));
+            vec![if is_fallback { not(test) } else { test }]
+        }
+        _ => Vec::new(),
+    }
+}
+
+/// Whether `parent` can turn a tiny change of its argument at `index` into a large one.
+fn decides_by_last_bits(parent: &Expr, index: usize) -> bool {
+    match parent.op() {
+        Op::Case => false,
+        Op::Match(_) | Op::Step(_) => index == 0,
+        Op::Divide | Op::Power => index == 1,
+        Op::Math(function) => {
+            matches!(function, Math::Floor | Math::Ceil | Math::RoundHalfUp | Math::RoundHalfAway)
+        }
+        Op::Add | Op::Subtract | Op::Multiply | Op::Min | Op::Max | Op::Atan2 | Op::Interpolate(_) => false,
+        Op::Assert(_) | Op::Numeric(_) | Op::ToNumber | Op::FiniteOrZero | Op::ReplaceNan | Op::Coalesce => {
+            false
+        }
+        Op::Let(_) | Op::Attempt | Op::MakeArray | Op::MakeObject(_) | Op::MakeVector | Op::Format(_) => {
+            false
+        }
+        Op::Is(_) | Op::TypeName(_) | Op::ToColor(_) | Op::Rgba | Op::Quantity => false,
+        Op::Coerce(ty) => matches!(ty, Type::Formatted | Type::Image),
+        _ => true,
+    }
+}

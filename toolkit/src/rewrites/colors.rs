@@ -1,0 +1,205 @@
+//! Colours, which each dialect spells and reads in its own way.
+
+use isogloss_core::analysis::{Kinds, converts_to_color, has_valid_channels, kinds};
+use isogloss_core::build::{
+    Operand, all, any, apply, choose, equal, failure, is, is_one_of, node, not, outputs, shared, text,
+    unnamed,
+};
+use isogloss_core::color::ColorSyntax;
+use isogloss_core::ir::{Expr, Haystack, Op, TextUnit};
+use isogloss_core::number::number_to_string;
+use isogloss_core::{Color, Type};
+
+use crate::Lowering;
+
+pub(super) fn is_same_color(a: Color, b: Color) -> bool {
+    let channels = |color: Color| color.premultiplied().into_iter().chain(color.rgba());
+    channels(a).zip(channels(b)).all(|(a, b)| (a - b).abs() < 1e-13)
+}
+
+/// A channel without the noise that premultiplying leaves.
+fn denoised(channel: f64) -> f64 {
+    let rounded = (channel * 1e10).round() / 1e10;
+    if (rounded - channel).abs() < 1e-12 { rounded } else { channel }
+}
+
+/// Texts for `color`, from the plainest. Not every syntax reads each back as the same colour.
+fn spellings(color: Color) -> [String; 3] {
+    let [r, g, b, a] = color.rgba255().map(denoised);
+    let hex = format!("#{:02x}{:02x}{:02x}", r.round() as u8, g.round() as u8, b.round() as u8);
+    let hex_with_alpha = format!("{hex}{:02x}", (a * 255.0).round() as u8);
+    let [red, green, blue, alpha] = [r, g, b, a].map(number_to_string);
+    let function = if a == 1.0 {
+        format!("rgb({red}, {green}, {blue})")
+    } else {
+        format!("rgba({red}, {green}, {blue}, {alpha})")
+    };
+    [hex, function, hex_with_alpha]
+}
+
+/// A text that `syntax` reads as `color`.
+pub fn spelling(color: Color, syntax: ColorSyntax) -> Option<String> {
+    spellings(color)
+        .into_iter()
+        .find(|text| Color::parse(text, syntax).is_some_and(|read| is_same_color(read, color)))
+}
+
+/// A constant colour as text that the target reads as the same colour, or else by its channels.
+pub fn spell_constant_colors(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
+    let (color, syntax) = (expr.as_literal()?.as_color()?, lowering.target.colors);
+    if let Some(text) = spelling(color, syntax)
+        .or_else(|| spelling(color.flattened(), syntax).filter(|_| syntax == ColorSyntax::Css3))
+    {
+        return lowering.settle(expr.sibling(text).then(Op::ToColor(syntax)));
+    }
+    let channels = color.rgba255().map(denoised);
+    let limits = [255.0, 255.0, 255.0, 1.0];
+    if channels.iter().zip(limits).any(|(channel, limit)| !(0.0..=limit).contains(channel)) {
+        lowering.approximate(expr, "this colour lies outside sRGB, and is brought inside");
+    }
+    let channels =
+        channels.into_iter().zip(limits).map(|(channel, limit)| expr.sibling(channel.max(0.0).min(limit)));
+    lowering.settle(apply(Op::Rgba, channels.take(if color.alpha() == 1.0 { 3 } else { 4 })))
+}
+
+/// Reads colours by the target's syntax. A constant is respelt if need be; one from data must be plainly spelt.
+pub fn read_colors_by_target_syntax(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
+    let (Op::ToColor(from), to) = (expr.op(), lowering.target.colors) else { return None };
+    if *from == to {
+        return None;
+    }
+    let mut alternatives = Vec::new();
+    for value in expr.args() {
+        let read_by =
+            |syntax| node!(Op::ToColor(syntax), value).constant().map(|color| color.ok()?.as_color());
+        match (read_by(*from), read_by(to)) {
+            (Some(Some(color)), Some(Some(same))) if is_same_color(color, same) => {
+                alternatives.push(value.clone())
+            }
+            (Some(Some(color)), _) => alternatives.push(value.sibling(color)),
+            (Some(None), _) if !value.can_fail() => {}
+            _ => {
+                require_plain_spelling(value, [*from, to], lowering);
+                alternatives.push(value.clone());
+            }
+        }
+    }
+    Some(match &alternatives[..] {
+        [] => failure("this is not a colour", expr.span()),
+        _ => Expr::new(Op::ToColor(to), alternatives, expr.span()),
+    })
+}
+
+fn require_plain_spelling(value: &Expr, syntaxes: [ColorSyntax; 2], lowering: &mut Lowering<'_>) {
+    let is_packed = syntaxes.contains(&ColorSyntax::Integral);
+    let found = kinds(value);
+    if !(found.contains(Kinds::STRING) || is_packed && found.intersects(Kinds::ARRAY | Kinds::NUMBER)) {
+        return;
+    }
+    let string = shared(&text(value));
+    let has = |part: &str| node!(Op::Contains(Haystack::FalsyIsEmpty), part, &string);
+    let is_word = not(any(["#", "(", " "].map(has)));
+    let lengths = [4.0, 7.0].map(|length: f64| isogloss_core::ir::Label::Number(length.into()));
+    let is_hex = all([has("#"), is_one_of(node!(Op::Length(TextUnit::CodePoint), &string), lengths)]);
+    // MapLibre prints a colour as `rgba(r,g,b,a)` with whole channels, which every syntax reads alike.
+    let packed = shared(&node!(Op::Join, node!(Op::Split, &string, " "), ""));
+    let printed = text(node!(Op::ToColor(ColorSyntax::Css4), &string));
+    let as_opaque =
+        node!(Op::Concat, "rgba", node!(Op::Slice(TextUnit::CodePoint), &packed, 3.0, -1.0), ",1)");
+    let is_whole = any([
+        equal(&printed, as_opaque),
+        if is_packed { false.into_expr() } else { equal(&printed, &packed) },
+    ]);
+    let is_plain =
+        any([is_word, all([converts_to_color(&string, ColorSyntax::Css4), any([is_hex, is_whole])])]);
+    let is_other = match is_packed {
+        true => isogloss_core::build::is_named(value, &["null", "boolean", "object"]),
+        false => not(is(value, Type::String)),
+    };
+    let message =
+        "colours from data are read alike only as names, `#rgb`, `#rrggbb` or `rgb()` of whole numbers";
+    lowering.require_of(value, message, any([is_other, all([is(value, Type::String), is_plain])]));
+}
+
+/// For dialects that read `hsla()` text exactly, but have no operator for it.
+pub fn hsla_as_text(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
+    let Op::Hsla = expr.op() else { return None };
+    if let Some(color) = expr.constant() {
+        return Some(expr.sibling(color.ok()?));
+    }
+    if lowering.target.colors != ColorSyntax::Css4 {
+        lowering
+            .approximate(expr, format!("{} rounds this colour to 8 bits a channel", lowering.target.name));
+    }
+    let channels: Vec<_> = expr.args().iter().map(shared).collect();
+    let (name, ends) = if channels.len() == 3 {
+        ("hsl(", &[",", "%,", "%)"][..])
+    } else {
+        ("hsla(", &[",", "%,", "%,", ")"][..])
+    };
+    let parts = channels.iter().zip(ends).flat_map(|(channel, end)| [text(channel), end.into_expr()]);
+    let color = apply(Op::Concat, [name.into_expr()].into_iter().chain(parts))
+        .then(Op::ToColor(lowering.target.colors));
+    let is_valid = has_valid_channels(&expr.with_args(channels));
+    Some(choose(is_valid, color, failure("a colour channel is out of range", expr.span())))
+}
+
+/// For dialects in which text stays text, even where it spells a colour or a length.
+pub fn quantities_as_they_are(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
+    let (Op::Quantity, [value]) = (expr.op(), expr.args()) else { return None };
+    if let Some(constant) = expr.constant() {
+        return Some(expr.sibling(constant.ok()?));
+    }
+    let string = shared(&text(value));
+    let has = |part: &str| node!(Op::Contains(Haystack::FalsyIsEmpty), part, &string);
+    let packed = node!(Op::Join, node!(Op::Split, &string, " "), "");
+    let is_quantity =
+        any(["#", "(", "px"].map(has).into_iter().chain([converts_to_color(&packed, ColorSyntax::Css4)]));
+    lowering.require_of(
+        value,
+        "the source reads text that spells a colour or a length as one",
+        not(is_quantity),
+    );
+    Some(value.clone())
+}
+
+const HIDDEN_CHANNELS: &str = "only one of the two keeps the channels of a fully transparent colour";
+
+/// Premultiplying shows only in the channels of a transparent colour, and only where they are looked at.
+pub fn drop_premultiplication(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
+    let (Op::Premultiply, [color]) = (expr.op(), expr.args()) else { return None };
+    if lowering.last_bits_matter() && !lowering.is_tidying() {
+        lowering.require_of(color, HIDDEN_CHANNELS, not(equal(alpha(color), 0.0)));
+    }
+    Some(color.clone())
+}
+
+/// For dialects that hold every colour premultiplied.
+pub fn require_visible_channels(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
+    let (Op::ToRgba | Op::ToHsla | Op::ToString(_), [color]) = (expr.op(), expr.args()) else { return None };
+    if *color.ty() == Type::Color && !lowering.is_tidying() {
+        lowering.require_of(color, HIDDEN_CHANNELS, not(equal(alpha(color), 0.0)));
+    }
+    None
+}
+
+/// The colour that `expr` gives, if it reads nothing.
+pub fn constant_color(expr: &Expr) -> Option<Color> {
+    expr.constant()?.ok()?.as_color()
+}
+
+/// The opacity of `color`, as plainly as it can be said.
+pub(super) fn alpha(color: &Expr) -> Expr {
+    match (unnamed(color).op(), unnamed(color).args()) {
+        (Op::Rgba | Op::Hsla, channels) => channels.get(3).cloned().unwrap_or_else(|| color.sibling(1)),
+        _ if let Some(constant) = constant_color(color) => color.sibling(constant.alpha()),
+        (Op::Case | Op::Match(_) | Op::Step(_) | Op::Interpolate(_), _) => {
+            let alphas: Vec<_> = outputs(unnamed(color)).map(alpha).collect();
+            match alphas.iter().all(|other| *other == alphas[0] && other.as_literal().is_some()) {
+                true => alphas[0].clone(),
+                false => node!(Op::At, 3.0, node!(Op::ToRgba, color)),
+            }
+        }
+        _ => node!(Op::At, 3.0, node!(Op::ToRgba, color)),
+    }
+}
