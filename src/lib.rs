@@ -28,7 +28,7 @@ pub use isogloss_core::locale::Collator;
 pub use isogloss_core::style::{CompiledLayer, CompiledProperty, CompiledStyle, Evaluated};
 pub use isogloss_core::text::Error as TextError;
 pub use isogloss_core::{
-    ArrayType, Color, Context, Diagnostic, Diagnostics, EvalError, Feature, Image, Input, Location,
+    ArrayType, Color, Context, Diagnostic, Diagnostics, EvalError, Feature, Image, Input, Loader, Location,
     NoFeature, Object, OwnedFeature, Section, Severity, Source, Span, Type, Value, limits, printable,
 };
 pub use isogloss_dialects::Registry;
@@ -79,6 +79,7 @@ pub mod ir {
 
 /// What it takes to add a dialect: implement [`Dialect`](dialect::Dialect) and put it in a [`Registry`].
 pub mod dialect {
+    pub use isogloss_core::Includes;
     pub use isogloss_core::json::{Json, JsonKind, List, Member};
     pub use isogloss_toolkit::{Dialect, Evidence, Notes, Reading, Report, Text};
 }

@@ -13,7 +13,7 @@ use isogloss::input::BoundingBox;
 use isogloss::ir::Op;
 use isogloss::{Context, Diagnostic, Span, Style, Value};
 
-use crate::arguments::{DialectFlag, Format, MapFlags, parse_zoom};
+use crate::arguments::{DialectFlag, Format, IncludeFlag, MapFlags, parse_zoom};
 use crate::outcome::{Failure, Outcome};
 use crate::terminal::{self, counted};
 
@@ -55,12 +55,14 @@ pub(crate) struct Apply {
     #[command(flatten)]
     dialect: DialectFlag,
     #[command(flatten)]
+    includes: IncludeFlag,
+    #[command(flatten)]
     map: MapFlags,
 }
 
 impl Apply {
     pub(crate) fn run(self) -> Outcome {
-        let style = self.dialect.open_style(&self.style)?;
+        let style = self.dialect.open_style(&self.style, &self.includes)?;
         self.source.iter().try_for_each(|source| require_source(&style, source))?;
         let mut apply = isogloss::apply::Apply::default();
         apply.zoom = self.zoom;

@@ -1,11 +1,13 @@
 //! Flags that several commands share.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::builder::PossibleValuesParser;
 use clap::{Args, ValueEnum};
 use isogloss::dialect::Json;
-use isogloss::{Context, Input, OwnedFeature, ReadOptions, Registry, Role, Source, Style, Type, Value};
+use isogloss::{
+    Context, Input, Loader, OwnedFeature, ReadOptions, Registry, Role, Source, Style, Type, Value,
+};
 
 use crate::outcome::Failure;
 use crate::terminal;
@@ -36,10 +38,27 @@ impl DialectFlag {
     }
 
     /// Reads a style, and shows its warnings.
-    pub(crate) fn open_style(&self, path: &Path) -> Result<Style, Failure> {
-        let style = Style::read(&Source::read(path)?, &Registry::default(), &self.options())?;
+    pub(crate) fn open_style(&self, path: &Path, includes: &IncludeFlag) -> Result<Style, Failure> {
+        let style = Style::read(&Source::read(path)?, &Registry::default(), &includes.apply(self.options()))?;
         terminal::show(style.warnings());
         Ok(style)
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct IncludeFlag {
+    /// Let a document from standard input include files, as one on disk may; with a folder, let any document include
+    /// only the files in it
+    #[arg(long, value_name = "FOLDER", require_equals = true)]
+    allow_includes: Option<Option<PathBuf>>,
+}
+
+impl IncludeFlag {
+    pub(crate) fn apply(&self, options: ReadOptions) -> ReadOptions {
+        match &self.allow_includes {
+            Some(folder) => options.loader(folder.as_ref().map_or_else(Loader::anywhere, Loader::within)),
+            None => options,
+        }
     }
 }
 

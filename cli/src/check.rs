@@ -10,7 +10,7 @@ use isogloss::input::{BoundingBox, Options};
 use isogloss::{Diagnostic, Registry, Source, Value, printable};
 use serde_json::json;
 
-use crate::arguments::{DialectFlag, Format, parse_zoom};
+use crate::arguments::{DialectFlag, Format, IncludeFlag, parse_zoom};
 use crate::outcome::{Failure, Outcome};
 use crate::terminal::{self, counted};
 
@@ -43,6 +43,8 @@ pub(crate) struct Check {
     data: DataFlags,
     #[command(flatten)]
     dialect: DialectFlag,
+    #[command(flatten)]
+    includes: IncludeFlag,
     /// How to print the problems
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -96,7 +98,7 @@ impl DataFlags {
 impl Check {
     pub(crate) fn run(self) -> Outcome {
         let (registry, mut options) =
-            (Registry::default(), CheckOptions::new().reading(self.dialect.options()));
+            (Registry::default(), CheckOptions::new().reading(self.includes.apply(self.dialect.options())));
         let (survey, is_data_whole) = self.data.survey();
         (options.targets, options.lints, options.data) = (self.targets, !self.no_lints, survey);
         let (mut diagnostics, mut oldest, mut checked) = (Vec::new(), Vec::new(), 0);

@@ -12,7 +12,9 @@ use isogloss::{Expression, ReadOptions, Registry, Source, Value};
 use serde_json::json;
 
 use crate::apply::Reporter;
-use crate::arguments::{Format, PlaceFlags, dialect_names, expression_source, parse_pair, parse_zoom};
+use crate::arguments::{
+    Format, IncludeFlag, PlaceFlags, dialect_names, expression_source, parse_pair, parse_zoom,
+};
 use crate::files;
 use crate::outcome::{Failure, Outcome};
 use crate::terminal::{self, counted};
@@ -45,6 +47,8 @@ pub(crate) struct Convert {
     to: String,
     #[command(flatten)]
     place: PlaceFlags,
+    #[command(flatten)]
+    includes: IncludeFlag,
     /// The file to write [default: standard output]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
@@ -164,7 +168,7 @@ impl Convert {
     }
 
     fn options(&self) -> ConvertOptions {
-        let mut read = self.place.apply(ReadOptions::new());
+        let mut read = self.place.apply(self.includes.apply(ReadOptions::new()));
         read.dialect.clone_from(&self.from);
         let mut options =
             ConvertOptions::to(&self.to).reading(read).strictness(match (self.exact, self.lossy) {

@@ -7,7 +7,9 @@ use clap::Args;
 use isogloss::explain::{Explanation, Pick};
 use isogloss::{OwnedFeature, TileId};
 
-use crate::arguments::{DialectFlag, FeatureFlags, MapFlags, PlaceFlags, expression_source, parse_zoom};
+use crate::arguments::{
+    DialectFlag, FeatureFlags, IncludeFlag, MapFlags, PlaceFlags, expression_source, parse_zoom,
+};
 use crate::outcome::{Failure, Outcome};
 use crate::{eval, files, terminal};
 
@@ -49,6 +51,8 @@ pub(crate) struct Explain {
     #[command(flatten)]
     dialect: DialectFlag,
     #[command(flatten)]
+    includes: IncludeFlag,
+    #[command(flatten)]
     place: PlaceFlags,
     #[command(flatten)]
     map: MapFlags,
@@ -77,7 +81,7 @@ impl Explain {
             };
             return features.iter().map(explain).collect();
         }
-        let style = self.dialect.open_style(Path::new(&self.subject))?;
+        let style = self.dialect.open_style(Path::new(&self.subject), &self.includes)?;
         let explain = |feature| match &self.layer {
             Some(id) => Explanation::of_layer(&style, id, &context, feature).map_err(|unknown| {
                 terminal::show(&[unknown]);

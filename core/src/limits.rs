@@ -24,6 +24,9 @@ pub const MAX_BUILT_BYTES: usize = 64 << 20;
 /// The size of a style, theme or sheet, in bytes, with all that it includes.
 pub const MAX_SOURCE_BYTES: usize = 64 << 20;
 
+/// How many files a document may include. A file that is included twice counts twice.
+pub const MAX_INCLUDED_FILES: usize = 4096;
+
 /// How many values a JSON text may have, counting arrays and objects and what is in them.
 pub const MAX_JSON_VALUES: usize = 4_000_000;
 

@@ -1,6 +1,7 @@
 //! Source texts and places in them.
 
 use std::fmt;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use crate::json::Outline;
@@ -60,6 +61,8 @@ pub struct Source(Arc<File>);
 struct File {
     name: String,
     text: String,
+    /// The regular file that the text was read from. The name is only a label, and grants no access to files.
+    path: Option<PathBuf>,
     /// Where this text's spans begin. Included texts follow the main one, so that a span needs no file.
     offset: usize,
     included: Mutex<Vec<Source>>,
@@ -88,18 +91,24 @@ pub struct Location {
 
 impl Source {
     /// A text, with the name (usually a file's path) that diagnostics show.
+    ///
+    /// Whatever its name, it includes no files unless a [`Loader`](crate::Loader) allows that.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Source {
-        Source::at(0, name.into(), text.into())
+        Source::at(0, name.into(), text.into(), None)
     }
 
-    fn at(offset: usize, name: String, text: String) -> Source {
+    pub(crate) fn at(offset: usize, name: String, text: String, path: Option<PathBuf>) -> Source {
         let (included, line_starts, characters, outline) = Default::default();
-        Source(Arc::new(File { name, text, offset, included, line_starts, characters, outline }))
+        Source(Arc::new(File { name, text, path, offset, included, line_starts, characters, outline }))
     }
 
     /// The name that diagnostics show.
     pub fn name(&self) -> &str {
         &self.0.name
+    }
+
+    pub(crate) fn path(&self) -> Option<&Path> {
+        self.0.path.as_deref()
     }
 
     /// The whole text.
@@ -115,8 +124,13 @@ impl Source {
     /// Adds a text that this one refers to, so that spans in either can be found through this source.
     pub fn include(&self, name: impl Into<String>, text: impl Into<String>) -> Source {
         let mut included = self.0.included.lock().unwrap_or_else(PoisonError::into_inner);
+        let (name, text) = (name.into(), text.into());
+        // Reading one source many times must not make it grow.
+        if let Some(known) = included.iter().find(|known| known.name() == name && known.text() == text) {
+            return known.clone();
+        }
         let offset = included.last().unwrap_or(self).span().end() + 1;
-        let source = Source::at(offset, name.into(), text.into());
+        let source = Source::at(offset, name, text, None);
         included.push(source.clone());
         source
     }
@@ -143,7 +157,7 @@ impl Source {
         Location { path, ..self.locate_in_text(span) }
     }
 
-    /// Where `span` begins, without the path, for which the text would be parsed again.
+    /// Where `span` begins, without the JSON path. Finding that means parsing the text again.
     pub(crate) fn locate_in_text(&self, span: Span) -> Location {
         let (source, range) = self.resolve(span);
         let (line, line_start) = source.line_of(range.start);

@@ -84,10 +84,6 @@ pub fn expression(text: &str, dialect: Option<&str>, role: Role) {
 
 /// Checks, reads, evaluates and converts a style, theme or sheet. Without a `dialect` it is detected.
 pub fn style(text: &str, dialect: Option<&str>) {
-    // A theme reads the files that it extends, and those must stay within the working folder.
-    if text.contains("extends") && text.contains(['/', '\\']) {
-        return;
-    }
     let mut options = ReadOptions::new();
     options.dialect = dialect.map(str::to_owned);
     let source = Source::new("input", text);

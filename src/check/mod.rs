@@ -102,7 +102,8 @@ pub fn check(source: &Source, registry: &Registry, options: &CheckOptions) -> Ve
             for (index, target) in options.targets.iter().enumerate() {
                 if !options.targets[..index].contains(target) {
                     found.extend(
-                        Demands::of(source, dialect.name(), style, target.sdk, registry).unmet_by(*target),
+                        Demands::of(source, dialect.name(), style, target.sdk, registry, &options.read)
+                            .unmet_by(*target),
                     );
                 }
             }
@@ -127,7 +128,7 @@ pub fn oldest_versions(source: &Source, registry: &Registry, options: &ReadOptio
         let (Some(style), Some(dialect)) = (&report.value, report.dialect) else { return Vec::new() };
         let mut by_dialect = HashMap::new();
         let oldest = |&sdk: &Sdk| {
-            let demands = || Demands::of(source, dialect, style, sdk, registry);
+            let demands = || Demands::of(source, dialect, style, sdk, registry, options);
             by_dialect.entry(sdk.dialect()).or_insert_with(demands).oldest(sdk)
         };
         Sdk::ALL.iter().filter(|sdk| **sdk != Sdk::XGis).map(oldest).collect()

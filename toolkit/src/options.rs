@@ -1,7 +1,7 @@
 //! What a reader is told besides the text.
 
 use isogloss_core::ir::Function;
-use isogloss_core::{Source, Type};
+use isogloss_core::{Loader, Source, Type};
 
 use crate::spec::PropertySpec;
 
@@ -51,6 +51,8 @@ pub struct ReadOptions {
     pub functions: Vec<Function>,
     /// Also reports what a renderer's validator refuses but evaluation can do without, such as a repeated layer id.
     pub validate: bool,
+    /// Which files a document may include, and where they come from.
+    pub loader: Loader,
 }
 
 impl ReadOptions {
@@ -74,6 +76,12 @@ impl ReadOptions {
     /// Says what type a lone expression must give.
     pub fn expecting(mut self, ty: Type) -> ReadOptions {
         self.spec = PropertySpec::new(ty);
+        self
+    }
+
+    /// Says which files a document may include.
+    pub fn loader(mut self, loader: Loader) -> ReadOptions {
+        self.loader = loader;
         self
     }
 

@@ -10,7 +10,7 @@ mod tests;
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub use self::reader::Reader;
 use crate::diagnostic::printable;
@@ -89,23 +89,25 @@ pub fn open(path: impl AsRef<Path>) -> Result<(String, Box<dyn Read + Send>), Er
 impl Source {
     /// Reads a text file, or standard input for `-`, in any encoding that [`text`](crate::text) knows.
     pub fn read(path: impl AsRef<Path>) -> Result<Source, Error> {
+        let path = path.as_ref();
         let (name, bytes) = open(path)?;
-        read_whole(name, bytes)
+        // Text from standard input or a pipe could be anyone's, so it does not count as a file's.
+        read_whole(name, bytes, (path != "-" && path.is_file()).then(|| path.to_owned()))
     }
 
     /// Decodes the bytes of a text file, as [`Source::read`] does.
     pub fn decode(name: impl Into<String>, bytes: &[u8]) -> Result<Source, Error> {
-        read_whole(name.into(), bytes)
+        read_whole(name.into(), bytes, None)
     }
 }
 
-fn read_whole(name: String, bytes: impl Read) -> Result<Source, Error> {
+fn read_whole(name: String, bytes: impl Read, path: Option<PathBuf>) -> Result<Source, Error> {
     let mut text = Vec::new();
     if let Err(error) = Reader::new(&*name, bytes).take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut text) {
         return Err(Error::from_io(name, error));
     }
     match String::from_utf8(text) {
-        Ok(text) if text.len() <= MAX_SOURCE_BYTES => Ok(Source::new(name, text)),
+        Ok(text) if text.len() <= MAX_SOURCE_BYTES => Ok(Source::at(0, name, text, path)),
         // Only the limit can have split a character.
         _ => Err(Error { name, line: None, cause: Cause::TooLarge }),
     }

@@ -52,6 +52,6 @@ fn errors_name_the_file_the_line_and_the_cause() {
 
 #[test]
 fn endless_text_is_refused() {
-    let error = read_whole("t".into(), io::repeat(b' ')).unwrap_err();
+    let error = read_whole("t".into(), io::repeat(b' '), None).unwrap_err();
     assert_eq!(error.to_string(), "t: the text is larger than the limit of 64 MiB");
 }

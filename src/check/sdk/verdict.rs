@@ -46,16 +46,23 @@ const ALL_BUT_OPERATORS: &str = "the style's layer types, properties and legacy 
 impl Demands {
     /// What a document, which was read as `dialect` into `style`, asks of `sdk` and all others of its dialect.
     /// A document that they cannot load is judged by what it converts to.
-    pub fn of(source: &Source, dialect: &str, style: &StyleModel, sdk: Sdk, registry: &Registry) -> Demands {
+    pub fn of(
+        source: &Source,
+        dialect: &str,
+        style: &StyleModel,
+        sdk: Sdk,
+        registry: &Registry,
+        read: &ReadOptions,
+    ) -> Demands {
         match (language_of(dialect), sdk) {
-            (_, Sdk::XGis) if dialect == sdk.dialect() => Demands::of_sheet(source, style),
+            (_, Sdk::XGis) if dialect == sdk.dialect() => Demands::of_sheet(source, style, read),
             (_, Sdk::XGis) => Demands::of_import(dialect),
             (Some(language), _) => Demands { parts: parts_of(source, language), ..Demands::default() },
-            (None, _) => Demands::after_conversion(source, dialect, style, sdk.dialect(), registry),
+            (None, _) => Demands::after_conversion(source, dialect, style, sdk.dialect(), registry, read),
         }
     }
 
-    fn of_sheet(source: &Source, style: &StyleModel) -> Demands {
+    fn of_sheet(source: &Source, style: &StyleModel, read: &ReadOptions) -> Demands {
         let error = |Extension { span, what }| {
             let error = Diagnostic::error(span, format!("x-gis does not support {what}"))
                 .with_help("that is one of the extensions that isogloss makes to sheets");
@@ -65,7 +72,7 @@ impl Demands {
                 None => error,
             }
         };
-        let foreign = extensions(source, &ReadOptions::new()).into_iter().map(error).collect();
+        let foreign = extensions(source, read).into_iter().map(error).collect();
         Demands { foreign, ..Demands::default() }
     }
 
@@ -82,8 +89,9 @@ impl Demands {
         style: &StyleModel,
         to: &str,
         registry: &Registry,
+        read: &ReadOptions,
     ) -> Demands {
-        let options = ConvertOptions::to(to).reading(ReadOptions::new().dialect(from));
+        let options = ConvertOptions::to(to).reading(read.clone().dialect(from));
         let conversion = registry.convert_style(source, &options.strictness(Strictness::Lossy)).ok();
         let message =
             format!("the target cannot load a {from} document, so it is judged as converted to {to}");

@@ -1,10 +1,8 @@
-//! Following `extends` to other themes: local files and inline objects, never a URL.
-
-use std::path::{Path, PathBuf};
+//! Following `extends` to other themes: included files and inline objects, never a URL.
 
 use isogloss_core::json::{Json, JsonKind, Member};
-use isogloss_core::limits::MAX_SOURCE_BYTES;
-use isogloss_core::{Diagnostic, Severity, Source, Span};
+use isogloss_core::{Diagnostic, Includes, Severity, Source};
+use isogloss_toolkit::ReadOptions;
 use isogloss_toolkit::messages::expected;
 
 use super::merge::Theme;
@@ -12,42 +10,44 @@ use super::merge::Theme;
 /// How many themes one may be made of. A theme that is extended twice counts twice.
 const MAX_THEMES: usize = 64;
 
-pub(super) struct Loader<'l> {
-    main: &'l Source,
-    validates: bool,
-    diagnostics: &'l mut Vec<Diagnostic>,
-    /// The files that are being read, each extended by the one before it.
-    open: Vec<PathBuf>,
-    themes: usize,
-    bytes: usize,
+/// The theme with all that it extends; `None` if any of that cannot be read.
+pub(super) fn load(
+    source: &Source,
+    json: &Json<'_>,
+    options: &ReadOptions,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Option<Theme> {
+    let includes = Includes::new(&options.loader, source);
+    let theme = Themes { includes, validates: options.validate, diagnostics, count: 1 }.theme(json);
+    theme.map_err(|error| diagnostics.push(error)).ok()
 }
 
-impl<'l> Loader<'l> {
-    pub(super) fn new(main: &'l Source, validates: bool, diagnostics: &'l mut Vec<Diagnostic>) -> Self {
-        let open = Path::new(main.name()).canonicalize().into_iter().collect();
-        Loader { main, validates, diagnostics, open, themes: 1, bytes: main.text().len() }
-    }
+struct Themes<'t> {
+    includes: Includes<'t>,
+    validates: bool,
+    diagnostics: &'t mut Vec<Diagnostic>,
+    count: usize,
+}
 
-    /// The theme with all that it extends; `None` if any of that cannot be read.
-    pub(super) fn load(mut self, json: &Json<'_>) -> Option<Theme> {
-        let theme = self.theme(json, Path::new(self.main.name()));
-        theme.map_err(|error| self.diagnostics.push(error)).ok()
-    }
-
-    fn theme(&mut self, json: &Json<'_>, file: &Path) -> Result<Theme, Diagnostic> {
+impl Themes<'_> {
+    fn theme(&mut self, json: &Json<'_>) -> Result<Theme, Diagnostic> {
         let JsonKind::Object(members) = owned(json).kind else { return Err(expected("a theme", json)) };
         let bases = json.get("extends").map(|bases| bases.as_array().unwrap_or(std::slice::from_ref(bases)));
         let mut theme = Theme::default();
         for base in bases.unwrap_or_default() {
-            self.themes += 1;
-            if self.themes > MAX_THEMES {
+            self.count += 1;
+            if self.count > MAX_THEMES {
                 let message = format!("the theme is made of more than the limit of {MAX_THEMES} themes");
                 return Err(Diagnostic::error(base.span, message));
             }
             theme.extend(match base.as_str() {
-                Some(url) if is_url(url) => self.not_loaded(url, base),
-                Some(path) => self.file(&file.parent().unwrap_or(file).join(path), base.span)?,
-                None => self.theme(base, file)?,
+                Some(url) if Includes::is_url(url) => self.not_loaded(url, base),
+                Some(path) => {
+                    let source = self.includes.document(path, base.span, check_is_theme)?;
+                    let json = Json::parse(&source, self.diagnostics)?;
+                    self.theme(&json)?
+                }
+                None => self.theme(base)?,
             });
         }
         theme.extend(Theme::new(members, self.diagnostics));
@@ -61,46 +61,55 @@ impl<'l> Loader<'l> {
         self.diagnostics.push(if self.validates { report } else { report.with_severity(Severity::Warning) });
         Theme::standing_for(owned(json))
     }
+}
 
-    fn file(&mut self, path: &Path, at: Span) -> Result<Theme, Diagnostic> {
-        let name = path.display().to_string();
-        let unreadable = |cause: &dyn std::fmt::Display| {
-            Diagnostic::error(at, format!("the theme `{name}` cannot be read: {cause}"))
-                .with_help("a path in `extends` is relative to the theme that has it")
-        };
-        let identity = path.canonicalize().map_err(|error| unreadable(&error))?;
-        if self.open.contains(&identity) {
-            let error = Diagnostic::error(at, format!("the theme `{name}` extends itself"));
-            return Err(error.with_help("break the cycle: remove this entry of `extends`"));
+/// Says why a text is no theme, without quoting it.
+fn check_is_theme(text: &Source) -> Result<(), String> {
+    match Json::parse(text, &mut Vec::new()) {
+        Ok(json) if is_theme(&json) => Ok(()),
+        Ok(_) => Err("it is JSON, but not a theme".into()),
+        Err(error) => {
+            let at = text.locate(error.span());
+            Err(format!(
+                "it is not a theme, as it stops being JSON at line {}, column {}",
+                at.line, at.column
+            ))
         }
-        // Reading a pipe or a device might never end.
-        if !identity.is_file() {
-            return Err(unreadable(&"it is not a file"));
-        }
-        let read = Source::read(&identity).map_err(|error| unreadable(&error))?;
-        self.bytes += read.text().len();
-        if self.bytes > MAX_SOURCE_BYTES {
-            return Err(unreadable(&format!(
-                "with it the theme passes the limit of {} MiB",
-                MAX_SOURCE_BYTES >> 20
-            )));
-        }
-        let source = self.main.include(name, read.text());
-        let json = Json::parse(&source, self.diagnostics)?;
-        self.open.push(identity);
-        let theme = self.theme(&json, path);
-        self.open.pop();
-        theme
     }
 }
 
-/// A scheme has at least two letters, which tells it from a drive's.
-fn is_url(text: &str) -> bool {
-    let is_scheme =
-        |name: &str| name.len() > 1 && name.chars().all(|c| c.is_ascii_alphanumeric() || "+-".contains(c));
-    text.starts_with("//")
-        || text.starts_with(r"\\")
-        || text.split_once(':').is_some_and(|(name, _)| is_scheme(name))
+/// Any part of a theme can be a base, but other JSON has keys such as `extends`, `definitions` and `url` too.
+/// So it takes something that only a theme has, or else no key that a theme does not have.
+fn is_theme(json: &Json<'_>) -> bool {
+    let Some(members) = json.as_object().filter(|_| json.get("layers").is_none()) else { return false };
+    let is_telling = |Member { key, value, .. }: &Member<'_>| match &**key {
+        "styles" => are_rules(value) || is_empty_or_has(value, are_rules),
+        "definitions" => is_empty_or_has(value, |it| {
+            it.as_object().is_none()
+                || ["value", "zoomLevels", "technique"].iter().any(|key| it.get(key).is_some())
+        }),
+        "$schema" | "url" => false,
+        key if is_common_key(key) => false,
+        key => super::is_key(key),
+    };
+    let has_only_theme_keys = members.iter().all(|member| super::is_key(&member.key));
+    members.is_empty()
+        || members.iter().any(is_telling)
+        || (has_only_theme_keys && members.iter().any(|member| is_common_key(&member.key)))
+}
+
+/// Whether a key of a theme is also usual in other JSON.
+fn is_common_key(key: &str) -> bool {
+    matches!(key, "extends" | "lights" | "sky" | "fog" | "images" | "priorities")
+}
+
+fn are_rules(json: &Json<'_>) -> bool {
+    json.as_array()
+        .is_some_and(|rules| rules.is_empty() || rules.iter().any(|rule| rule.as_object().is_some()))
+}
+
+fn is_empty_or_has(object: &Json<'_>, test: impl Fn(&Json<'_>) -> bool) -> bool {
+    object.as_object().is_some_and(|members| members.is_empty() || members.iter().any(|it| test(&it.value)))
 }
 
 /// A copy that outlives the text of its file.

@@ -13,12 +13,15 @@ use isogloss_core::{Diagnostic, Source};
 use isogloss_toolkit::ReadOptions;
 use isogloss_toolkit::messages::subject;
 
-use self::files::Loader;
 use super::HarpReader;
 use super::definitions::Definitions;
 
 const KEYS: &str = "$schema extends url clearColor clearAlpha defaultTextStyle lights sky fog definitions styles \
     textStyles fontCatalogs images imageTextures poiTables priorities labelPriorities";
+
+fn is_key(name: &str) -> bool {
+    KEYS.split(' ').any(|key| key == name)
+}
 
 pub(crate) fn read(
     source: &Source,
@@ -26,11 +29,11 @@ pub(crate) fn read(
     options: &ReadOptions,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<StyleModel> {
-    let theme = Loader::new(source, options.validate, diagnostics).load(json)?;
+    let theme = files::load(source, json, options, diagnostics)?;
     let mut reader = HarpReader::new(source, Definitions::new(&theme.definitions), options, diagnostics);
     let mut style = StyleModel::default();
     for member in theme.settings.values() {
-        if options.validate && !KEYS.split(' ').any(|key| key == member.key) {
+        if options.validate && !is_key(&member.key) {
             let warning =
                 Diagnostic::warning(member.key_span, format!("a theme has no key `{}`", member.key));
             reader.report(warning.suggesting(&member.key, KEYS.split(' ')));
