@@ -12,7 +12,7 @@ pub(super) fn lint(layers: &[&Layer]) -> Vec<Diagnostic> {
     let mut found = Vec::new();
     for layer in layers {
         for (key, expr) in expressions(layer) {
-            // A binding is told from another of its name by the place of its value.
+            // Two bindings of one name differ in the span of their values.
             let (mut bound, mut used) = (Vec::new(), HashSet::new());
             expr.walk(&mut |node| match node.op() {
                 Op::Let(names) => {

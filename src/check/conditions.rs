@@ -56,7 +56,7 @@ fn never_reached(part: &Expr, cause: &str, help: &str) -> Diagnostic {
     Diagnostic::warning(part.span(), format!("this branch is never reached: {cause}")).with_help(help)
 }
 
-/// Whether the author wrote each argument of `choice`. A frontend puts its own at the place of the whole.
+/// Whether the author wrote each argument of `choice`. Those that a reader adds have the span of the whole.
 fn is_written(choice: &Expr) -> bool {
     let is_inside = |arg: &Expr| arg.span() != choice.span() && choice.span().contains(arg.span());
     choice.args().iter().all(is_inside)

@@ -27,7 +27,7 @@ pub(super) fn lint(layers: &[&Layer], source: &Source, survey: &Survey) -> Vec<D
     };
     let met: HashSet<_> =
         layers.iter().filter(|layer| !lint.offered(layer).is_empty()).map(|l| &l.source).collect();
-    // A source of which the data has nothing at all is taken to have other data.
+    // If the data has none of a source's layers, it was probably not given for that source.
     for layer in layers.iter().filter(|layer| met.is_empty() || met.contains(&layer.source)) {
         match (&layer.reach, lint.offered(layer)) {
             (_, offered) if !offered.is_empty() => lint.properties(layer, &offered),
@@ -56,7 +56,7 @@ pub(super) fn lint(layers: &[&Layer], source: &Source, survey: &Survey) -> Vec<D
     found
 }
 
-/// Names that the data lacks and has nothing like. A sample lacks many, so they share one warning.
+/// Names that are missing from the data, with no similar name there. A sample lacks many, so they share one warning.
 struct Absent {
     names: IndexSet<String>,
     first: Diagnostic,
@@ -128,7 +128,7 @@ impl<'a> Lint<'a> {
                 let place = || Diagnostic::warning(expectation.span, "").about(subject(layer, key));
                 let found: Vec<_> = offered.iter().filter_map(|properties| properties.get(name)).collect();
                 if found.is_empty() {
-                    // `name:de` beside `name:en` is an alternative to it, not a slip.
+                    // `name:de` beside `name:en` is another language, not a typo.
                     let others = offered.iter().flat_map(|properties| properties.keys()).map(String::as_str);
                     let others =
                         others.filter(|other| !expected.contains_key(*other) && !are_siblings(name, other));
@@ -159,7 +159,7 @@ impl<'a> Lint<'a> {
         if self.survey.is_partial() || self.absent.get(&what).is_some_and(is_listed) {
             return;
         }
-        // Real data has many names that look alike, such as `pier_lines` and `water_lines`: only a slip counts.
+        // Real data has many names that look alike, such as `pier_lines` and `water_lines`: only a likely typo counts.
         let is_slip = |other: &&str| {
             other.len().abs_diff(name.len()) <= 2
                 && strsim::osa_distance(&name.to_lowercase(), &other.to_lowercase()) <= 2

@@ -53,7 +53,7 @@ pub(super) fn expectations(expr: &Expr) -> BTreeMap<String, Expectation> {
             }
             (Op::TypeName(_), [value]) => expect(value, &|expectation| expectation.is_lenient = true),
             (Op::Coalesce, _) => expect(node, &|expectation| expectation.has_fallback = true),
-            // The test that a frontend makes for a token has no place of its own.
+            // A `has` that shares its key's span was made by the reader for a `{token}`, not written by the author.
             (Op::HasProperty, [key]) if key.span() != node.span() => {
                 expect(&key.clone().then(Op::Property), &|expectation| expectation.has_fallback = true);
             }

@@ -2,7 +2,7 @@
 //!
 //! A condition is taken apart at its `all`, `any`, `!` and `case`. A test that only compares one input with
 //! constants gives one answer for all values between two of them, so trying a value on and beside each constant
-//! tries them all. Any other test is taken to be possible: what is called impossible here is impossible.
+//! tries them all. Any other test is taken to be possible, so no claim is wrongly called impossible.
 
 use std::cell::Cell;
 
@@ -24,7 +24,7 @@ pub(super) enum Subject {
     Zoom,
 }
 
-/// A demand that a condition have one of its two values.
+/// The claim that a condition is true, or that it is false, taken apart into its tests.
 pub(super) enum Claim {
     All(Vec<Claim>),
     Any(Vec<Claim>),
@@ -90,7 +90,7 @@ impl Reasoner {
         }
     }
 
-    /// Whether all `claims` may hold for a feature that lacks the property `key`. Past the effort, no.
+    /// Whether all `claims` may hold for a feature that lacks the property `key`. False once the effort is spent.
     pub(super) fn allows_missing(&self, claims: &[Claim], key: &str) -> bool {
         let (context, feature) = (Context::default(), OwnedFeature::new());
         let trial = Trial { subject: &Subject::Property(key.into()), context, feature, is_sample: false };
@@ -172,7 +172,7 @@ struct Trial<'s> {
     subject: &'s Subject,
     context: Context,
     feature: OwnedFeature,
-    /// Whether it stands for all values that lie as it does among the constants.
+    /// Whether it represents every value between the same two constants, rather than only itself.
     is_sample: bool,
 }
 

@@ -113,7 +113,7 @@ impl Survey {
         Ok(())
     }
 
-    /// Whether names were passed over for want of room, so that one's absence proves nothing.
+    /// Whether the size limit made it skip names. A name that it lacks may then still be in the data.
     pub(super) fn is_partial(&self) -> bool {
         self.bytes > MAX_BYTES
     }

@@ -135,7 +135,7 @@ impl Page {
 
 /// `text`, made printable and cut to `width` columns.
 pub(super) fn clipped(text: &str, width: usize) -> String {
-    // Marks take no columns, so bytes are bounded too.
+    // Combining marks take no columns, so bytes are bounded too.
     let head = &text[..text.floor_char_boundary(8 * width)];
     let shown = printable(head);
     if head.len() == text.len() && shown.width() <= width {

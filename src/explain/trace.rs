@@ -27,7 +27,7 @@ pub(super) struct Node {
     outcome: Option<Result<Value<'static>, EvalError>>,
     /// Whether it reads a property that the feature lacks.
     is_missing: bool,
-    /// How its place converts it.
+    /// The conversion that the reader put around it, for the type that is expected there.
     remark: Option<String>,
     parts: Vec<Part>,
 }
@@ -68,7 +68,7 @@ impl Tracer<'_> {
             (Ok(own), _) => Some(brief(own)),
             _ => None,
         };
-        // The whole has the value that its place makes of it, and so has a constant; a part has its own.
+        // The root and constants are shown after the conversion that the reader added; other parts before it.
         (node.outcome, node.remark) = match (change, used) {
             (_, used) if written.as_literal().is_some() => (Some(used), None),
             (Some(own), used) if depth == 0 && !is_missing => (Some(used), Some(format!("from {own}"))),
@@ -116,7 +116,7 @@ impl Tracer<'_> {
                 }
                 continue;
             }
-            // A constant speaks for itself, unless it is a branch.
+            // A constant gets no node of its own, unless it is a branch.
             if as_written(next).as_literal().is_some() && matches!(role, Role::Operand | Role::NotReached) {
                 continue;
             }
@@ -149,7 +149,7 @@ impl Tracer<'_> {
     }
 }
 
-/// What the text at `expr` stands for, without the conversions and tests that its place adds.
+/// What the text at `expr` stands for, without the conversions and tests that the reader put around it.
 fn as_written(mut expr: &Expr) -> &Expr {
     while let [operand, rest @ ..] = expr.args()
         && operand.span() == expr.span()

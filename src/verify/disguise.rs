@@ -1,4 +1,4 @@
-//! A feature as it would be in another place.
+//! A feature with another source layer or kind of geometry than its own.
 
 use std::borrow::Cow;
 

@@ -44,7 +44,7 @@ pub(super) struct Compiled {
     result: CompiledStyle,
 }
 
-/// For each layer of `to`, the position of its like in `from`. Repeated keys pair up in their order.
+/// For each layer of `to`, the position of the layer with the same key in `from`. Repeated keys pair up in their order.
 fn pair_up<'l, K: Eq + std::hash::Hash>(
     from: &'l [Layer],
     to: &'l [Layer],
@@ -102,7 +102,7 @@ impl Documents {
         &self.source.model().layers
     }
 
-    /// The rule that a note is about. Names may repeat, and a text may serve several rules, so both are asked.
+    /// The rule that a note is about. Names may repeat, and a text may serve several rules, so both name and span count.
     pub(super) fn rule_of(&self, note: &Note) -> Option<usize> {
         let name = note.layer()?;
         let is_around =
@@ -162,7 +162,7 @@ impl Documents {
     /// With only the layers that draw from `source`, if that is given.
     pub(super) fn compile(&self, context: &Context, source: Option<&str>) -> Compiled {
         let keep = |layer: &Layer| draws_from(layer, source);
-        // The result has to bring the defaults of its state along.
+        // The result gets no global state from the caller, which tests that it carries its own defaults.
         let mut bare = context.clone();
         bare.global_state.clear();
         Compiled {

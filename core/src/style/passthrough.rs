@@ -14,7 +14,7 @@ pub type Passthrough = serde_json::Map<String, serde_json::Value>;
 /// The value of a key of a [`LazyPassthrough`].
 #[derive(Clone)]
 pub enum Carried {
-    /// Null, which only marks the key's place.
+    /// Null: the model holds the value, and the key is here only to keep the order.
     Nothing,
     /// The JSON that stands at a place in a source.
     Text(Source, Span),
@@ -37,7 +37,7 @@ impl Carried {
 
 type Entry = (Cow<'static, str>, Carried);
 
-/// A [`Passthrough`] that stays a plain list until it is first looked at, which few but writers do.
+/// A [`Passthrough`] that stays a plain list until it is first read. Mostly only writers read it.
 #[derive(Clone, Default)]
 pub struct LazyPassthrough {
     entries: Vec<Entry>,
