@@ -19,6 +19,7 @@ for feature in '' $features; do
   step cargo clippy --locked -p isogloss --no-default-features --features "$feature" -- -D warnings
 done
 step cargo clippy --locked --workspace --all-targets --all-features -- -D warnings
+step cargo test --locked -p isogloss-core --features geojson --lib geojson_crate
 
 # The fuzz targets keep no lock file, and start from the workspace's versions.
 cp Cargo.lock fuzz/

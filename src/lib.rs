@@ -1,7 +1,8 @@
 //! One interpreter for the expression languages of map styles.
 //!
 //! [`Expression`] reads a lone expression and [`Style`] a whole style, theme or sheet, in whichever dialect it is
-//! written. Both are `Send + Sync`, and evaluate on anything that implements [`Feature`].
+//! written. Both are `Send + Sync`, and evaluate on anything that implements [`Feature`]. A renderer
+//! [compiles](Style::compile) a style into a [`CompiledStyle`], and draws from that.
 //!
 //! ```
 //! use isogloss::{Context, Expression, OwnedFeature, Value};
@@ -21,15 +22,23 @@ mod format;
 mod style;
 pub mod verify;
 
-pub use isogloss_core::batch::{FeatureList, FeatureTable, Match, Selection, Values};
+pub use isogloss_core::batch::{
+    FeatureList, FeatureTable, KeptSelections, Match, ResumeError, Selection, Values,
+};
+pub use isogloss_core::color::ParseColorError;
 pub use isogloss_core::geometry::{Geometry, GeometryType, TileId};
 pub use isogloss_core::ir::Function;
-pub use isogloss_core::locale::Collator;
-pub use isogloss_core::style::{CompiledLayer, CompiledProperty, CompiledStyle, Evaluated};
+pub use isogloss_core::locale::{Collator, LocaleError};
+#[doc(hidden)]
+pub use isogloss_core::printable;
+pub use isogloss_core::style::{
+    CompiledLayer, CompiledProperty, CompiledStyle, Evaluated, Names, Uses, ZoomError,
+};
 pub use isogloss_core::text::Error as TextError;
 pub use isogloss_core::{
-    ArrayType, Color, Context, Diagnostic, Diagnostics, EvalError, Feature, Image, Input, Loader, Location,
-    NoFeature, Object, OwnedFeature, Section, Severity, Source, Span, Type, Value, limits, printable,
+    ArrayType, Color, Context, Diagnostic, Diagnostics, EvalError, Feature, FeatureStates, Image, Input,
+    Loader, Location, NoFeature, Object, OwnedFeature, Section, Severity, Source, Span, Type, Value,
+    WithStates, limits,
 };
 pub use isogloss_dialects::Registry;
 pub use isogloss_sources::mvt;
@@ -73,7 +82,7 @@ pub mod ir {
     pub use isogloss_core::geometry::Shape;
     pub use isogloss_core::ir::*;
     pub use isogloss_core::style::{
-        Layer, LazyPassthrough, Passthrough, Property, Reach, StyleModel, ZoomRule,
+        Layer, LayerSchema, LazyPassthrough, Passthrough, Property, Reach, StyleModel, ZoomRule,
     };
 }
 
@@ -95,5 +104,13 @@ struct LibraryGuide;
 
 const _: () = {
     const fn is_shared_between_threads<T: Send + Sync>() {}
-    is_shared_between_threads::<(Expression, Style, CompiledStyle, Registry, Diagnostics, EvalError)>();
+    is_shared_between_threads::<(
+        Expression,
+        Style,
+        CompiledStyle,
+        KeptSelections,
+        Registry,
+        Diagnostics,
+        EvalError,
+    )>();
 };

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::str::FromStr;
 
-use isogloss_core::style::{CompiledStyle, StyleModel};
+use isogloss_core::style::{CompiledStyle, StyleModel, Uses};
 use isogloss_core::text::Error as TextError;
 use isogloss_core::{Context, Diagnostic, Diagnostics, Source};
 use isogloss_dialects::Registry;
@@ -54,6 +54,11 @@ impl Style {
     /// The layers that show in `context`, with everything worked out that no feature affects.
     pub fn compile(&self, context: &Context) -> CompiledStyle {
         CompiledStyle::new(&self.model, context, |_| true)
+    }
+
+    /// The source layers, keys, fonts and images that it may use.
+    pub fn uses(&self) -> Uses {
+        Uses::of(&self.model.layers)
     }
 
     /// The name of the dialect that it was read in.

@@ -26,17 +26,33 @@ impl Expr {
         self.fold_knowing(context, Reads::FEATURE.complement())
     }
 
+    /// As [`specialize`](Self::specialize), but for any zoom.
+    pub(crate) fn specialize_but_zoom(&self, context: &Context) -> Expr {
+        self.fold_knowing(context, (Reads::FEATURE | Reads::ZOOM).complement())
+    }
+
+    /// Finishes what [`specialize_but_zoom`](Self::specialize_but_zoom) began, visiting only what reads the zoom.
+    pub(crate) fn specialize_zoom(&self, context: &Context) -> Expr {
+        self.fold_parts::<true>(context, Reads::FEATURE.complement())
+    }
+
     fn fold_knowing(&self, context: &Context, known: Reads) -> Expr {
+        self.fold_parts::<false>(context, known)
+    }
+
+    fn fold_parts<const ONLY_ZOOM: bool>(&self, context: &Context, known: Reads) -> Expr {
         if self.is_settled() {
             return self.clone();
         }
-        let folded = self.with_stack(|| Folder { context, known, done: FxHashMap::default() }.fold(self));
+        let folded =
+            self.with_stack(|| Folder::<ONLY_ZOOM> { context, known, done: FxHashMap::default() }.fold(self));
         // Literals count by their bytes, so folding can carry an expression past the limit on size.
         if matches!(folded.op(), Op::Invalid(_)) { self.clone() } else { folded }
     }
 }
 
-/// Knows the plain tests that most filters are made of, which then need not be walked.
+/// Whether folding is sure to leave a node as it is. True of the plain tests that most filters are made of, so
+/// folding need not walk them.
 #[inline]
 pub(crate) fn is_settled(op: &Op, args: &[Expr], reads: Reads) -> bool {
     let is_open = |arg: &Expr| !arg.reads().is_empty();
@@ -52,15 +68,16 @@ pub(crate) fn is_settled(op: &Op, args: &[Expr], reads: Reads) -> bool {
     keeps_its_shape && !reads.is_empty() && args.iter().all(Expr::is_settled)
 }
 
-struct Folder<'c> {
+/// With `ONLY_ZOOM`, the parts that do not read the zoom are taken to be folded already.
+struct Folder<'c, const ONLY_ZOOM: bool> {
     context: &'c Context,
     known: Reads,
     done: FxHashMap<usize, Expr>,
 }
 
-impl Folder<'_> {
+impl<const ONLY_ZOOM: bool> Folder<'_, ONLY_ZOOM> {
     fn fold(&mut self, expr: &Expr) -> Expr {
-        if expr.is_settled() {
+        if expr.is_settled() || (ONLY_ZOOM && !expr.reads().contains(Reads::ZOOM)) {
             return expr.clone();
         }
         if !expr.is_shared() || expr.size() < 8 {
@@ -206,8 +223,11 @@ mod tests {
         assert!(exprs.len() > 1000);
         let context = Context::default();
         for expr in &exprs {
-            let mut folder =
-                Folder { context: &context, known: Reads::FEATURE.complement(), done: FxHashMap::default() };
+            let mut folder = Folder::<false> {
+                context: &context,
+                known: Reads::FEATURE.complement(),
+                done: FxHashMap::default(),
+            };
             assert_eq!(&folder.fold_once(expr), expr);
         }
     }

@@ -28,7 +28,7 @@ pub use self::color::Color;
 pub use self::context::{Context, Input};
 pub use self::diagnostic::{Diagnostic, Diagnostics, Severity, abridge, nearest, printable};
 pub use self::eval::EvalError;
-pub use self::feature::{Feature, NoFeature, OwnedFeature};
+pub use self::feature::{Feature, FeatureStates, NoFeature, OwnedFeature, WithStates};
 pub use self::loader::{Includes, Loader};
 pub use self::source::{Location, Source, Span};
 pub use self::types::{ArrayType, Type};

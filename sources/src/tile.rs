@@ -88,6 +88,7 @@ impl RawTile {
     }
 
     /// An error that names this tile's file and address, for a fault found in its bytes.
+    #[doc(hidden)]
     pub fn error(&self, cause: impl Display) -> Error {
         match &self.archive {
             Some(archive) => error_at(archive, &self.name, cause),

@@ -5,6 +5,7 @@ pub mod keys;
 #[allow(missing_docs, reason = "the flags are named for their types")]
 mod kinds;
 pub mod one_of;
+pub(crate) mod outcomes;
 mod ranges;
 
 pub(crate) use self::failure::can_fail;

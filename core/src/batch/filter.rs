@@ -2,11 +2,12 @@
 //!
 //! A node is asked only about the groups that reach it, so a term after a false one is not evaluated and cannot fail.
 
+use super::Scope;
 use super::block::{Block, Outcome};
 use super::groups::{Groups, Members, bits};
 use super::plan::Node;
 use super::table::FeatureTable;
-use crate::style::{CompiledLayer, Specialized};
+use crate::style::{CompiledStyle, Specialized};
 
 /// What the filters made of a block.
 pub(super) struct Verdicts {
@@ -19,7 +20,11 @@ pub(super) struct Verdicts {
 }
 
 impl Verdicts {
-    pub(super) fn new<T: FeatureTable>(block: &Block<'_, T>, layers: &[CompiledLayer]) -> Verdicts {
+    pub(super) fn new<T: FeatureTable>(
+        block: &Block<'_, T>,
+        style: &CompiledStyle,
+        scope: Scope,
+    ) -> Verdicts {
         let plan = &*block.plan;
         let groups = block.filter_groups();
         let mut run = Run {
@@ -40,16 +45,24 @@ impl Verdicts {
             let all = u64::MAX >> (64 - (groups.len() - word * 64).min(64));
             let (mut offered, mut stage) = (all, 0);
             for (index, planned) in plan.layers.iter().enumerate() {
-                let layer = &layers[planned.position];
-                if layer.stage() != stage {
-                    (offered, stage) = (all, layer.stage());
-                }
-                let answers = run.ask(planned.filter, offered);
-                selected[index * words + word] = if layer.is_silent() { 0 } else { answers.yes };
+                let (layer, answers) = match style.active_at(planned.slot) {
+                    Some(layer) => {
+                        if layer.stage != stage {
+                            (offered, stage) = (all, layer.stage);
+                        }
+                        let answers = run.ask(planned.filter, offered);
+                        if layer.is_final {
+                            offered &= !answers.yes;
+                        }
+                        (layer, answers)
+                    }
+                    None if scope == Scope::WholeZoom => {
+                        (style.layer_at(planned.slot), run.ask(planned.filter, all))
+                    }
+                    None => continue,
+                };
+                selected[index * words + word] = if layer.is_silent { 0 } else { answers.yes };
                 failed[index * words + word] = answers.failed;
-                if layer.is_final() {
-                    offered &= !answers.yes;
-                }
             }
         }
         Verdicts { members: Members::new(&groups), words, selected, failed }

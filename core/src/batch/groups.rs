@@ -14,7 +14,7 @@ pub(super) struct Column<'c> {
 }
 
 /// A partition of some items. Groups are numbered in the order of their first items.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Groups {
     /// The group of each item.
     pub(super) of: Vec<u32>,
@@ -29,7 +29,8 @@ impl Groups {
 
     /// Groups `count` items: the `rows` given, or else all rows of the columns.
     ///
-    /// An item's cells are packed into one integer. When that is full, its group so far takes their place.
+    /// An item's cells are packed into one integer. When no more fit, the number of its group by the cells so
+    /// far replaces them.
     pub(super) fn new<'c>(
         columns: impl Iterator<Item = Column<'c>>,
         rows: Option<&[u32]>,
@@ -48,7 +49,7 @@ impl Groups {
                 gathered.iter_mut().zip(rows).for_each(|(cell, &row)| *cell = cells[row as usize]);
                 cells = gathered;
             }
-            // A tile numbers its values as it meets them, so those that never repeat ascend.
+            // Strictly ascending codes are all distinct. That is common, as a tile numbers values in order of first use.
             if usage == Use::Value && cells.is_sorted_by(|a, b| a < b) {
                 return Groups::singletons(count);
             }

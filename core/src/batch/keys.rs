@@ -5,13 +5,13 @@ use rustc_hash::FxBuildHasher;
 
 /// A set of keys, each named by its position. It is asked about every key of every tile layer, and for each read of
 /// a property, so most answers come from a key's length and ends, without hashing it.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Keys {
     all: IndexSet<Box<[u8]>, FxBuildHasher>,
     by_mark: [Marked; 256],
 }
 
-/// The keys that have some mark.
+/// The keys that share one value of [`mark`].
 #[derive(Clone, Copy, Debug)]
 enum Marked {
     None,
@@ -19,6 +19,7 @@ enum Marked {
     Several,
 }
 
+/// A cheap hash, from a key's length and its first and last bytes.
 #[inline]
 fn mark(key: &[u8]) -> usize {
     let end = |byte: Option<&u8>| usize::from(byte.copied().unwrap_or(0));

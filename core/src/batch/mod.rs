@@ -8,19 +8,25 @@ mod block;
 mod coarsen;
 mod filter;
 mod groups;
+mod kept;
 mod keys;
 mod plan;
 mod selection;
 mod table;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod zoom_tests;
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use self::block::Block;
 use self::filter::Verdicts;
 use self::groups::ones;
+pub use self::kept::{KeptSelections, ResumeError};
 pub(crate) use self::plan::Plan;
+use self::selection::Drawn;
 pub use self::selection::{Match, Selection, Values};
 pub use self::table::{FeatureList, FeatureTable};
 use crate::stack;
@@ -35,13 +41,21 @@ impl CompiledStyle {
         &'s self,
         table: &'t T,
     ) -> impl Iterator<Item = Result<Selection<'s>, T::Error>> + use<'s, 't, T> {
-        let mut selections =
-            Selections { style: self, table, plan: self.plan(table.source_layer()), next_row: 0, pass: None };
+        let mut selections = Selections::new(self, table, Scope::ExactZoom);
         std::iter::from_fn(move || selections.next().transpose())
     }
 }
 
+/// The zooms that selections are made for.
+#[derive(Clone, Copy, PartialEq)]
+enum Scope {
+    ExactZoom,
+    /// Also the layers that show, and the values that depend on the feature, only elsewhere in the whole zoom.
+    WholeZoom,
+}
+
 struct Selections<'s, 't, T> {
+    scope: Scope,
     style: &'s CompiledStyle,
     table: &'t T,
     plan: Arc<Plan>,
@@ -54,18 +68,29 @@ struct Pass<'t, T> {
     block: Block<'t, T>,
     verdicts: Verdicts,
     next_layer: usize,
-    /// The rows that the layer before selects.
+    /// The rows that the current layer, the one before `next_layer`, selects.
     rows: Vec<u32>,
-    /// How many of them have been given.
+    /// How many of them are in selections already.
     given: usize,
-    /// How many of them the next selection is offered: not many more than the last could take.
+    /// How many of them the next selection is offered. Grouping far more than fit would be wasted work.
     window: usize,
 }
 
-impl<'s, T: FeatureTable> Selections<'s, '_, T> {
+impl<'s, 't, T: FeatureTable> Selections<'s, 't, T> {
+    fn new(style: &'s CompiledStyle, table: &'t T, scope: Scope) -> Self {
+        let source_layer = table.source_layer();
+        let mut plan = style.plan(source_layer);
+        if plan.keys.iter().any(|key| table.omits(key)) {
+            plan = Arc::new(Plan::new(style.reached_by(source_layer), Some(source_layer), &|key| {
+                table.omits(key)
+            }));
+        }
+        Selections { scope, style, table, plan, next_row: 0, pass: None }
+    }
+
     fn next(&mut self) -> Result<Option<Selection<'s>>, T::Error> {
         loop {
-            if let Some(selection) = self.pass.as_mut().and_then(|pass| pass.next(self.style)) {
+            if let Some(selection) = self.pass.as_mut().and_then(|pass| pass.next(self.style, self.scope)) {
                 return Ok(Some(selection));
             }
             self.pass = None;
@@ -74,7 +99,8 @@ impl<'s, T: FeatureTable> Selections<'s, '_, T> {
                 return Ok(None);
             }
             let block = Block::read(self.table, self.plan.clone(), start)?;
-            let verdicts = stack::with_levels(self.plan.depth, || Verdicts::new(&block, self.style.layers()));
+            let verdicts =
+                stack::with_levels(self.plan.depth, || Verdicts::new(&block, self.style, self.scope));
             self.next_row = start + block.rows;
             self.pass = Some(Pass { block, verdicts, next_layer: 0, rows: Vec::new(), given: 0, window: 0 });
         }
@@ -82,7 +108,7 @@ impl<'s, T: FeatureTable> Selections<'s, '_, T> {
 }
 
 impl<T: FeatureTable> Pass<'_, T> {
-    fn next<'s>(&mut self, style: &'s CompiledStyle) -> Option<Selection<'s>> {
+    fn next<'s>(&mut self, style: &'s CompiledStyle, scope: Scope) -> Option<Selection<'s>> {
         let (layers, members) = (&self.block.plan.layers, &self.verdicts.members);
         let mut failures = None;
         while self.given == self.rows.len() && failures.is_none() {
@@ -94,11 +120,11 @@ impl<T: FeatureTable> Pass<'_, T> {
             self.next_layer += 1;
         }
         let planned = &layers[self.next_layer - 1];
-        let layer = &style.layers()[planned.position];
+        let layer = style.layer_at(planned.slot);
         let rest = &self.rows[self.given..];
-        let mut selection = Selection::new(&self.block, layer, planned, &rest[..rest.len().min(self.window)]);
-        (self.given, self.window) = (self.given + selection.len(), 2 * selection.len());
-        selection.filter_failures = failures;
-        Some(selection)
+        let mut drawn = Drawn::new(&self.block, layer, planned, &rest[..rest.len().min(self.window)], scope);
+        (self.given, self.window) = (self.given + drawn.rows.len(), 2 * drawn.rows.len());
+        drawn.filter_failures = failures;
+        Some(Selection { layer, drawn: Cow::Owned(drawn), moved: Vec::new() })
     }
 }

@@ -32,7 +32,7 @@ pub(crate) struct Plan {
 pub(super) struct Inputs {
     pub(super) keys: Vec<(usize, Use)>,
     pub(super) geometry_type: bool,
-    /// Whether it also reads what has no code, so that no two features can be taken to agree.
+    /// Whether it also reads something that has no column, such as the id. Each feature is then evaluated alone.
     pub(super) is_opaque: bool,
 }
 
@@ -51,8 +51,8 @@ pub(super) enum Node {
 
 #[derive(Debug)]
 pub(super) struct LayerPlan {
-    /// The layer's position in the compiled style.
-    pub(super) position: usize,
+    /// The layer's slot in the compiled style.
+    pub(super) slot: usize,
     pub(super) filter: usize,
     /// The properties that depend on the feature, as their inputs and their position, ordered by the inputs.
     pub(super) varying: Vec<(usize, usize)>,
@@ -60,14 +60,16 @@ pub(super) struct LayerPlan {
 
 impl Plan {
     /// Plans `layers` for the features of `source_layer`, or for those of any source layer if that is not known.
+    /// What reads a key for which `is_uncoded` is true is evaluated on the features themselves.
     pub(crate) fn new<'s>(
         layers: impl Iterator<Item = (usize, &'s CompiledLayer)>,
         source_layer: Option<Option<&str>>,
+        is_uncoded: &dyn Fn(&[u8]) -> bool,
     ) -> Plan {
         let known = source_layer
             .map(|name| OwnedFeature { source_layer: name.map(str::to_owned), ..OwnedFeature::default() });
-        let mut planner = Planner { plan: Plan::default(), known };
-        layers.for_each(|(position, layer)| planner.layer(position, layer));
+        let mut planner = Planner { plan: Plan::default(), known, is_uncoded };
+        layers.for_each(|(slot, layer)| planner.layer(slot, layer));
         planner.plan.survey_tests();
         planner.plan
     }
@@ -109,20 +111,21 @@ impl Inputs {
     }
 }
 
-/// Whether a test may be tried on values that no feature brings as far as it.
+/// Whether a test is cheap and harmless enough to run on every value of its key, even those that never reach it.
 fn is_cheap(test: &Expr) -> bool {
     test.size() <= 128 && !matches!(test.op(), Op::Call(_)) && test.args().iter().all(is_cheap)
 }
 
-struct Planner {
+struct Planner<'p> {
     plan: Plan,
     /// A feature of the source layer, if it is known.
     known: Option<OwnedFeature>,
+    is_uncoded: &'p dyn Fn(&[u8]) -> bool,
 }
 
-impl Planner {
-    fn layer(&mut self, position: usize, layer: &CompiledLayer) {
-        let filter = match layer.filter() {
+impl Planner<'_> {
+    fn layer(&mut self, slot: usize, layer: &CompiledLayer) {
+        let filter = match &layer.filter {
             Some(filter) => {
                 self.plan.depth = self.plan.depth.max(filter.expr.depth());
                 filter.expr.with_stack(|| self.node(&filter.expr, filter))
@@ -132,11 +135,11 @@ impl Planner {
         if self.as_constant(filter) == Some(false) {
             return;
         }
-        let properties = layer.properties().iter().enumerate().filter(|_| !layer.is_silent());
+        let properties = layer.properties().iter().enumerate().filter(|_| !layer.is_silent);
         let varying = properties.filter_map(|(index, property)| Some((property.varying()?, index)));
-        let mut varying: Vec<_> = varying.map(|(expr, index)| (self.inputs(expr), index)).collect();
+        let mut varying: Vec<_> = varying.map(|(expr, index)| (self.inputs(&expr), index)).collect();
         varying.sort_unstable();
-        self.plan.layers.push(LayerPlan { position, filter, varying });
+        self.plan.layers.push(LayerPlan { slot, filter, varying });
     }
 
     fn node(&mut self, expr: &Expr, filter: &Specialized) -> usize {
@@ -190,7 +193,7 @@ impl Planner {
         self.add(Node::Test(Specialized { expr: expr.clone(), context: filter.context.clone() }, position))
     }
 
-    /// With no terms, a junction is the opposite of what would decide it.
+    /// A constant is a junction without terms: an empty `all` is true, and an empty `any` false.
     fn constant(&mut self, value: bool) -> usize {
         self.add(Node::Junction { terms: Vec::new(), decisive: !value })
     }
@@ -213,8 +216,11 @@ impl Planner {
             geometry_type: expr.reads().contains(Reads::GEOMETRY_TYPE),
             is_opaque: !coded.contains(expr.reads() & Reads::FEATURE),
         };
-        let mut add = |key: &str, usage| inputs.keys.push((self.plan.keys.insert(key.as_bytes()), usage));
-        inputs.is_opaque |= !each_key_read(expr, |key, usage, _| add(key, usage));
+        let is_complete = each_key_read(expr, |key, usage, _| {
+            inputs.is_opaque |= (self.is_uncoded)(key.as_bytes());
+            inputs.keys.push((self.plan.keys.insert(key.as_bytes()), usage));
+        });
+        inputs.is_opaque |= !is_complete;
         inputs.normalize();
         self.plan.inputs.insert_full(inputs).0
     }

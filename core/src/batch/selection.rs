@@ -1,5 +1,8 @@
 //! The features that one layer draws, with their values.
 
+use std::borrow::Cow;
+
+use super::Scope;
 use super::block::Block;
 use super::groups::Groups;
 use super::plan::LayerPlan;
@@ -17,30 +20,50 @@ const MAX_VALUES: usize = if cfg!(test) { 12 } else { 2048 };
 /// The features of a table that one layer draws, in their order, with the values that it gives them.
 #[derive(Debug)]
 pub struct Selection<'s> {
-    layer: &'s CompiledLayer,
+    pub(super) layer: &'s CompiledLayer,
+    pub(super) drawn: Cow<'s, Drawn>,
+    /// The properties that have changed since `drawn` was kept, each as its position and its values now.
+    pub(super) moved: Vec<(usize, Shared)>,
+}
+
+/// A property's value for each group of features.
+pub(super) type Shared = Vec<Evaluated<Value<'static>>>;
+
+/// What a selection holds, apart from its layer.
+#[derive(Clone, Debug)]
+pub(super) struct Drawn {
     /// The table's index of row 0.
     start: usize,
-    rows: Vec<u32>,
+    pub(super) rows: Vec<u32>,
     /// For each property that depends on the feature, its grouping and the value for each group.
-    varying: Vec<(usize, Vec<Evaluated<Value<'static>>>)>,
-    groupings: Vec<Groups>,
+    pub(super) varying: Vec<Option<(usize, Shared)>>,
+    pub(super) groupings: Vec<Groups>,
     /// The number of features on which the filter failed, and the first such row.
     pub(super) filter_failures: Option<(usize, u32)>,
 }
 
-impl<'s> Selection<'s> {
+impl Drawn {
     /// Evaluates the layer's properties for as many of `rows` as fit in one selection, which is at least one.
     pub(super) fn new<T: FeatureTable>(
         block: &Block<'_, T>,
-        layer: &'s CompiledLayer,
+        layer: &CompiledLayer,
         planned: &LayerPlan,
         rows: &[u32],
-    ) -> Selection<'s> {
+        scope: Scope,
+    ) -> Drawn {
+        let is_needed = |&&(_, position): &&(usize, usize)| {
+            scope == Scope::WholeZoom || layer.properties()[position].constant().is_none()
+        };
         let (mut varying, mut groupings) = (Vec::new(), Vec::new());
         let mut fitting = rows.len();
-        if fitting > 0 && !planned.varying.is_empty() {
+        if fitting > 0 && planned.varying.iter().any(|it| is_needed(&it)) {
             varying.resize_with(layer.properties().len(), Default::default);
-            let by_inputs = || planned.varying.chunk_by(|a, b| a.0 == b.0);
+            let by_inputs = || {
+                planned
+                    .varying
+                    .chunk_by(|a, b| a.0 == b.0)
+                    .filter(|alike| alike.iter().any(|it| is_needed(&it)))
+            };
             for alike in by_inputs() {
                 let groups = block.group(&block.plan.inputs[alike[0].0], Some(&rows[..fitting]));
                 fitting = groups.firsts.get(MAX_VALUES).map_or(fitting, |first| *first as usize);
@@ -48,7 +71,7 @@ impl<'s> Selection<'s> {
             }
             for (grouping, (alike, groups)) in by_inputs().zip(&groupings).enumerate() {
                 let inputs = &block.plan.inputs[alike[0].0];
-                for &(_, position) in alike {
+                for &(_, position) in alike.iter().filter(is_needed) {
                     let property = &layer.properties()[position];
                     let (mut values, mut bytes) = (Vec::with_capacity(groups.len().min(MAX_VALUES)), 0);
                     for first in groups.firsts.iter().map(|&first| first as usize) {
@@ -61,14 +84,16 @@ impl<'s> Selection<'s> {
                         bytes += evaluated.value.footprint();
                         values.push(evaluated);
                     }
-                    varying[position] = (grouping, values);
+                    varying[position] = Some((grouping, values));
                 }
             }
         }
         let rows = rows[..fitting].to_vec();
-        Selection { layer, start: block.start, rows, varying, groupings, filter_failures: None }
+        Drawn { start: block.start, rows, varying, groupings, filter_failures: None }
     }
+}
 
+impl<'s> Selection<'s> {
     /// The layer that draws the features.
     pub fn layer(&self) -> &'s CompiledLayer {
         self.layer
@@ -76,12 +101,12 @@ impl<'s> Selection<'s> {
 
     /// The number of features.
     pub fn len(&self) -> usize {
-        self.rows.len()
+        self.drawn.rows.len()
     }
 
     /// Whether there are no features, in which case there are [errors](Self::errors) to tell of.
     pub fn is_empty(&self) -> bool {
-        self.rows.is_empty()
+        self.drawn.rows.is_empty()
     }
 
     /// Each feature with its values.
@@ -96,26 +121,30 @@ impl<'s> Selection<'s> {
 
     fn column(&self, position: usize) -> Values<'_> {
         let property = &self.layer.properties()[position];
-        let (distinct, slots) = match (property.constant(), self.varying.get(position)) {
-            (Some(constant), _) => (std::slice::from_ref(constant), &[][..]),
-            (None, Some((grouping, values))) => (&values[..], &self.groupings[*grouping].of[..self.len()]),
-            (None, None) => (&[][..], &[][..]),
-        };
+        if let Some(constant) = property.constant() {
+            return Values { name: property.name(), distinct: std::slice::from_ref(constant), slots: &[] };
+        }
+        let varying = self.drawn.varying.get(position).and_then(Option::as_ref);
+        let moved = self.moved.binary_search_by_key(&position, |moved| moved.0).map(|nth| &self.moved[nth].1);
+        let distinct = moved.ok().or(varying.map(|(_, values)| values)).map_or(&[][..], Vec::as_slice);
+        let slots =
+            varying.map_or(&[][..], |(grouping, _)| &self.drawn.groupings[*grouping].of[..self.len()]);
         Values { name: property.name(), distinct, slots }
     }
 
     /// How often the filter failed, and so was false, or a value failed, and so fell back to its default.
     pub fn errors(&self) -> usize {
         let of_values = self.columns().map(|column| column.failures(self.len()).count());
-        self.filter_failures.map_or(0, |(count, _)| count) + of_values.sum::<usize>()
+        self.drawn.filter_failures.map_or(0, |(count, _)| count) + of_values.sum::<usize>()
     }
 
     /// The table's index of the first feature that counts among the [errors](Self::errors).
     /// [`CompiledLayer::selects`] and [`CompiledProperty::evaluate`](crate::style::CompiledProperty::evaluate) say why.
     pub fn first_failure(&self) -> Option<usize> {
         let of_values = self.columns().filter_map(|column| column.failures(self.len()).next());
-        let rows = of_values.map(|nth| self.rows[nth]).chain(self.filter_failures.map(|(_, row)| row));
-        rows.min().map(|row| self.start + row as usize)
+        let rows =
+            of_values.map(|nth| self.drawn.rows[nth]).chain(self.drawn.filter_failures.map(|(_, row)| row));
+        rows.min().map(|row| self.drawn.start + row as usize)
     }
 }
 
@@ -162,7 +191,7 @@ impl<'a> Match<'a> {
     /// The feature's position in its table.
     #[inline]
     pub fn index(&self) -> usize {
-        self.selection.start + self.selection.rows[self.nth] as usize
+        self.selection.drawn.start + self.selection.drawn.rows[self.nth] as usize
     }
 
     /// The name and value of each property of the layer.
@@ -173,7 +202,16 @@ impl<'a> Match<'a> {
 
     /// The value of the property called `name`, if the layer sets it.
     pub fn value(&self, name: &str) -> Option<&'a Value<'static>> {
-        self.values().find(|(property, _)| *property == name).map(|(_, value)| value)
+        let position =
+            self.selection.layer.properties().iter().position(|property| property.name() == name)?;
+        let column = self.selection.column(position);
+        Some(&column.distinct[column.slot(self.nth)].value)
+    }
+
+    /// The value of the property called `name`, or its [default](CompiledLayer::default_value) if the layer does not
+    /// set it.
+    pub fn value_or_default(&self, name: &str) -> Option<&'a Value<'static>> {
+        self.value(name).or_else(|| self.selection.layer.default_value(name))
     }
 }
 

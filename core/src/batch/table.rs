@@ -1,12 +1,12 @@
 //! Features whose keys and values are numbers into dictionaries.
 
-use std::borrow::Cow;
 use std::convert::Infallible;
 
 use indexmap::IndexSet;
 
-use crate::feature::Feature;
-use crate::geometry::{Geometry, GeometryType};
+use super::keys::Keys;
+use crate::feature::{Feature, forward};
+use crate::geometry::GeometryType;
 use crate::style::CompiledStyle;
 use crate::value::Value;
 
@@ -32,6 +32,12 @@ pub trait FeatureTable {
     /// The dictionary of keys, in UTF-8. A key's code is its position.
     fn keys(&self) -> impl Iterator<Item = impl AsRef<[u8]>>;
 
+    /// Whether features may have `key` although [`keys`](Self::keys) leaves it out. What reads such a key is
+    /// evaluated on each [`feature`](Self::feature), which is slower. A table that wraps another passes this on.
+    fn omits(&self, _key: &[u8]) -> bool {
+        false
+    }
+
     /// The value of a code that [`scan`](Self::scan) gave.
     fn value(&self, code: u32) -> Value<'_>;
 
@@ -39,7 +45,8 @@ pub trait FeatureTable {
     /// Of two values for one key the later counts.
     fn scan(&self, index: usize, visit: impl FnMut(u32, u32)) -> Result<GeometryType, Self::Error>;
 
-    /// A feature that has been scanned, for the expressions that read more of it than that shows.
+    /// The whole feature at `index`, for its identifier, its coordinates and whatever else a scan does not give.
+    /// A style asks only for features that it has scanned.
     fn feature(&self, index: usize) -> impl Feature;
 }
 
@@ -48,8 +55,11 @@ pub trait FeatureTable {
 pub struct FeatureList<'a, F> {
     features: &'a [F],
     source_layer: Option<&'a str>,
+    /// The keys that were looked for.
+    wanted: Keys,
+    /// Those of them that some feature has.
     keys: Vec<String>,
-    /// An array or object equals only itself, so each is kept apart by a number of its own.
+    /// In expressions an array or object equals only itself, so each gets a unique number, and thus its own code.
     values: IndexSet<(Value<'a>, usize)>,
     /// For each feature, a code for each key.
     codes: Vec<Option<u32>>,
@@ -57,18 +67,15 @@ pub struct FeatureList<'a, F> {
 
 impl CompiledStyle {
     /// Codes the properties of `features` that this style reads, so that it can [`select`](Self::select) among them
-    /// as features of `source_layer`. The table is of no use to another style.
+    /// as features of `source_layer`. Another style, or this one at another zoom, selects from the table just as
+    /// rightly, but more slowly where it reads other keys.
     pub fn tabulate<'a, F: Feature>(
         &self,
         features: &'a [F],
         source_layer: Option<&'a str>,
     ) -> FeatureList<'a, F> {
-        let mut keys: Vec<_> = self
-            .plan(source_layer)
-            .keys
-            .iter()
-            .map(|key| String::from_utf8_lossy(key).into_owned())
-            .collect();
+        let wanted = self.plan(source_layer).keys.clone();
+        let mut keys: Vec<_> = wanted.iter().map(|key| String::from_utf8_lossy(key).into_owned()).collect();
         keys.retain(|key| features.iter().any(|feature| feature.property(key).is_some()));
         let mut values = IndexSet::new();
         let cells = features.iter().flat_map(|feature| keys.iter().map(|key| feature.property(key)));
@@ -77,7 +84,7 @@ impl CompiledStyle {
             values.insert_full((value, identity)).0 as u32
         };
         let codes = cells.map(|value| value.map(&mut code)).collect();
-        FeatureList { features, source_layer, keys, values, codes }
+        FeatureList { features, source_layer, wanted, keys, values, codes }
     }
 }
 
@@ -94,6 +101,10 @@ impl<F: Feature> FeatureTable for FeatureList<'_, F> {
 
     fn keys(&self) -> impl Iterator<Item = impl AsRef<[u8]>> {
         self.keys.iter()
+    }
+
+    fn omits(&self, key: &[u8]) -> bool {
+        self.wanted.position(key).is_none()
     }
 
     fn value(&self, code: u32) -> Value<'_> {
@@ -118,29 +129,7 @@ struct InLayer<'a, F> {
 }
 
 impl<F: Feature> Feature for InLayer<'_, F> {
-    fn property(&self, key: &str) -> Option<Value<'_>> {
-        self.feature.property(key)
-    }
-
-    fn each_property(&self, visit: &mut dyn FnMut(&str, Value<'_>)) {
-        self.feature.each_property(visit);
-    }
-
-    fn geometry_type(&self) -> GeometryType {
-        self.feature.geometry_type()
-    }
-
-    fn id(&self) -> Option<Value<'_>> {
-        self.feature.id()
-    }
-
-    fn geometry(&self) -> Option<Cow<'_, Geometry>> {
-        self.feature.geometry()
-    }
-
-    fn state(&self, key: &str) -> Option<Value<'_>> {
-        self.feature.state(key)
-    }
+    forward!(|this| this.feature, data state);
 
     fn source_layer(&self) -> Option<&str> {
         self.source_layer

@@ -9,6 +9,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
+use super::Selection;
 use crate::geometry::GeometryType;
 use crate::ir::{Expr, Function, Haystack, Label, Op, Relation, TextRule};
 use crate::style::{CompiledStyle, Layer, Property, Reach, StyleModel, ZoomRule};
@@ -17,7 +18,7 @@ use crate::{Context, OwnedFeature, Span, Type, Value};
 const KEYS: &[&str] = &["a", "b", "c", "d", "e", "f", "g", "h", "i", "j", "k", "l"];
 
 /// For each layer: each match with its values, the number of errors, and the first feature with one.
-type Results = BTreeMap<usize, (Vec<(usize, Vec<Value<'static>>)>, usize, Option<usize>)>;
+pub(super) type Results = BTreeMap<usize, (Vec<(usize, Vec<Value<'static>>)>, usize, Option<usize>)>;
 
 fn one_at_a_time(style: &CompiledStyle, features: &[OwnedFeature]) -> Results {
     let mut results = Results::new();
@@ -27,14 +28,14 @@ fn one_at_a_time(style: &CompiledStyle, features: &[OwnedFeature]) -> Results {
             let (matches, errors, first_failure) = results.entry(layer.index()).or_default();
             let selected = layer.selects(feature);
             *errors += usize::from(selected.error.is_some());
-            assert_eq!(drawing.contains(&layer.index()), selected.value && !layer.is_silent());
+            assert_eq!(drawing.contains(&layer.index()), selected.value && !layer.is_silent);
             if drawing.contains(&layer.index()) {
                 let values: Vec<_> = layer.properties().iter().map(|it| it.evaluate(feature)).collect();
                 *errors += values.iter().filter(|it| it.error.is_some()).count();
                 matches.push((index, values.into_iter().map(|it| it.value.into_owned()).collect()));
             }
             *first_failure = first_failure.or((*errors > 0).then_some(index));
-            if selected.value && layer.is_final() {
+            if selected.value && layer.is_final {
                 break;
             }
         }
@@ -44,8 +45,12 @@ fn one_at_a_time(style: &CompiledStyle, features: &[OwnedFeature]) -> Results {
 }
 
 fn in_batch(style: &CompiledStyle, features: &[OwnedFeature], source_layer: Option<&str>) -> Results {
+    results(style.select(&style.tabulate(features, source_layer)).flatten())
+}
+
+pub(super) fn results<'s>(selections: impl Iterator<Item = Selection<'s>>) -> Results {
     let mut results = Results::new();
-    for Ok(selection) in style.select(&style.tabulate(features, source_layer)) {
+    for selection in selections {
         let (matches, errors, first_failure) = results.entry(selection.layer().index()).or_default();
         matches
             .extend(selection.iter().map(|it| (it.index(), it.values().map(|(_, v)| v.clone()).collect())));
@@ -55,11 +60,11 @@ fn in_batch(style: &CompiledStyle, features: &[OwnedFeature], source_layer: Opti
     results
 }
 
-fn node(op: Op, args: impl IntoIterator<Item = Expr>) -> Expr {
+pub(super) fn node(op: Op, args: impl IntoIterator<Item = Expr>) -> Expr {
     Expr::new(op, args, Span::default())
 }
 
-fn literal<'v>(value: impl Into<Value<'v>>) -> Expr {
+pub(super) fn literal<'v>(value: impl Into<Value<'v>>) -> Expr {
     Expr::literal(value, Span::default())
 }
 
@@ -78,7 +83,7 @@ fn key() -> impl Strategy<Value = &'static str> {
     prop_oneof![3 => select(&KEYS[..3]), 1 => select(KEYS)]
 }
 
-fn operand() -> impl Strategy<Value = Expr> {
+pub(super) fn operand() -> impl Strategy<Value = Expr> {
     let property = |key| Expr::property(key, Span::default());
     prop_oneof![
         40 => key().prop_map(property),
@@ -132,7 +137,7 @@ fn property() -> impl Strategy<Value = Property> {
 }
 
 /// Layers whose filters are made of a few common parts, as those of real styles are.
-fn layers() -> impl Strategy<Value = Vec<Layer>> {
+pub(super) fn layers() -> impl Strategy<Value = Vec<Layer>> {
     let reaches =
         vec![Reach::Everything, Reach::Everything, Reach::Unnamed, Reach::SourceLayer("roads".into())];
     let filter =
@@ -149,7 +154,7 @@ fn layers() -> impl Strategy<Value = Vec<Layer>> {
     })
 }
 
-fn feature() -> impl Strategy<Value = OwnedFeature> {
+pub(super) fn feature() -> impl Strategy<Value = OwnedFeature> {
     let kinds = select(&[GeometryType::Point, GeometryType::Polygon, GeometryType::Unknown]);
     (vec((key(), scalar()), 0..12), kinds, prop::option::of(scalar())).prop_map(
         |(pairs, geometry_type, id)| {

@@ -17,7 +17,7 @@ mod tests;
 use std::fmt;
 
 pub use blend::ColorSpace;
-pub use parse::ColorSyntax;
+pub use parse::{ColorSyntax, ParseColorError};
 
 use crate::number::{self, round_half_up};
 
@@ -35,7 +35,8 @@ pub struct Color {
 
 /// How the channels were given. Converting between the forms rounds, so neither can stand for both.
 #[derive(Clone, Copy, Debug)]
-// A `Value` keeps its kind in this field. As one byte among padding it made every copy of a value stall.
+// The compiler stores a `Value`'s variant in this field's spare values. Were it one byte among padding, the processor
+// would stall on every copy of a value.
 #[repr(u64)]
 enum Form {
     /// Independent of alpha, and clipped to 0..1 when shown.

@@ -43,6 +43,7 @@ impl Color {
 
     /// [`parse`](Self::parse) for texts that come again and again, as those in a tile do. Each thread
     /// remembers the last few hundred.
+    #[doc(hidden)]
     pub fn parse_cached(text: &str, syntax: ColorSyntax) -> Option<Color> {
         // Hex digits and keywords are read faster than they are looked up.
         if text.len() > SHORT || !text.ends_with(')') {
@@ -51,6 +52,21 @@ impl Color {
         RECENT.with_borrow_mut(|caches| {
             *caches[syntax as usize].get_or_insert_ref(text, || Self::parse(text, syntax))
         })
+    }
+}
+
+/// A text that is no colour.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0:?} is not a colour; write one like \"teal\", \"#008080\" or \"rgba(0, 128, 128, 0.5)\"")]
+pub struct ParseColorError(String);
+
+/// Reads [`ColorSyntax::Css4`], as MapLibre does.
+impl std::str::FromStr for Color {
+    type Err = ParseColorError;
+
+    fn from_str(text: &str) -> Result<Color, ParseColorError> {
+        let excerpt = || text[..text.floor_char_boundary(SHORT)].to_owned();
+        Color::parse(text, ColorSyntax::Css4).ok_or_else(|| ParseColorError(excerpt()))
     }
 }
 

@@ -17,6 +17,7 @@ const MAX_MESSAGE: usize = 600;
 const MAX_SHOWN: usize = 200;
 
 /// `text` with control and direction-changing characters written as escapes, so that it is safe on a terminal.
+#[doc(hidden)]
 pub fn printable(text: &str) -> Cow<'_, str> {
     let is_unsafe =
         |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
@@ -56,6 +57,7 @@ impl Diagnostic {
     }
 
     /// As [`Diagnostic::render`], with `heading` in place of the severity.
+    #[doc(hidden)]
     pub fn render_as(&self, heading: &str, color: bool) -> String {
         self.render_at(Level::WARNING.with_name(heading), color)
     }

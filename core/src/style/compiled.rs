@@ -1,41 +1,88 @@
 //! A style specialised for one zoom and context, and its evaluation one feature at a time.
 
 use std::collections::HashMap;
-use std::hash::{Hash, Hasher};
 use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
+use rustc_hash::FxBuildHasher;
+
 use super::index::Index;
-use super::{Layer, Property, Reach, StyleModel, ZoomRule};
+use super::layer::SharedNames;
+use super::zoom::{Contexts, ZoomRange};
+use super::{CompiledLayer, Layer, Reach, StyleModel};
 use crate::batch::Plan;
 use crate::context::Context;
-use crate::eval::EvalError;
 use crate::feature::{Feature, NoFeature};
 use crate::ir::{Expr, Reads};
-use crate::value::Value;
 
 /// The layers of a style that show at one zoom, with everything worked out that no feature affects.
+///
+/// [`set_zoom`](Self::set_zoom) moves it within its whole zoom.
 #[derive(Clone, Debug)]
 pub struct CompiledStyle {
-    layers: Vec<CompiledLayer>,
+    pub(super) layers: Layers,
     /// For each tile layer that a layer names, the layers that its features reach.
-    named: HashMap<String, Route, rustc_hash::FxBuildHasher>,
+    named: HashMap<Arc<str>, Route, FxBuildHasher>,
     unnamed: Route,
     universal: Route,
     plans: Arc<RwLock<Plans>>,
+    pub(super) zoom: f64,
+    /// The context at the whole zoom. Only clones share it, so it also tells one compiled style from another.
+    pub(crate) whole: Arc<Context>,
+    /// The context at `zoom`, made by the first move.
+    pub(super) moved: Option<Box<Context>>,
+}
+
+/// Every layer that shows anywhere in the whole zoom. A layer's *slot* is its place among them, which no move changes.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Layers {
+    /// Those that show at the exact zoom and take features.
+    pub(super) active: Vec<CompiledLayer>,
+    pub(super) others: Vec<CompiledLayer>,
+    slots: Vec<Slot>,
+}
+
+/// The list that holds a layer, and its position there.
+#[derive(Clone, Copy, Debug)]
+enum Slot {
+    Active(usize),
+    Other(usize),
+}
+
+impl Layers {
+    #[inline]
+    fn push(&mut self, mut layer: CompiledLayer, zoom: f64) {
+        if layer.takes_features() && layer.zooms.contains(zoom) {
+            let after = |last: &CompiledLayer| last.stage + usize::from(last.source() != layer.source());
+            layer.stage = self.active.last().map_or(0, after);
+            self.slots.push(Slot::Active(self.active.len()));
+            self.active.push(layer);
+        } else {
+            self.slots.push(Slot::Other(self.others.len()));
+            self.others.push(layer);
+        }
+    }
+
+    /// Sorts the layers anew into those that are active at `zoom` and the others.
+    pub(super) fn arrange(&mut self, zoom: f64) {
+        let Layers { active: mut all, others, .. } = std::mem::take(self);
+        all.extend(others);
+        all.sort_by_key(CompiledLayer::index);
+        all.into_iter().for_each(|layer| self.push(layer, zoom));
+    }
 }
 
 /// The layers that some features reach.
 #[derive(Clone, Debug, Default)]
 struct Route {
-    positions: Vec<usize>,
+    slots: Vec<usize>,
     /// Made when the first feature comes on its own.
     index: OnceLock<Index>,
 }
 
 /// The plans of the batch path, each made when its source layer is first met.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct Plans {
-    named: HashMap<String, Arc<Plan>, rustc_hash::FxBuildHasher>,
+    named: HashMap<String, Arc<Plan>, FxBuildHasher>,
     unnamed: Option<Arc<Plan>>,
     /// Serves the names that no layer has, once there are `MAX_PLANS`.
     other: Option<Arc<Plan>>,
@@ -44,126 +91,89 @@ struct Plans {
 /// Tiles choose the names of their layers, and must not be able to fill memory with plans.
 const MAX_PLANS: usize = 256;
 
-/// A layer of a [`CompiledStyle`].
-#[derive(Clone, Debug)]
-pub struct CompiledLayer {
-    index: usize,
-    id: String,
-    source: Option<Arc<str>>,
-    filter: Option<Specialized>,
-    properties: Vec<CompiledProperty>,
-    /// Counts the changes of source among the layers before it.
-    stage: usize,
-    is_final: bool,
-    is_silent: bool,
-}
-
-/// A property of a [`CompiledLayer`].
-#[derive(Clone, Debug)]
-pub struct CompiledProperty {
-    name: std::borrow::Cow<'static, str>,
-    value: Specialized,
-    default: Value<'static>,
-    allowed: Option<Arc<[String]>>,
-    constant: Option<Evaluated<Value<'static>>>,
-}
-
-/// An expression with the context that it was specialised for.
-#[derive(Clone, Debug)]
-pub(crate) struct Specialized {
-    pub(crate) expr: Expr,
-    pub(crate) context: Arc<Context>,
-}
-
-impl PartialEq for Specialized {
-    fn eq(&self, other: &Specialized) -> bool {
-        Arc::ptr_eq(&self.context, &other.context) && self.expr == other.expr
-    }
-}
-
-impl Eq for Specialized {}
-
-impl Hash for Specialized {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.expr.hash(state);
-    }
-}
-
-/// What the renderer would use, and the failure that made it fall back, if any.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Evaluated<T> {
-    /// The value, or its fallback.
-    pub value: T,
-    /// Why the fallback stands in.
-    pub error: Option<EvalError>,
-}
-
-impl Evaluated<Value<'_>> {
-    #[inline(always)]
-    pub(crate) fn into_owned(self) -> Evaluated<Value<'static>> {
-        Evaluated { value: self.value.into_owned(), error: self.error }
-    }
-}
-
-/// The context at the camera's zoom, and at the whole zoom below it.
-struct Contexts {
-    exact: Arc<Context>,
-    whole: Arc<Context>,
-}
-
-impl Contexts {
-    fn specialize(&self, expr: &Expr, zoom: ZoomRule) -> Specialized {
-        let context = if zoom == ZoomRule::Whole { &self.whole } else { &self.exact };
-        Specialized { expr: expr.specialize(context), context: context.clone() }
-    }
-
-    fn shows(&self, layer: &Layer) -> bool {
-        let hides = |visibility: &Expr| visibility.evaluate(&self.whole, &NoFeature) == Ok("none".into());
-        layer.reach != Reach::Nothing
-            && layer.covers_zoom(self.exact.zoom)
-            && !layer.visibility.as_ref().is_some_and(hides)
-    }
-}
-
 impl CompiledStyle {
     /// Specialises the layers of `style` for which `keep` is true.
     pub fn new(style: &StyleModel, context: &Context, keep: impl Fn(&Layer) -> bool) -> CompiledStyle {
-        let mut exact = context.clone();
-        for (key, default) in &style.global_state {
-            exact.global_state.entry(key.clone()).or_insert_with(|| default.clone());
-        }
-        let whole = Arc::new(Context { zoom: exact.zoom.floor(), ..exact.clone() });
-        let contexts = Contexts { exact: Arc::new(exact), whole };
-        let shown = style.layers.iter().enumerate().filter(|(_, layer)| keep(layer) && contexts.shows(layer));
-        let mut layers = Vec::with_capacity(style.layers.len());
-        let mut named: HashMap<String, Route, _> = HashMap::default();
-        let (mut unnamed, mut universal) = (Route::default(), Route::default());
-        for (position, (index, layer)) in shown.enumerate() {
-            layers.push(CompiledLayer::new(index, layer, layers.last(), &contexts));
-            match &layer.reach {
-                Reach::SourceLayer(name) => match named.get_mut(name) {
-                    Some(route) => route.positions.push(position),
-                    None => named.entry(name.clone()).or_insert(universal.clone()).positions.push(position),
+        let (contexts, zoom) = (Contexts::new(style, context), context.zoom);
+        let hides = |visibility: &Expr| visibility.evaluate(&contexts.whole, &NoFeature) == Ok("none".into());
+        let may_show = |layer: &Layer| {
+            ZoomRange::of(layer).meets_whole_zoom(zoom) && !layer.visibility.as_ref().is_some_and(hides)
+        };
+        let count = style.layers.len();
+        let mut layers = Layers {
+            active: Vec::with_capacity(count),
+            others: Vec::new(),
+            slots: Vec::with_capacity(count),
+        };
+        let mut named: HashMap<Arc<str>, Route, _> = HashMap::default();
+        let (mut unnamed, mut universal, mut names) =
+            (Route::default(), Route::default(), SharedNames::default());
+        let kept = style.layers.iter().enumerate().filter(|(_, layer)| keep(layer) && may_show(layer));
+        for (slot, (index, layer)) in kept.enumerate() {
+            let compiled = CompiledLayer::new(index, layer, &contexts, &mut names, layers.active.last());
+            match (&layer.reach, &compiled.source_layer) {
+                (_, Some(name)) => match named.get_mut(name) {
+                    Some(route) => route.slots.push(slot),
+                    None => named.entry(name.clone()).or_insert(universal.clone()).slots.push(slot),
                 },
-                Reach::Unnamed => unnamed.positions.push(position),
+                (Reach::Nothing, _) => {}
+                (Reach::Unnamed, _) => unnamed.slots.push(slot),
                 _ => named
                     .values_mut()
                     .chain([&mut unnamed, &mut universal])
-                    .for_each(|route| route.positions.push(position)),
+                    .for_each(|it| it.slots.push(slot)),
             }
+            layers.push(compiled, zoom);
         }
-        CompiledStyle { layers, named, unnamed, universal, plans: Arc::default() }
+        let (plans, whole) = (Arc::default(), contexts.whole);
+        CompiledStyle { layers, named, unnamed, universal, plans, zoom, whole, moved: None }
     }
 
-    /// The layers that show, in the style's order.
+    /// The layers that show and take features, in the style's order.
     pub fn layers(&self) -> &[CompiledLayer] {
-        &self.layers
+        &self.layers.active
+    }
+
+    /// Every layer that draws, in the style's order, which is from the bottom up. Unlike [`layers`](Self::layers)
+    /// it has backgrounds, rasters and the like, and lacks the rules that only withhold features from others.
+    pub fn all_layers(&self) -> impl DoubleEndedIterator<Item = &CompiledLayer> + Clone {
+        let draws = |layer: &&CompiledLayer| {
+            layer.zooms.contains(self.zoom)
+                && !layer.is_silent
+                && (layer.takes_features() || !layer.kind().is_empty())
+        };
+        (0..self.layers.slots.len()).map(|slot| self.layer_at(slot)).filter(draws)
     }
 
     /// The layers that are offered the features of `source_layer`, in the style's order.
     pub fn layers_for(&self, source_layer: Option<&str>) -> impl Iterator<Item = &CompiledLayer> + use<'_> {
-        self.route(source_layer).positions.iter().map(|&position| &self.layers[position])
+        self.route(source_layer).slots.iter().filter_map(|&slot| self.active_at(slot))
+    }
+
+    #[inline]
+    pub(crate) fn layer_at(&self, slot: usize) -> &CompiledLayer {
+        match self.layers.slots[slot] {
+            Slot::Active(position) => &self.layers.active[position],
+            Slot::Other(position) => &self.layers.others[position],
+        }
+    }
+
+    /// The layer in `slot`, if it takes features at the exact zoom.
+    #[inline]
+    pub(crate) fn active_at(&self, slot: usize) -> Option<&CompiledLayer> {
+        if let Slot::Active(position) = self.layers.slots[slot] {
+            self.layers.active.get(position)
+        } else {
+            None
+        }
+    }
+
+    /// The layers that `source_layer` reaches anywhere in the whole zoom, each with its slot.
+    pub(crate) fn reached_by(
+        &self,
+        source_layer: Option<&str>,
+    ) -> impl Iterator<Item = (usize, &CompiledLayer)> + use<'_> {
+        self.route(source_layer).slots.iter().map(|&slot| (slot, self.layer_at(slot)))
     }
 
     #[inline]
@@ -177,9 +187,7 @@ impl CompiledStyle {
             return plan.clone();
         }
         drop(plans);
-        let layers =
-            self.route(source_layer).positions.iter().map(|&position| (position, &self.layers[position]));
-        let plan = |known| Arc::new(Plan::new(layers, known));
+        let plan = |known| Arc::new(Plan::new(self.reached_by(source_layer), known, &|_| false));
         let mut plans = self.plans.write().unwrap_or_else(PoisonError::into_inner);
         match source_layer {
             None => plans.unnamed.get_or_insert_with(|| plan(Some(None))),
@@ -191,173 +199,47 @@ impl CompiledStyle {
         .clone()
     }
 
+    /// Forgets the plans and indexes that involve a layer whose index is among `changed`, which is sorted.
+    pub(super) fn forget_plans_of(&mut self, changed: &[usize]) {
+        let is_affected = |route: &Route| {
+            route.slots.iter().any(|&slot| changed.binary_search(&self.layer_at(slot).index()).is_ok())
+        };
+        let (unnamed, universal) = (is_affected(&self.unnamed), is_affected(&self.universal));
+        let named: HashMap<_, _, FxBuildHasher> =
+            self.named.iter().map(|(name, route)| (name.clone(), is_affected(route))).collect();
+        // Clones at other zooms still need the plans as they are.
+        let mut plans = self.plans.read().unwrap_or_else(PoisonError::into_inner).clone();
+        plans.named.retain(|name, _| !named.get(&**name).unwrap_or(&universal));
+        plans.unnamed.take_if(|_| unnamed);
+        plans.other.take_if(|_| universal);
+        self.plans = Arc::new(RwLock::new(plans));
+        let routes = self.named.iter_mut().map(|(name, route)| (route, named[name]));
+        let routes = routes.chain([(&mut self.unnamed, unnamed), (&mut self.universal, universal)]);
+        routes.filter(|(_, is_affected)| *is_affected).for_each(|(route, _)| _ = route.index.take());
+    }
+
     /// What its filters and values read of features.
     pub fn reads(&self) -> Reads {
         let of_layer = |layer: &CompiledLayer| {
-            let values = layer.properties.iter().map(|property| &property.value);
+            let values = layer.properties().iter().map(|property| &property.value);
             values.chain(&layer.filter).map(|part| part.expr.reads()).collect::<Reads>()
         };
-        self.layers.iter().map(of_layer).collect::<Reads>() & Reads::FEATURE
+        self.layers().iter().map(of_layer).collect::<Reads>() & Reads::FEATURE
     }
 
     /// The layers that draw `feature`, in the style's order.
     #[inline]
     pub fn matches<'a>(&'a self, feature: &'a dyn Feature) -> impl Iterator<Item = &'a CompiledLayer> {
-        let Route { positions, index } = self.route(feature.source_layer());
-        let filter_at = |&position: &usize| self.layers[position].filter().map(|filter| &filter.expr);
-        let candidates =
-            index.get_or_init(|| Index::new(positions.iter().map(filter_at))).candidates(feature);
+        let Route { slots, index } = self.route(feature.source_layer());
+        let filter_at = |&slot: &usize| self.layer_at(slot).filter.as_ref().map(|filter| &filter.expr);
+        let candidates = index.get_or_init(|| Index::new(slots.iter().map(filter_at))).candidates(feature);
         let mut taken_in = None;
-        candidates.map(|nth| &self.layers[positions[nth]]).filter(move |layer| {
+        candidates.filter_map(|nth| self.active_at(slots[nth])).filter(move |layer| {
             let selects = taken_in != Some(layer.stage) && layer.selects(feature).value;
             if selects && layer.is_final {
                 taken_in = Some(layer.stage);
             }
             selects && !layer.is_silent
         })
-    }
-}
-
-impl CompiledLayer {
-    fn new(
-        index: usize,
-        layer: &Layer,
-        previous: Option<&CompiledLayer>,
-        contexts: &Contexts,
-    ) -> CompiledLayer {
-        let (source, stage) = match previous {
-            Some(previous) if previous.source() == layer.source.as_deref() => {
-                (previous.source.clone(), previous.stage)
-            }
-            _ => (layer.source.as_deref().map(Arc::from), previous.map_or(0, |previous| previous.stage + 1)),
-        };
-        CompiledLayer {
-            index,
-            id: layer.id.clone(),
-            source,
-            filter: layer.filter.as_ref().map(|filter| contexts.specialize(filter, layer.filter_zoom)),
-            properties: layer
-                .properties
-                .iter()
-                .map(|property| CompiledProperty::new(property, contexts))
-                .collect(),
-            stage,
-            is_final: layer.is_final,
-            is_silent: layer.is_silent,
-        }
-    }
-
-    /// Its position among all layers of the style, hidden ones included.
-    pub fn index(&self) -> usize {
-        self.index
-    }
-
-    /// Its name.
-    pub fn id(&self) -> &str {
-        &self.id
-    }
-
-    /// The name of its data source.
-    pub fn source(&self) -> Option<&str> {
-        self.source.as_deref()
-    }
-
-    /// The values that it gives.
-    pub fn properties(&self) -> &[CompiledProperty] {
-        &self.properties
-    }
-
-    pub(crate) fn filter(&self) -> Option<&Specialized> {
-        self.filter.as_ref()
-    }
-
-    pub(crate) fn stage(&self) -> usize {
-        self.stage
-    }
-
-    pub(crate) fn is_final(&self) -> bool {
-        self.is_final
-    }
-
-    pub(crate) fn is_silent(&self) -> bool {
-        self.is_silent
-    }
-
-    /// Whether its filter is true of `feature`. A filter that fails is false.
-    #[inline]
-    pub fn selects(&self, feature: &dyn Feature) -> Evaluated<bool> {
-        match self.filter.as_ref().map_or(Ok(true), |filter| filter.expr.test(&filter.context, feature)) {
-            Ok(value) => Evaluated { value, error: None },
-            Err(error) => Evaluated { value: false, error: Some(error) },
-        }
-    }
-}
-
-impl CompiledProperty {
-    fn new(property: &Property, contexts: &Contexts) -> CompiledProperty {
-        let mut compiled = CompiledProperty {
-            name: property.name.clone(),
-            value: contexts.specialize(&property.expr, property.zoom),
-            default: property.default.clone(),
-            allowed: property.allowed.clone(),
-            constant: None,
-        };
-        // What folding left unevaluated fails or is too large to keep, and is worked out when it is needed.
-        if let Some(value) = compiled.value.expr.as_literal() {
-            compiled.constant = Some(compiled.or_default(Ok(value.clone()), || compiled.default.clone()));
-        }
-        compiled
-    }
-
-    /// Its value, if that is known to be the same for every feature.
-    #[inline]
-    pub fn constant(&self) -> Option<&Evaluated<Value<'static>>> {
-        self.constant.as_ref()
-    }
-
-    /// Its expression, unless it is [constant](Self::constant).
-    pub(crate) fn varying(&self) -> Option<&Expr> {
-        self.constant.is_none().then_some(&self.value.expr)
-    }
-
-    /// Its name, such as `line-width`.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// Its value for `feature`, or its default where the expression fails or gives null or NaN.
-    #[inline]
-    pub fn evaluate<'a>(&'a self, feature: &'a dyn Feature) -> Evaluated<Value<'a>> {
-        match &self.constant {
-            Some(Evaluated { value, error: None }) => Evaluated { value: value.borrowed(), error: None },
-            _ => self.compute(feature),
-        }
-    }
-
-    fn compute<'a>(&'a self, feature: &'a dyn Feature) -> Evaluated<Value<'a>> {
-        self.or_default(self.value.expr.evaluate(&self.value.context, feature), || self.default.borrowed())
-    }
-
-    #[inline]
-    fn or_default<'a>(
-        &self,
-        outcome: Result<Value<'a>, EvalError>,
-        default: impl FnOnce() -> Value<'a>,
-    ) -> Evaluated<Value<'a>> {
-        let is_absent = |value: &Value<'_>| value.is_null() || value.as_number().is_some_and(f64::is_nan);
-        let error = match outcome {
-            Ok(ref value) if is_absent(value) => None,
-            Ok(ref value) if let Some(refusal) = self.refusal(value) => Some(refusal),
-            Ok(value) => return Evaluated { value, error: None },
-            Err(error) => Some(error),
-        };
-        Evaluated { value: default(), error }
-    }
-
-    #[inline]
-    fn refusal(&self, value: &Value<'_>) -> Option<EvalError> {
-        let allowed =
-            self.allowed.as_ref().filter(|words| !words.iter().any(|word| value.as_str() == Some(word)))?;
-        Some(EvalError::new(&self.value.expr, format!("{value} is not one of {}", allowed.join(", "))))
     }
 }

@@ -10,7 +10,7 @@ use crate::context::Context;
 use crate::feature::Feature;
 use crate::ir::{Expr, Label, Labels, Op};
 
-/// How many things are looked up for a feature, at most.
+/// How many subjects (a key, the geometry type or the source layer) are looked up for a feature, at most.
 const MAX_SUBJECTS: usize = 3;
 
 /// A look-up costs about as much as this many filters.

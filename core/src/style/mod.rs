@@ -2,13 +2,22 @@
 
 mod compiled;
 mod index;
+mod layer;
 mod passthrough;
+mod property;
+mod uses;
+mod zoom;
 
 use std::sync::Arc;
 
-pub(crate) use self::compiled::Specialized;
-pub use self::compiled::{CompiledLayer, CompiledProperty, CompiledStyle, Evaluated};
+pub use self::compiled::CompiledStyle;
+pub use self::layer::CompiledLayer;
 pub use self::passthrough::{Carried, LazyPassthrough, Passthrough};
+pub(crate) use self::property::Specialized;
+pub use self::property::{CompiledProperty, Evaluated};
+pub use self::uses::{Names, Uses};
+pub use self::zoom::ZoomError;
+use self::zoom::ZoomRange;
 use crate::ir::Expr;
 use crate::source::Span;
 use crate::value::{Object, Value};
@@ -71,6 +80,8 @@ pub struct Layer {
     pub id: String,
     /// How it draws, in its document's word: `line`, `symbol`, `solid-line`.
     pub kind: String,
+    /// What its dialect knows of layers of this kind.
+    pub schema: Option<&'static LayerSchema>,
     /// The name of its data source.
     pub source: Option<String>,
     /// Which features it is offered.
@@ -105,12 +116,36 @@ impl Layer {
 
     /// Whether `zoom` lies in the layer's range.
     pub fn covers_zoom(&self, zoom: f64) -> bool {
-        self.min_zoom.is_none_or(|min| zoom >= min) && self.max_zoom.is_none_or(|max| zoom < max)
+        ZoomRange::of(self).contains(zoom)
     }
 
     /// The property called `name`.
     pub fn property(&self, name: &str) -> Option<&Property> {
         self.properties.iter().find(|property| property.name == name)
+    }
+}
+
+/// What a dialect knows of all layers of one kind.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct LayerSchema {
+    /// The value of each property that has one when it is not set.
+    pub defaults: Object,
+    /// Gives the expressions that name a layer's fonts, each as a name or an array of names.
+    pub fonts: fn(&Layer) -> Vec<Expr>,
+    /// Gives the expressions that name a layer's images as text. Those that give images as such need not be among them.
+    pub images: fn(&Layer) -> Vec<Expr>,
+}
+
+impl Default for LayerSchema {
+    fn default() -> LayerSchema {
+        LayerSchema { defaults: Object::new(), fonts: |_| Vec::new(), images: |_| Vec::new() }
+    }
+}
+
+impl std::fmt::Debug for LayerSchema {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("LayerSchema").finish_non_exhaustive()
     }
 }
 

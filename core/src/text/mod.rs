@@ -51,6 +51,7 @@ enum Cause {
 
 impl Error {
     /// Names the file that `error` came from. An error of a [`Reader`] is passed on as it is.
+    #[doc(hidden)]
     pub fn from_io(name: impl Into<String>, error: io::Error) -> Error {
         error.downcast().unwrap_or_else(|error: io::Error| {
             let cause = match error.kind() {

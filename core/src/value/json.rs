@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Write};
 
+use serde_core::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value as Json;
 
 use super::{Object, Section, Value};
@@ -62,6 +63,46 @@ impl fmt::Display for Value<'_> {
         let mut out = String::new();
         self.push_json(&mut out);
         f.pad(&out)
+    }
+}
+
+/// Writes what [`Value::to_json`] gives.
+impl Serialize for Value<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.to_json().serialize(serializer)
+    }
+}
+
+/// Reads JSON's values, and the three tags that [`Value::push_json`] writes. A colour, an image or a label comes
+/// back as the JSON that it was written as, since nothing in that says its type.
+impl<'de> Deserialize<'de> for Value<'_> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Json::deserialize(deserializer).map(|json| with_tags_read(&json))
+    }
+}
+
+fn with_tags_read(json: &Json) -> Value<'static> {
+    match json {
+        Json::Array(items) => items.iter().map(with_tags_read).collect(),
+        Json::Object(members) => {
+            let members: Object = members.iter().map(|(key, it)| (key.clone(), with_tags_read(it))).collect();
+            tagged(&members).unwrap_or_else(|| members.into())
+        }
+        flat => Value::from(flat).into_owned(),
+    }
+}
+
+fn tagged(members: &Object) -> Option<Value<'static>> {
+    let (tag, value) = members.first().filter(|_| members.len() == 1)?;
+    match (tag.as_str(), value) {
+        ("$number", Value::String(text)) if matches!(&**text, "NaN" | "Infinity" | "-Infinity") => {
+            text.parse().ok().map(Value::Number)
+        }
+        ("$pixels", Value::Number(length)) => Some(Value::Pixels(*length)),
+        ("$vector", Value::Array(items)) if (2..=4).contains(&items.len()) => {
+            items.iter().map(Value::as_number).collect::<Option<_>>().map(Value::Vector)
+        }
+        _ => None,
     }
 }
 

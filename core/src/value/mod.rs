@@ -1,5 +1,6 @@
 //! The values that expressions read and give.
 
+mod from;
 mod json;
 mod label;
 mod text;
@@ -22,6 +23,7 @@ pub type Object = IndexMap<String, Value<'static>>;
 /// A feature's property or an expression's result. Text may borrow from either.
 ///
 /// Equality is structural, and numbers are equal when they are the same float: NaN equals NaN, and 0 is not -0.
+/// Every Rust number converts to one; an integer beyond 2⁵³ becomes the nearest `f64`, as in JavaScript.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub enum Value<'a> {
@@ -263,53 +265,5 @@ impl Hash for Value<'_> {
             Value::Image(image) => image.name.hash(state),
             _ => {}
         }
-    }
-}
-
-impl From<bool> for Value<'_> {
-    fn from(value: bool) -> Self {
-        Value::Bool(value)
-    }
-}
-
-impl From<f64> for Value<'_> {
-    fn from(number: f64) -> Self {
-        Value::Number(number)
-    }
-}
-
-impl From<i32> for Value<'_> {
-    fn from(number: i32) -> Self {
-        Value::Number(number.into())
-    }
-}
-
-impl<'a> From<&'a str> for Value<'a> {
-    fn from(text: &'a str) -> Self {
-        Value::String(Cow::Borrowed(text))
-    }
-}
-
-impl From<String> for Value<'_> {
-    fn from(text: String) -> Self {
-        Value::String(Cow::Owned(text))
-    }
-}
-
-impl From<Color> for Value<'_> {
-    fn from(color: Color) -> Self {
-        Value::Color(color)
-    }
-}
-
-impl From<Object> for Value<'_> {
-    fn from(members: Object) -> Self {
-        Value::Object(Arc::new(members))
-    }
-}
-
-impl<'a, T: Into<Value<'a>>> FromIterator<T> for Value<'a> {
-    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
-        Value::Array(items.into_iter().map(|item| item.into().into_owned()).collect())
     }
 }

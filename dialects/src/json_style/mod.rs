@@ -14,3 +14,4 @@ pub(crate) mod write;
 
 pub use self::dialect::JsonDialect;
 pub use self::schema::{Field, Group, Schema, Section};
+pub(crate) use self::schema::{font_stacks, image_names};

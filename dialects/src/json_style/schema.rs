@@ -12,9 +12,12 @@
 //! A group may be opened again, and a later line for a key replaces an earlier one.
 
 use std::ops::RangeInclusive;
+use std::sync::OnceLock;
 
 use indexmap::IndexMap;
 use isogloss_core::color::{Color, ColorSyntax};
+use isogloss_core::ir::{Expr, Op};
+use isogloss_core::style::{Layer, LayerSchema};
 use isogloss_core::{Type, Value};
 use isogloss_toolkit::PropertySpec;
 use rustc_hash::FxBuildHasher;
@@ -24,7 +27,7 @@ pub struct Schema(IndexMap<(&'static str, &'static str), Group, FxBuildHasher>);
 
 /// The keys of one kind of object.
 #[derive(Default)]
-pub struct Group(IndexMap<&'static str, Field, FxBuildHasher>);
+pub struct Group(IndexMap<&'static str, Field, FxBuildHasher>, OnceLock<LayerSchema>);
 
 /// A key, and what is asked of its value.
 pub struct Field {
@@ -108,6 +111,18 @@ impl Schema {
         Section::BOTH.into_iter().find_map(find)
     }
 
+    /// The defaults, fonts and images of a layer type, if there is such a type.
+    pub(crate) fn layer_schema(&self, layer_type: &str) -> Option<&LayerSchema> {
+        Some(self.properties(layer_type, Section::Paint)?.1.get_or_init(|| {
+            let groups = Section::BOTH.into_iter().filter_map(|section| self.properties(layer_type, section));
+            let fields = groups.flat_map(Group::fields).filter(|field| !field.fallback.is_null());
+            let mut schema = LayerSchema::default();
+            schema.defaults = fields.map(|field| (field.name.into(), field.fallback.clone())).collect();
+            (schema.fonts, schema.images) = (font_stacks, image_names);
+            schema
+        }))
+    }
+
     /// The layer types that have a property.
     pub(crate) fn layer_types_with(&self, name: &str) -> impl Iterator<Item = &'static str> {
         self.names("paint").filter(move |layer_type| self.property(layer_type, name).is_some())
@@ -173,6 +188,26 @@ impl Field {
             has_transition: has("transition"),
         }
     }
+}
+
+/// A label has the default font where its layer sets none, and where the one that it sets fails.
+pub(crate) fn font_stacks(layer: &Layer) -> Vec<Expr> {
+    let stack = match layer.property("text-font") {
+        Some(font) => {
+            let default = font.expr.sibling(font.default.clone());
+            Some(font.expr.clone().then(Op::Attempt).then_with(Op::Coalesce, [default]))
+        }
+        None => {
+            layer.schema.and_then(|it| it.defaults.get("text-font")).map(|it| Expr::literal(it, layer.span))
+        }
+    };
+    Vec::from_iter(stack.filter(|_| layer.property("text-field").is_some()))
+}
+
+pub(crate) fn image_names(layer: &Layer) -> Vec<Expr> {
+    let names =
+        ["icon-image", "background-pattern", "fill-pattern", "fill-extrusion-pattern", "line-pattern"];
+    names.into_iter().filter_map(|name| Some(layer.property(name)?.expr.clone())).collect()
 }
 
 /// The table's own copy of `text`, if it is one of `words`.

@@ -55,7 +55,8 @@ impl StyleReader<'_> {
             (None, None) if json.get("ref").is_some() => {}
             (None, None) => _ = self.fail::<()>(missing("type", json)),
         }
-        let is_known = self.schema.properties(&layer.kind, Section::Paint).is_some();
+        layer.schema = self.schema.layer_schema(&layer.kind);
+        let is_known = layer.schema.is_some();
         if !is_known && parent.is_none() {
             self.doubt_type(json);
         }

@@ -16,6 +16,7 @@ impl HarpReader<'_> {
         let mut layer = Layer::new(id, "", json.span);
         layer.source = Some(set.to_owned());
         layer.reach = Reach::Everything;
+        layer.schema = Some(&super::assets::SCHEMA);
         let (mut terms, mut attributes) = (Vec::new(), IndexMap::new());
         for member @ Member { key, value, .. } in json.as_object().unwrap_or_default() {
             let has_condition = || json.get("when").is_some();

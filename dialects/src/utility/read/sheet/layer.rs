@@ -1,8 +1,10 @@
 //! A `layer` or `background` block.
 
+use std::sync::LazyLock;
+
 use isogloss_core::analysis::find_read;
 use isogloss_core::ir::{Expr, Reads};
-use isogloss_core::style::{Layer, Property, Reach, ZoomRule};
+use isogloss_core::style::{Layer, LayerSchema, Property, Reach, ZoomRule};
 use isogloss_core::{Diagnostic, Severity, Span};
 use isogloss_grammar::utility::{self as syntax, Block, BlockKind, ExprKind, Item, Name};
 use serde_json::Value::Null;
@@ -10,8 +12,8 @@ use serde_json::Value::Null;
 use super::stack::Resolved;
 use super::utilities::Collector;
 use super::{BACKGROUND_KIND, KEPT, LAYER_KIND, SheetReader};
-use crate::json_style::Section;
 use crate::json_style::read::{FEATURELESS, with_single_geometry_types};
+use crate::json_style::{Section, font_stacks, image_names};
 use crate::maplibre::SCHEMA;
 use crate::utility::operators::coerce::{Mode, truthy};
 use crate::utility::read::expression::span_of;
@@ -31,11 +33,22 @@ pub(crate) const KEYS: [&str; 10] = [
     "paint",
 ];
 
+/// A layer without a `type` has no stated defaults. It may set MapLibre's properties beside its own.
+static OWN_SCHEMA: LazyLock<LayerSchema> = LazyLock::new(|| {
+    let mut schema = LayerSchema::default();
+    schema.images = image_names;
+    schema.fonts = |layer| {
+        font_stacks(layer).into_iter().chain(layer.property("label-font").map(|it| it.expr.clone())).collect()
+    };
+    schema
+});
+
 impl SheetReader<'_> {
     pub(super) fn layer(&mut self, block: &Block, span: Span) -> Layer {
         let layer_type = self.layer_type(block);
         let own_kind = if block.kind == BlockKind::Background { BACKGROUND_KIND } else { LAYER_KIND };
         let mut layer = Layer::new(&block.name.text, layer_type.unwrap_or(own_kind), span);
+        layer.schema = layer_type.map_or(Some(&*OWN_SCHEMA), |kind| SCHEMA.layer_schema(kind));
         if FEATURELESS.contains(&&*layer.kind) || layer.kind == BACKGROUND_KIND {
             layer.reach = Reach::Nothing;
         }

@@ -1,5 +1,8 @@
 //! A lone expression.
 
+mod stored;
+
+use std::fmt;
 use std::str::FromStr;
 
 use isogloss_core::ir::Expr;
@@ -14,7 +17,9 @@ pub struct Expression {
     dialect: &'static str,
     reading: Reading,
     folded: Expr,
-    is_filter: bool,
+    role: Role,
+    /// The type that was asked for, which `reading` may narrow.
+    expected: Type,
     warnings: Vec<Diagnostic>,
 }
 
@@ -46,8 +51,8 @@ impl Expression {
     ) -> Result<Expression, Diagnostics> {
         let dialect = report.dialect.unwrap_or_default();
         let (reading, warnings) = report.into_result()?;
-        let (folded, is_filter) = (reading.expr.fold(), options.role == Role::Filter);
-        Ok(Expression { source: source.clone(), dialect, reading, folded, is_filter, warnings })
+        let (folded, role, expected) = (reading.expr.fold(), options.role, options.spec.ty.clone());
+        Ok(Expression { source: source.clone(), dialect, reading, folded, role, expected, warnings })
     }
 
     /// The value for one feature. An expression that was read as a filter is false where it fails.
@@ -57,7 +62,7 @@ impl Expression {
         context: &'a Context,
         feature: &'a dyn Feature,
     ) -> Result<Value<'a>, EvalError> {
-        if self.is_filter {
+        if self.role == Role::Filter {
             Ok(self.matches(context, feature).into())
         } else {
             self.folded.evaluate(context, feature)
@@ -98,6 +103,13 @@ impl Expression {
     /// Its meaning, as read and before any folding.
     pub fn ir(&self) -> &Expr {
         &self.reading.expr
+    }
+}
+
+/// Prints the text that it was read from.
+impl fmt::Display for Expression {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.source.text())
     }
 }
 

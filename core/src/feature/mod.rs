@@ -1,7 +1,13 @@
 //! What an expression reads from a feature.
 
+#[cfg(feature = "geojson")]
+mod geojson_crate;
+mod maps;
+mod state;
+
 use std::borrow::Cow;
 
+pub use self::state::{FeatureStates, WithStates};
 use crate::geometry::{Geometry, GeometryType};
 use crate::value::{Object, Value, object_from_json};
 
@@ -42,6 +48,37 @@ pub trait Feature {
     fn source_layer(&self) -> Option<&str> {
         None
     }
+}
+
+/// Implements methods of [`Feature`] by asking the feature that a wrapper holds. `data` stands for all but the last two.
+macro_rules! forward {
+    (|$this:ident| $inner:expr, $($group:ident)+) => { $(forward!(@$group $this, $inner);)+ };
+    (@data $this:ident, $inner:expr) => {
+        forward!(@ $this, $inner, property(key: &str) -> Option<$crate::Value<'_>>);
+        forward!(@ $this, $inner, has_property(key: &str) -> bool);
+        forward!(@ $this, $inner, each_property(visit: &mut dyn FnMut(&str, $crate::Value<'_>)) -> ());
+        forward!(@ $this, $inner, geometry_type() -> $crate::geometry::GeometryType);
+        forward!(@ $this, $inner, id() -> Option<$crate::Value<'_>>);
+        forward!(@ $this, $inner, geometry() -> Option<std::borrow::Cow<'_, $crate::geometry::Geometry>>);
+    };
+    (@state $this:ident, $inner:expr) => {
+        forward!(@ $this, $inner, state(key: &str) -> Option<$crate::Value<'_>>);
+    };
+    (@source_layer $this:ident, $inner:expr) => {
+        forward!(@ $this, $inner, source_layer() -> Option<&str>);
+    };
+    (@ $this:ident, $inner:expr, $method:ident($($name:ident: $ty:ty)?) -> $result:ty) => {
+        #[inline]
+        fn $method(&self $(, $name: $ty)?) -> $result {
+            let $this = self;
+            $inner.$method($($name)?)
+        }
+    };
+}
+pub(crate) use forward;
+
+impl<F: Feature + ?Sized> Feature for &F {
+    forward!(|this| **this, data state source_layer);
 }
 
 /// A feature that owns its data.

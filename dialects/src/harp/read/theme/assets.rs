@@ -1,0 +1,47 @@
+//! The fonts and images that a rule asks for.
+
+use std::sync::LazyLock;
+
+use isogloss_core::Value;
+use isogloss_core::ir::{Expr, Op, TextRule};
+use isogloss_core::style::{Layer, LayerSchema};
+
+/// Serves every technique. It states no defaults.
+pub(super) static SCHEMA: LazyLock<LayerSchema> = LazyLock::new(|| {
+    let mut schema = LayerSchema::default();
+    (schema.fonts, schema.images) = (fonts, images);
+    schema
+});
+
+fn attribute(rule: &Layer, name: &str) -> Option<Expr> {
+    rule.property(name).map(|property| property.expr.clone())
+}
+
+/// Stands for a name that the engine looks up in another part of the theme.
+fn found_in(part: &str, rule: &Layer) -> Expr {
+    Expr::literal(Value::Null, rule.span).then(Op::Config(part.into()))
+}
+
+fn fonts(rule: &Layer) -> Vec<Expr> {
+    let has_text = matches!(&*rule.kind, "text" | "labeled-icon" | "line-marker");
+    Vec::from_iter(attribute(rule, "fontName").or_else(|| has_text.then(|| found_in("textStyles", rule))))
+}
+
+fn images(rule: &Layer) -> Vec<Expr> {
+    let of_field = |key: Expr| {
+        let parts = [
+            attribute(rule, "imageTexturePrefix"),
+            Some(key.then(Op::Property)),
+            attribute(rule, "imageTexturePostfix"),
+        ];
+        Expr::new(
+            Op::Concat,
+            parts.into_iter().flatten().map(|it| it.then(Op::ToString(TextRule::Label))),
+            rule.span,
+        )
+    };
+    let named = ["imageTexture", "poiName"].map(|name| attribute(rule, name));
+    let by_field = ["imageTextureField", "poiNameField"].map(|name| attribute(rule, name).map(of_field));
+    let by_table = rule.property("poiTable").map(|_| found_in("poiTables", rule));
+    named.into_iter().chain(by_field).chain([by_table]).flatten().collect()
+}
