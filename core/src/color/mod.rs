@@ -33,7 +33,7 @@ pub struct Color {
     form: Form,
 }
 
-/// How the channels were given. Converting between the forms rounds, so neither can stand for both.
+/// How the channels were given. Converting between the forms rounds, so one form cannot stand for all.
 #[derive(Clone, Copy, Debug)]
 // The compiler stores a `Value`'s variant in this field's spare values. Were it one byte among padding, the processor
 // would stall on every copy of a value.
@@ -41,6 +41,8 @@ pub struct Color {
 enum Form {
     /// Independent of alpha, and clipped to 0..1 when shown.
     Straight,
+    /// The same, but read back as given, where `Straight` goes through the premultiplied channels as MapLibre does.
+    Verbatim,
     /// Multiplied by alpha, and never clipped.
     Premultiplied,
 }
@@ -68,6 +70,7 @@ impl Color {
     pub fn rgba(self) -> [f64; 4] {
         self.with_alpha(match self.form {
             Form::Straight if self.alpha == 0.0 => self.clipped(),
+            Form::Verbatim => self.clipped(),
             Form::Premultiplied if self.alpha == 0.0 => [0.0; 3],
             _ => self.multiplied().map(|channel| channel / self.alpha),
         })
@@ -104,6 +107,10 @@ impl Color {
         Self { channels: self.multiplied(), alpha: self.alpha, form: Form::Premultiplied }
     }
 
+    const fn verbatim(self) -> Self {
+        Self { form: Form::Verbatim, ..self }
+    }
+
     const fn straight([r, g, b]: [f64; 3], alpha: f64) -> Self {
         Self::new(r, g, b, alpha)
     }
@@ -124,7 +131,7 @@ impl Color {
 
     fn multiplied(self) -> [f64; 3] {
         match self.form {
-            Form::Straight => self.clipped().map(|channel| channel * self.alpha),
+            Form::Straight | Form::Verbatim => self.clipped().map(|channel| channel * self.alpha),
             Form::Premultiplied => self.channels,
         }
     }

@@ -22,6 +22,8 @@ pub enum ColorSyntax {
     /// Channels are whole bytes: what [`Css3`](Self::Css3) takes without giving NaN, and 4 or 8 hex
     /// digits. The colour is not flattened.
     Integral,
+    /// The texts of [`Css3`](Self::Css3), but a colour that is not fully transparent keeps its straight channels.
+    Css3Straight,
 }
 
 impl Color {
@@ -35,9 +37,20 @@ impl Color {
         match syntax {
             ColorSyntax::Css4 => lowercased(text.trim_matches(is_space), |_| true, css4::parse),
             ColorSyntax::Css3 => lenient().map(Color::flattened),
+            ColorSyntax::Css3Straight => {
+                lenient().map(|color| if color.alpha == 0.0 { color.flattened() } else { color.verbatim() })
+            }
             ColorSyntax::Integral => text.strip_prefix('#').and_then(hex).or_else(|| {
                 lenient().filter(|color| !color.with_alpha(color.channels).iter().any(|c| c.is_nan()))
             }),
+        }
+    }
+
+    /// The colour that an array of red, green and blue from 0 to 1, and alpha, stands for beside texts of `syntax`.
+    pub(crate) fn from_array([r, g, b, a]: [f64; 4], syntax: ColorSyntax) -> Color {
+        match syntax {
+            ColorSyntax::Css4 | ColorSyntax::Css3 => Color::from_premultiplied(r, g, b, a),
+            ColorSyntax::Integral | ColorSyntax::Css3Straight => Color::new(r, g, b, a).verbatim(),
         }
     }
 
@@ -78,7 +91,7 @@ type Cache = LruCache<String, Option<Color>, FxBuildHasher>;
 
 thread_local! {
     /// A cache for each syntax.
-    static RECENT: RefCell<[Cache; 3]> =
+    static RECENT: RefCell<[Cache; 4]> =
         RefCell::new(std::array::from_fn(|_| Cache::with_hasher(CACHE_SIZE, FxBuildHasher)));
 }
 

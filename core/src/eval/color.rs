@@ -23,7 +23,7 @@ impl<'a> Evaluator<'a> {
                 let channel = |index| items.get(index).map_or(Some(1.0), Value::as_number);
                 let [r, g, b, a] = [channel(0)?, channel(1)?, channel(2)?, channel(3)?];
                 is_within([r, g, b, a], RGBA_LIMITS)
-                    .then(|| Color::from_premultiplied(r / 255.0, g / 255.0, b / 255.0, a))
+                    .then(|| Color::from_array([r / 255.0, g / 255.0, b / 255.0, a], syntax))
             }
             other => other.as_color(),
         });

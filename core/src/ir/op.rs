@@ -108,7 +108,8 @@ pub enum Op {
     ToNumber,
     /// `[value]`: the value as text.
     ToString(TextRule),
-    /// `[value…]`: the first that is a colour, a string that spells one, or an array of its premultiplied channels.
+    /// `[value…]`: the first that is a colour, a string that spells one, or an array of its channels. Those are
+    /// premultiplied for [`ColorSyntax::Css4`] and [`ColorSyntax::Css3`], and otherwise straight.
     ToColor(ColorSyntax),
     /// `[value…]`: the first that can be made into the type: formatted text, an image, padding, a number or colour
     /// array, anchor offsets, a projection or a vector.

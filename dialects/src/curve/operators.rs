@@ -18,7 +18,7 @@ use crate::json_expression::{
 pub(crate) static SYNTAX: LazyLock<Syntax> = LazyLock::new(|| Syntax {
     operators: OperatorTable::new(&[BASIC, TYPED, OWN], &["sqrt"]),
     target: Target::new("curve")
-        .habits(ColorSyntax::Css3, TextUnit::Utf16, Lerp::Weighted)
+        .habits(ColorSyntax::Css3Straight, TextUnit::Utf16, Lerp::Weighted)
         .rewrites(super::write::REWRITES),
     read_call: Operator::read,
     implicit: conversions::implicit,

@@ -3,7 +3,7 @@
 use std::f64::consts::{E, LN_2, LN_10, PI};
 
 use isogloss_core::Type::{Boolean, Number, String};
-use isogloss_core::color::ColorSyntax::{Css3, Css4};
+use isogloss_core::color::ColorSyntax::{Css3, Css3Straight, Css4};
 use isogloss_core::geometry::Shape;
 use isogloss_core::ir::{Expr, Math, Op, TextRule, TypeRule};
 use isogloss_core::{Diagnostic, Input, Type, Value};
@@ -49,7 +49,11 @@ pub(crate) const BASIC: &[Operator] = &[
 pub(crate) const TYPED: &[Operator] = &[
     plain("object", &Op::Assert(Type::Object)),
     own("to-string", |r, c| conversions::single(r, c, TO_STRING)).writing(&[TO_STRING]),
-    own("to-color", conversions::to_color).writing(&[Op::ToColor(Css3), Op::ToColor(Css4)]),
+    own("to-color", conversions::to_color).writing(&[
+        Op::ToColor(Css3),
+        Op::ToColor(Css3Straight),
+        Op::ToColor(Css4),
+    ]),
     plain("to-rgba", &Op::ToRgba),
     plain("typeof", &Op::TypeName(TypeRule::Precise)),
     own("get", |r, c| access(r, c, GET)).writing(GET),

@@ -47,9 +47,10 @@ pub fn spelling(color: Color, syntax: ColorSyntax) -> Option<String> {
 /// A constant colour as text that the target reads as the same colour, or else by its channels.
 pub fn spell_constant_colors(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let (color, syntax) = (expr.as_literal()?.as_color()?, lowering.target.colors);
-    if let Some(text) = spelling(color, syntax)
-        .or_else(|| spelling(color.flattened(), syntax).filter(|_| syntax == ColorSyntax::Css3))
-    {
+    if let Some(text) = spelling(color, syntax).or_else(|| {
+        spelling(color.flattened(), syntax)
+            .filter(|_| matches!(syntax, ColorSyntax::Css3 | ColorSyntax::Css3Straight))
+    }) {
         return lowering.settle(expr.sibling(text).then(Op::ToColor(syntax)));
     }
     let channels = color.rgba255().map(denoised);
@@ -93,7 +94,19 @@ pub fn read_colors_by_target_syntax(expr: &Expr, lowering: &mut Lowering<'_>) ->
 fn require_plain_spelling(value: &Expr, syntaxes: [ColorSyntax; 2], lowering: &mut Lowering<'_>) {
     let is_packed = syntaxes.contains(&ColorSyntax::Integral);
     let found = kinds(value);
-    if !(found.contains(Kinds::STRING) || is_packed && found.intersects(Kinds::ARRAY | Kinds::NUMBER)) {
+    if syntaxes.contains(&ColorSyntax::Css3Straight) && found.contains(Kinds::ARRAY) {
+        let has_alpha = is(value, Type::array(Type::Number, Some(4)));
+        lowering.require_of(
+            value,
+            "only one of the two takes an array's channels as premultiplied",
+            not(has_alpha),
+        );
+    }
+    let are_css3 =
+        syntaxes.iter().all(|syntax| matches!(syntax, ColorSyntax::Css3 | ColorSyntax::Css3Straight));
+    if are_css3
+        || !(found.contains(Kinds::STRING) || is_packed && found.intersects(Kinds::ARRAY | Kinds::NUMBER))
+    {
         return;
     }
     let string = shared(&text(value));

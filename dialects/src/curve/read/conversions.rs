@@ -1,8 +1,11 @@
 //! The draft's conversions, which treat null and colours in their own way.
 
 use isogloss_core::Type;
+use isogloss_core::analysis::{Kinds, kinds};
+use isogloss_core::build::{choose, is};
 use isogloss_core::ir::{Expr, Op, TextRule};
 
+use super::colors;
 use crate::json_expression::read::conversions;
 use crate::json_expression::{Call, Reader, Syntax, Typed};
 
@@ -51,27 +54,27 @@ pub(crate) fn concat(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> 
     Some(call.build(Op::Concat, parts).into())
 }
 
-/// A colour is written with spaces, and its channels are not rounded.
 fn text(value: Typed) -> Expr {
-    if value.ty != Type::Color {
-        return spelling_null(value).then(Op::ToString(TextRule::Label));
+    if value.ty == Type::Color {
+        return colors::as_text(&value.expr);
     }
-    let color = value.expr;
-    let labelled = ["rgba(", ", ", ", ", ", "].into_iter().zip(channels(&color));
-    let parts = labelled
-        .flat_map(|(before, channel)| [color.sibling(before), channel.then(Op::ToString(TextRule::Label))]);
-    Expr::new(Op::Concat, parts.chain([color.sibling(")")]), color.span())
+    let expr = value.expr.clone();
+    let plain = spelling_null(value).then(Op::ToString(TextRule::Label));
+    // A choice between data and a colour is untyped.
+    if !kinds(&expr).contains(Kinds::COLOR) || !has_color(&expr) {
+        return plain;
+    }
+    choose(is(&expr, Type::Color), colors::as_text(&expr.asserted(Type::Color)), plain)
+}
+
+fn has_color(expr: &Expr) -> bool {
+    let mut found = false;
+    expr.walk(&mut |node| found |= *node.ty() == Type::Color);
+    found
 }
 
 /// All four channels run from 0 to 1.
 pub(crate) fn to_rgba(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     let color = reader.optional_args(call, &[Type::Color], 1)?.pop()?;
-    let [red, green, blue, alpha] = channels(&color);
-    let fractions = [red, green, blue].map(|channel| channel.then_with(Op::Divide, [color.sibling(255)]));
-    Some(call.build(Op::MakeArray, fractions.into_iter().chain([alpha])).into())
-}
-
-fn channels(color: &Expr) -> [Expr; 4] {
-    let all = color.clone().then(Op::ToRgba);
-    [0, 1, 2, 3].map(|index| color.sibling(index).then_with(Op::At, [all.clone()]))
+    Some(colors::channels(&color).into())
 }

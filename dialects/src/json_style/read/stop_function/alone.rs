@@ -26,12 +26,12 @@ impl StyleReader<'_> {
         if bytes.saturating_mul(function.stops.len()) > MAX_SOURCE_BYTES / size_of::<Json<'_>>() {
             return self.fail(too_large("this function expands", json.span));
         }
-        Some(expression(&function, spec))
+        Some(expression(&function, spec, self.dialect.composites_have_color_space))
     }
 }
 
-fn expression<'j>(function: &StopFunction<'j>, spec: &PropertySpec) -> Json<'j> {
-    let migration = Migration { function, spec, at: JsonAt(function.span) };
+fn expression<'j>(function: &StopFunction<'j>, spec: &PropertySpec, levels_have_space: bool) -> Json<'j> {
+    let migration = Migration { function, spec, space: function.space.0, at: JsonAt(function.span) };
     let at = migration.at;
     let Some(name) = function.property else {
         let stops = function.stops.iter().map(|stop| (stop.input.clone(), migration.template(stop.output)));
@@ -44,11 +44,10 @@ fn expression<'j>(function: &StopFunction<'j>, spec: &PropertySpec) -> Json<'j> 
     if !function.is_composite() {
         return migration.of_property(&get, function.base, &function.stops);
     }
+    // Mapbox blends in the function's colour space between zooms, but not within one.
+    let level = Migration { space: if levels_have_space { migration.space } else { "rgb" }, ..migration };
     let levels = function.levels().map(|stops| {
-        (
-            JsonAt(stops[0].span).number(stops[0].zoom.unwrap_or_default()),
-            migration.of_property(&get, 1.0, stops),
-        )
+        (JsonAt(stops[0].span).number(stops[0].zoom.unwrap_or_default()), level.of_property(&get, 1.0, stops))
     });
     let kind = if spec.interpolated { Kind::Exponential } else { Kind::Interval };
     migration.curve(kind, 1.0, at.call("zoom", []), levels)
@@ -57,6 +56,7 @@ fn expression<'j>(function: &StopFunction<'j>, spec: &PropertySpec) -> Json<'j> 
 struct Migration<'m, 'j> {
     function: &'m StopFunction<'j>,
     spec: &'m PropertySpec,
+    space: &'static str,
     at: JsonAt,
 }
 
@@ -120,9 +120,9 @@ impl<'j> Migration<'_, 'j> {
         }
         let easing =
             if base == 1.0 { at.call("linear", []) } else { at.call("exponential", [at.number(base)]) };
-        let operator = match self.function.space {
-            ("rgb", _) => "interpolate".to_owned(),
-            (space, _) => format!("interpolate-{space}"),
+        let operator = match self.space {
+            "rgb" => "interpolate".to_owned(),
+            space => format!("interpolate-{space}"),
         };
         at.call(operator, [easing, input].into_iter().chain(without_repeats(stops)))
     }
