@@ -73,6 +73,22 @@ fn exit_codes_tell_findings_from_bad_usage() {
 }
 
 #[test]
+fn a_run_in_which_an_engine_skips_every_case_is_no_success() {
+    let folder = folder_of_cases();
+    let idle = r#"idle=while read -r case; do echo '{"skipped": "not mine"}'; done"#;
+    for (arguments, expected) in [
+        (&["run", "cases.jsonl", "--engine", idle][..], 2),
+        (&["run", "cases.jsonl", "--id", "right", "--engine", "isogloss", "--engine", idle], 2),
+        (&["run", "cases.jsonl", "--engine", "isogloss", "--engine", idle], 1),
+        (&["fuzz", "--dialect", "harp", "--count", "5", "--engine", idle], 2),
+        (&["fuzz", "--dialect", "harp", "--count", "5", "--engine", idle, "--engine", "isogloss"], 2),
+    ] {
+        let (code, printed) = conformance(folder.path(), arguments);
+        assert!(code == expected && printed.contains("not mine"), "{arguments:?} gave {code}: {printed}");
+    }
+}
+
+#[test]
 fn converted_cases_reach_the_engine_and_the_rest_are_skipped_with_a_reason() {
     let folder = folder_of_cases();
     let refused = json!({"expression": ["+", "a"], "expected": {"compiled": {"result": "error"}}});

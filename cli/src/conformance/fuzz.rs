@@ -52,7 +52,7 @@ pub(super) struct Fuzz {
     cases: Generate,
     #[command(flatten)]
     engines: Engines,
-    /// Write the smallest case of each cause, expecting the reference's answer
+    /// Write the smallest case of each cause, expecting the reference's answer or the ruled one
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// How to print the findings

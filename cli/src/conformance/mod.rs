@@ -76,8 +76,7 @@ fn save(path: Option<&Path>, text: impl FnOnce() -> String) -> Outcome {
     path.map_or(Ok(()), |path| crate::files::replace(path, &text()))
 }
 
-/// Prints the results of a long run even if a file could not be saved, and keeps its verdict even if
-/// nobody reads them.
+/// Prints the results even if a file could not be saved. A closed pipe does not change the exit code.
 fn conclude(results: &str, saved: Outcome, is_clean: bool) -> Outcome {
     let printed = writeln!(io::stdout(), "{}", results.trim_end());
     saved?;

@@ -9,7 +9,7 @@ use isogloss_conformance::{Junit, read_cases, read_known_failures, suite};
 use super::engines::{Engines, builtin};
 use super::{conclude, progress, save};
 use crate::arguments::dialect_names;
-use crate::outcome::Outcome;
+use crate::outcome::{Failure, Outcome};
 
 /// Runs cases on the built-in engine, or on the engines given
 #[derive(Args)]
@@ -95,6 +95,14 @@ impl Run {
             Format::Json => report.to_json(),
             Format::Junit => junit.to_string(),
         };
-        conclude(&results, saved, report.is_clean())
+        let outcome = conclude(&results, saved, report.is_clean());
+        let engines = report.engines();
+        let has_problems = engines.iter().any(|it| it.counts.failed + it.counts.errored > it.known);
+        match engines.iter().find(|engine| engine.counts.skipped == report.cases()) {
+            Some(idle) if !has_problems && matches!(outcome, Err(Failure::Finding)) => {
+                Err(Failure::Unusable(format!("nothing was tested: {:?} skipped every case", idle.name)))
+            }
+            _ => outcome,
+        }
     }
 }

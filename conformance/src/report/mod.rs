@@ -13,11 +13,11 @@ pub use self::junit::Junit;
 use crate::answer::Excuse;
 use crate::{Case, Judged, Verdict};
 
-/// Problems beyond so many for an engine are counted but not described.
+/// How many of an engine's problems are described. The rest are only counted.
 const MAX_PROBLEMS: usize = 1000;
-/// Reasons for skipping beyond so many for an engine are not told apart.
+/// How many different reasons for skipping are kept for an engine.
 const MAX_SKIP_REASONS: usize = 1000;
-/// The examples that a cell of the matrix opens to.
+/// How many examples a cell of the matrix shows.
 const MAX_EXAMPLES: usize = 3;
 
 /// How many cases had each verdict.
@@ -133,7 +133,7 @@ impl Example {
     }
 }
 
-/// Problems explain a cell best, and among equals the shortest expression does.
+/// Orders the examples of a cell: problems first, and then the shortest expression.
 fn rank(verdict: &Verdict, expression_length: usize) -> (bool, bool, usize) {
     (!verdict.is_problem(), *verdict != Verdict::Passed, expression_length)
 }
@@ -215,8 +215,8 @@ impl Report {
         &self.engines
     }
 
-    /// Whether nothing failed or errored, beyond the known failures.
+    /// Whether nothing failed or errored, beyond the known failures, and no engine skipped every case.
     pub fn is_clean(&self) -> bool {
-        self.engines.iter().all(|engine| engine.new_problems() == 0)
+        self.engines.iter().all(|engine| engine.new_problems() == 0 && engine.counts.skipped < self.cases)
     }
 }

@@ -59,7 +59,7 @@ fn problems(engine: &EngineReport) -> String {
     let name = printable(&engine.name);
     let mut text = String::new();
     let mut problems: Vec<_> = engine.problems.iter().collect();
-    // A dead engine dies of the same thing on every case.
+    // An engine that cannot start has the same error on every case.
     problems.dedup_by(|a, b| matches!(a.verdict, Verdict::Errored(_)) && a.verdict == b.verdict);
     problems.truncate(SHOWN);
     for problem in &problems {
