@@ -10,7 +10,7 @@ step() {
   "$@"
 }
 
-# A skipped case does not fail a run, but here none may be skipped.
+# Some skipped cases do not fail a run, but here none may be skipped.
 passes_whole() {
   local report status=0
   report=$("$isogloss" conformance run "$@") || status=$?
@@ -23,9 +23,10 @@ step node conformance/generate/style-schema.mjs --check
 step node conformance/generate/sdk-support.mjs --check
 step node conformance/generate/suite.mjs --check
 for dialect in maplibre mapbox harp curve; do
-  step "$isogloss" conformance fuzz --dialect "$dialect" --count 4000 \
-    --engine "reference=node conformance/adapters/$dialect.mjs"
+  reference="reference=node conformance/adapters/$dialect.mjs"
+  step "$isogloss" conformance run conformance/src/fuzz/rulings/recorded.jsonl --dialect "$dialect" --engine "$reference"
+  step "$isogloss" conformance fuzz --dialect "$dialect" --count 4000 --engine "$reference"
 done
-for script in rows check legacy harp sheets round-trips conversions maps report-page; do
+for script in planted-faults rows check legacy harp sheets round-trips conversions maps report-page; do
   step node "conformance/compare/$script.mjs" "$isogloss"
 done

@@ -54,6 +54,11 @@ impl Tolerance {
             _ => expected == actual,
         }
     }
+
+    /// The same for two outputs. Any two failures agree.
+    pub(crate) fn accepts_output(self, expected: &Value, actual: &Value) -> bool {
+        (is_failure(expected) && is_failure(actual)) || self.accepts(expected, actual)
+    }
 }
 
 /// The first point on which an answer departs from the one expected.
@@ -95,7 +100,7 @@ impl Answer {
         self.compare(expected, tolerance, |field| unknown.iter().any(|name| name == field))
     }
 
-    /// The same between two engines, neither of which has to state what the other does.
+    /// The same between two engines: a field that only one of them states is not compared.
     pub(crate) fn difference_from_peer(&self, peer: &Answer, tolerance: Tolerance) -> Option<Difference> {
         self.compare(peer, tolerance, |_| true)
     }
@@ -129,8 +134,7 @@ fn compare_outputs(expected: &[Value], actual: &[Value], tolerance: Tolerance) -
     if expected.len() != actual.len() {
         return Some(Difference::at("outputs", &expected.into(), &actual.into()));
     }
-    let agree = |a, b| (is_failure(a) && is_failure(b)) || tolerance.accepts(a, b);
-    let index = expected.iter().zip(actual).position(|(a, b)| !agree(a, b))?;
+    let index = expected.iter().zip(actual).position(|(a, b)| !tolerance.accepts_output(a, b))?;
     Some(Difference { input: Some(index), ..Difference::at("output", &expected[index], &actual[index]) })
 }
 

@@ -85,6 +85,21 @@ impl Answer {
         self.0["outputs"].as_array().map(Vec::as_slice)
     }
 
+    /// The value or error of one input, if the expression compiled.
+    pub(crate) fn output(&self, input: usize) -> Option<&Value> {
+        self.outputs().filter(|_| self.is_success())?.get(input)
+    }
+
+    /// Where the first error is, if the answer says.
+    pub(crate) fn error_key(&self) -> Option<&str> {
+        self.compiled()["errors"][0]["key"].as_str()
+    }
+
+    /// The same facts with other outputs.
+    pub(crate) fn with_outputs(&self, outputs: Vec<Value>) -> Self {
+        Self(json!({"compiled": self.compiled(), "outputs": outputs}))
+    }
+
     /// The same answer without the engine's own wording, which is never compared.
     pub(crate) fn without_messages(&self) -> Self {
         let mut json = self.0.clone();

@@ -37,7 +37,7 @@ impl<'a> Contestant<'a> {
     }
 }
 
-/// A panic costs the case, as a crash does.
+/// A panic makes that one case errored, like the crash of an outside engine.
 pub(crate) fn answer_or_error(engine: &mut (impl Engine + ?Sized), case: &Case) -> Answer {
     panic::catch_unwind(AssertUnwindSafe(|| engine.answer(case))).unwrap_or_else(|panic| {
         let text = panic.downcast_ref::<String>().map(String::as_str);
@@ -46,7 +46,7 @@ pub(crate) fn answer_or_error(engine: &mut (impl Engine + ?Sized), case: &Case) 
     })
 }
 
-/// Sets all engines to work at once. The first, which may need a deep stack, keeps this thread.
+/// Asks all engines in parallel. The first runs on this thread, since it may need a deep stack.
 pub(crate) fn ask_each(
     contestants: &mut [Contestant<'_>],
     ask: impl Fn(&mut dyn Engine) -> Vec<Answer> + Sync,
@@ -94,7 +94,7 @@ pub fn serve(engine: &mut impl Engine, mut input: impl BufRead, mut output: impl
 fn answer_line(engine: &mut impl Engine, line: &[u8]) -> Answer {
     let mut json = match lines::parse_json(line) {
         Ok(json) => json,
-        // Such a line may well be a case, whose expression no engine need accept.
+        // It may be a valid case whose expression is nested too deeply, so this is a refusal.
         Err(error) if error.is_too_deep => return Answer::rejected([(String::new(), error.reason)]),
         Err(error) => return Answer::errored(error.reason),
     };

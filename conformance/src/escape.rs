@@ -1,4 +1,4 @@
-//! Keeps text from cases and engines mere text, wherever it is shown.
+//! Escapes text from cases and engines for terminals, HTML and XML.
 
 use std::fmt::Write;
 

@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use crate::escape::excerpt;
 
-/// No case or answer is this long, so a longer line is a flood.
+/// The longest line that is read as a case or an answer.
 pub(crate) const MAX_LINE_MIB: usize = 16;
 
 pub(crate) enum Line {
@@ -22,7 +22,7 @@ pub(crate) fn read_line(reader: &mut impl BufRead) -> io::Result<Line> {
     read_line_into(Vec::new(), reader)
 }
 
-/// Reuses the room of an earlier line.
+/// Reads a line into the buffer of an earlier one.
 pub(crate) fn read_line_into(mut text: Vec<u8>, reader: &mut impl BufRead) -> io::Result<Line> {
     let limit = MAX_LINE_MIB << 20;
     text.clear();

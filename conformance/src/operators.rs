@@ -38,25 +38,52 @@ pub(crate) fn nodes(expression: &Value) -> Vec<&Value> {
     let mut next = 0;
     while let Some(node) = found.get(next).copied() {
         next += 1;
-        let Some((name, arguments)) = as_call(node) else { continue };
-        for (index, argument) in arguments.iter().enumerate() {
-            match argument {
-                _ if is_data(name, index, arguments.len()) => {}
+        for (index, argument) in arguments(node) {
+            match &node[index] {
+                _ if argument == Argument::Data => {}
                 Value::Object(options) => found.extend(options.values()),
-                _ => found.push(argument),
+                operand => found.push(operand),
             }
         }
     }
     found
 }
 
-/// Whether an argument is never an expression, however much it looks like one.
-fn is_data(operator: &str, index: usize, count: usize) -> bool {
-    match operator {
-        "literal" | "semiliteral" | "within" | "distance" => true,
-        "match" => index % 2 == 1 && index + 1 < count,
-        _ => index == 0 && (operator == "curve" || operator.starts_with("interpolate")),
-    }
+/// What a call does with an argument.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Argument {
+    /// It is never an expression, however much it looks like one: a label, a stop or a name.
+    Data,
+    Operand,
+    /// The call gives this value, or a blend of it.
+    Output,
+    /// The last argument of a `let`.
+    Body,
+}
+
+/// The index of each argument in a call, and what it is. Anything but a call has none.
+pub(crate) fn arguments(node: &Value) -> impl Iterator<Item = (usize, Argument)> {
+    let (operator, count) = as_call(node).map_or(("", 0), |(name, arguments)| (name, arguments.len()));
+    let is_curve = operator == "curve" || operator.starts_with("interpolate");
+    (1..=count).map(move |index| {
+        let (is_last, is_even) = (index == count, index.is_multiple_of(2));
+        let argument = match operator {
+            "literal" | "semiliteral" | "within" | "distance" | "var" => Argument::Data,
+            "array" if index < count.min(3) => Argument::Data,
+            "let" if is_last => Argument::Body,
+            "let" if !is_even => Argument::Data,
+            "coalesce" => Argument::Output,
+            "case" if is_even || is_last => Argument::Output,
+            "match" if is_even && !is_last => Argument::Data,
+            "match" if index > 1 => Argument::Output,
+            _ if is_curve && index == 1 => Argument::Data,
+            _ if (is_curve && index > 2) || (operator == "step" && index > 1) => {
+                if (count - index).is_multiple_of(2) { Argument::Output } else { Argument::Data }
+            }
+            _ => Argument::Operand,
+        };
+        (index, argument)
+    })
 }
 
 /// Longest first, so that `<=` is not taken for `<`.

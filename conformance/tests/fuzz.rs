@@ -1,9 +1,9 @@
-//! The fuzzer, on a small calculator with faults planted in it.
+//! The fuzzer, on a small calculator and on isogloss, with faults planted in them.
 
 use std::collections::BTreeSet;
 
 use isogloss_conformance::fuzz::{Findings, Fuzzer, dialects};
-use isogloss_conformance::{Answer, Case, Contestant, Error, Role};
+use isogloss_conformance::{Answer, BuiltinEngine, Case, Contestant, Engine, Error, Role, Run};
 use serde_json::{Value, json};
 
 type Fault = fn(&str, &[f64]) -> Option<f64>;
@@ -80,15 +80,63 @@ fn rejecting(operators: &'static [&str]) -> Contestant<'static> {
     })
 }
 
-#[test]
-fn a_ruling_explains_its_own_disagreements_and_no_others() {
-    let findings = compare("curve", rejecting(&[]), rejecting(&["&&", "||", "contains", "acos"]));
-    assert_eq!(findings.ruled.keys().collect::<Vec<_>>(), [&"curve: the draft's operators"]);
-    assert_eq!(findings.causes.len(), 1);
-    assert_eq!(findings.causes[0].case.operators(), BTreeSet::from(["acos".to_owned()]));
+/// Isogloss with a fault: `plant` may change each part of a case's expression before isogloss sees it.
+fn faulty(plant: fn(&mut Value)) -> Contestant<'static> {
+    fn visit(node: &mut Value, plant: fn(&mut Value)) {
+        match node {
+            Value::Array(items) => items.iter_mut().for_each(|item| visit(item, plant)),
+            Value::Object(fields) => fields.values_mut().for_each(|field| visit(field, plant)),
+            _ => {}
+        }
+        plant(node);
+    }
+    let mut engine = BuiltinEngine::default();
+    Contestant::new("faulty", move |case: &Case| {
+        let mut json = case.to_json();
+        visit(&mut json["expression"], plant);
+        engine.answer(&Case::from_json(json).unwrap())
+    })
+}
 
-    let reversed = compare("curve", rejecting(&["&&", "||"]), rejecting(&[]));
-    assert!(reversed.ruled.is_empty() && reversed.disagreements() > 0);
+/// Checks that the fault is found, and that isogloss passes the cases that show it.
+fn assert_found(dialect: &str, plant: fn(&mut Value), sign: &str) {
+    let findings = compare(dialect, faulty(plant), faulty(|_| {}));
+    assert!(findings.ruled.is_empty(), "{findings}");
+    assert!(findings.causes.iter().any(|cause| cause.case.to_string().contains(sign)), "{findings}");
+    let cases = findings.causes.into_iter().map(|cause| Ok(cause.case));
+    assert!(Run::default().judge(cases, &mut [faulty(|_| {})], |_| {}).unwrap().is_clean());
+}
+
+#[test]
+fn a_computed_index_that_is_off_by_one_is_found() {
+    let plant = |node: &mut Value| {
+        if node[0] == "at" && node[1].is_array() {
+            node[1] = json!(["-", node[1], -1]);
+        }
+    };
+    assert_found("harp", plant, r#"["at","#);
+}
+
+#[test]
+fn red_and_blue_swapped_in_translucent_text_are_found() {
+    let plant = |node: &mut Value| {
+        if let Some(channels) = node.as_str().and_then(|text| text.strip_prefix("rgba(")) {
+            let mut channels: Vec<_> = channels.split(", ").collect();
+            channels.swap(0, 2);
+            *node = format!("rgba({}", channels.join(", ")).into();
+        }
+    };
+    assert_found("curve", plant, "rgba(200");
+}
+
+#[test]
+fn nonsense_from_a_function_of_one_stop_is_found() {
+    let plant = |node: &mut Value| {
+        if node["stops"].as_array().is_some_and(|stops| stops.len() == 1 && stops[0][1].is_number()) {
+            node["stops"][0][1] = 12345.into();
+        }
+    };
+    assert_found("mapbox", plant, "stops");
 }
 
 #[test]

@@ -1,9 +1,8 @@
 //! A case that two engines answer differently.
 
-use serde_json::Value;
-
 use super::draft::Draft;
-use crate::answer::{Excuse, is_failure};
+use super::rulings;
+use crate::answer::Excuse;
 use crate::engine::ask_each;
 use crate::{Answer, Case, Contestant, Difference, Error};
 
@@ -15,7 +14,9 @@ pub(super) struct Dispute {
     pub(super) draft: Draft,
     pub(super) case: Case,
     pub(super) subject: Answer,
+    /// The reference's answer, or the ruled one once `ruling` is set.
     pub(super) reference: Answer,
+    pub(super) ruling: Option<&'static str>,
     /// None if one of the engines broke down.
     pub(super) difference: Option<Difference>,
 }
@@ -24,10 +25,28 @@ pub(super) enum Comparison {
     Agreed,
     /// One engine skipped the case, or neither could answer it.
     Skipped(String),
+    /// The subject's answer is not the reference's, but the one that this ruling gives.
+    Ruled(&'static str),
     Disputed(Box<Dispute>),
 }
 
-/// Puts the drafts to both engines at once.
+impl Comparison {
+    /// Holds the subject to the ruled answer instead of the reference's, where a ruling bears on a dispute.
+    pub(super) fn under_rulings(self, engines: &mut Pair<'_>) -> Self {
+        let Self::Disputed(dispute) = self else { return self };
+        let Some((ruling, reference)) = rulings::ruled_answer(&dispute, engines) else {
+            return Self::Disputed(dispute);
+        };
+        match dispute.subject.difference_from_peer(&reference, dispute.case.tolerance()) {
+            None => Self::Ruled(ruling),
+            difference => {
+                Self::Disputed(Box::new(Dispute { reference, ruling: Some(ruling), difference, ..*dispute }))
+            }
+        }
+    }
+}
+
+/// Puts the drafts to both engines at once, and compares their answers as they are.
 pub(super) fn compare(drafts: Vec<Draft>, engines: &mut Pair<'_>) -> Result<Vec<Comparison>, Error> {
     let cases = drafts.iter().map(Draft::to_case).collect::<Result<Vec<_>, _>>()?;
     let mut answers = ask_each(engines, |engine| engine.answer_all(&cases)).into_iter();
@@ -44,13 +63,13 @@ pub(super) fn compare(drafts: Vec<Draft>, engines: &mut Pair<'_>) -> Result<Vec<
                 difference => difference,
             },
         };
-        Comparison::Disputed(Box::new(Dispute { draft, case, subject, reference, difference }))
+        Comparison::Disputed(Box::new(Dispute { draft, case, subject, reference, ruling: None, difference }))
     });
     Ok(comparisons.collect())
 }
 
 impl Dispute {
-    /// What the engines disagree on. Shrinking keeps to it, so as not to wander to another fault.
+    /// What the engines disagree on. Shrinking keeps this the same, so that it stays with one fault.
     pub(super) fn topic(&self) -> &str {
         match &self.difference {
             None if self.subject.excuse().is_some() => "the engine breaks down",
@@ -61,26 +80,12 @@ impl Dispute {
         }
     }
 
-    pub(super) fn only_subject_accepts(&self) -> bool {
+    fn only_subject_accepts(&self) -> bool {
         self.difference.is_some() && self.subject.is_success() && !self.reference.is_success()
     }
 
     pub(super) fn only_reference_accepts(&self) -> bool {
         self.difference.is_some() && !self.subject.is_success() && self.reference.is_success()
-    }
-
-    /// The kinds of value that the subject and the reference give where they differ.
-    pub(super) fn shapes(&self) -> Option<[&'static str; 2]> {
-        let difference = self.difference.as_ref()?;
-        Some([&difference.actual, &difference.expected].map(|value| match value {
-            _ if is_failure(value) => "error",
-            Value::Null => "null",
-            Value::Bool(_) => "boolean",
-            Value::Number(_) => "number",
-            Value::String(_) => "string",
-            Value::Array(_) => "array",
-            Value::Object(_) => "object",
-        }))
     }
 
     /// Why one of the engines broke down.

@@ -8,7 +8,7 @@ use super::random::Random;
 use crate::operators::as_call;
 use crate::{Case, Error};
 
-/// One case in so many gets a mistake on purpose.
+/// One case in this many gets a mistake on purpose.
 const MISTAKE_ODDS: usize = 8;
 
 /// The fields of a case, and `notation`: `infix`, `wrapped` or none.
@@ -23,7 +23,7 @@ impl Draft {
         let json =
             serde_json::from_str(&text).map_err(|error| Error::NotACase(format!("{error}: {text}")))?;
         let mut draft = Self(json);
-        // Engines leave a malformed stop function to their validators, and do anything with it.
+        // Engines do not check stop functions, so their answer to a malformed one means nothing.
         if random.one_in(MISTAKE_ODDS) && !draft.tree().is_object() {
             draft.make_mistake(&mut random);
         }

@@ -13,7 +13,8 @@ use crate::escape::{excerpt, printable};
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Cause {
-    /// The smallest of them. It expects the reference's answer, or the other's if the reference broke down.
+    /// The smallest of them. It expects the reference's answer as the rulings correct it, or the other
+    /// engine's if the reference broke down.
     pub case: Case,
     /// How many there were.
     pub count: usize,
@@ -25,10 +26,13 @@ pub struct Cause {
 impl Cause {
     fn of(dispute: &Dispute) -> Self {
         let mut operators = dispute.case.operators();
-        // These only deliver the values that another operator gets wrong.
+        // These only supply values, so they are not taken for the cause.
         operators.retain(|operator| operator != "get" && operator != "literal");
         let difference = match &dispute.difference {
-            Some(difference) => difference.to_string(),
+            Some(difference) => match dispute.ruling {
+                Some(ruling) => format!("{difference} (under the ruling {ruling})"),
+                None => difference.to_string(),
+            },
             None => format!("{}: {}", dispute.topic(), excerpt(dispute.breakdown().unwrap_or_default())),
         };
         let expected =
@@ -38,7 +42,7 @@ impl Cause {
         Self { case, count: 1, topic: dispute.topic().into(), operators, difference }
     }
 
-    /// A fault that needs some operators also shows where those and others are used.
+    /// Whether `other` differs on the same point and uses all the operators of this one.
     fn accounts_for(&self, other: &Self) -> bool {
         let is_part = !self.operators.is_empty() && self.operators.is_subset(&other.operators);
         self.topic == other.topic && (is_part || self.operators == other.operators)
@@ -57,7 +61,7 @@ pub struct Findings {
     pub agreed: usize,
     /// Cases that one engine skipped, or that neither could answer.
     pub skipped: usize,
-    /// The disagreements that a ruling explains, counted by its name.
+    /// Cases in which the tested engine gave the answer of a ruling instead of the reference's, by the ruling's name.
     pub ruled: BTreeMap<&'static str, usize>,
     /// The other disagreements, the most frequent cause first.
     pub causes: Vec<Cause>,
@@ -96,7 +100,7 @@ impl Findings {
         let mut cause = Cause::of(dispute);
         let related = |known: &mut Cause| known.accounts_for(&cause) || cause.accounts_for(known);
         let mut related: Vec<_> = self.causes.extract_if(.., related).collect();
-        // Two causes stay two, even if this dispute could be put down to either.
+        // A dispute that fits two known causes is counted under one, and does not merge them.
         if let Some(first) = related.iter().position(|known| known.size() <= cause.size()) {
             related[first].count += 1;
             self.causes.extend(related);

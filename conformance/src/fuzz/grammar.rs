@@ -81,9 +81,9 @@ impl Grammar {
 
     /// The text of one case.
     pub(super) fn generate(&self, random: &mut Random) -> String {
-        let place = Place { depth: 1 + random.below(MAX_DEPTH), type_at_hand: "", is_root: true };
+        let nesting = Nesting { depth: 1 + random.below(MAX_DEPTH), type_at_hand: "", is_root: true };
         let mut expansion = Expansion { grammar: self, random, text: String::new(), bound: Vec::new() };
-        expansion.rule("case", place);
+        expansion.rule("case", nesting);
         expansion.text
     }
 }
@@ -130,7 +130,7 @@ fn plain_length(text: &str) -> usize {
 }
 
 #[derive(Clone, Copy)]
-struct Place {
+struct Nesting {
     depth: usize,
     type_at_hand: Name,
     is_root: bool,
@@ -145,25 +145,25 @@ struct Expansion<'a> {
 }
 
 impl Expansion<'_> {
-    fn rule(&mut self, name: Name, mut place: Place) {
+    fn rule(&mut self, name: Name, mut nesting: Nesting) {
         let Some(rule) = self.grammar.rules.get(name) else { return };
         if let Some(leaf) = rule.leaf {
             if self.bound.contains(&name) && self.random.one_in(3) {
                 return self.text.push_str(&format!(r#"["var","{name}"]"#));
             }
-            let ends = place.depth == 0 || self.random.one_in(if place.is_root { 20 } else { 3 });
-            place = Place { depth: place.depth.saturating_sub(1), type_at_hand: name, is_root: false };
+            let ends = nesting.depth == 0 || self.random.one_in(if nesting.is_root { 20 } else { 3 });
+            nesting = Nesting { depth: nesting.depth.saturating_sub(1), type_at_hand: name, is_root: false };
             if ends {
-                return self.rule(leaf, place);
+                return self.rule(leaf, nesting);
             }
         }
         let drawn = self.random.below(rule.total_weight());
         if let Some((_, pieces)) = rule.alternatives.iter().find(|(sum, _)| drawn < *sum) {
-            self.pieces(pieces, place);
+            self.pieces(pieces, nesting);
         }
     }
 
-    fn pieces(&mut self, pieces: &[Piece], place: Place) {
+    fn pieces(&mut self, pieces: &[Piece], nesting: Nesting) {
         for piece in pieces {
             match piece {
                 Piece::Text(text) => {
@@ -174,15 +174,15 @@ impl Expansion<'_> {
                 }
                 Piece::Choice(alternatives) => {
                     if let Some(chosen) = self.random.pick(alternatives) {
-                        self.pieces(chosen, place);
+                        self.pieces(chosen, nesting);
                     }
                 }
                 Piece::Hole { rule, with_type, bound } => {
-                    let type_at_hand = with_type.unwrap_or(place.type_at_hand);
+                    let type_at_hand = with_type.unwrap_or(nesting.type_at_hand);
                     self.bound.extend(bound);
                     self.rule(
                         if *rule == "T" { type_at_hand } else { rule },
-                        Place { type_at_hand, ..place },
+                        Nesting { type_at_hand, ..nesting },
                     );
                     self.bound.truncate(self.bound.len() - bound.len());
                 }

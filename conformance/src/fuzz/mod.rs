@@ -24,9 +24,9 @@ use self::grammar::{DIALECTS, Grammar};
 use crate::escape::excerpt;
 use crate::{Case, Contestant, Error};
 
-/// So many cases are on their way to the engines at once.
+/// How many cases are sent to the engines at once.
 const BATCH: u64 = 256;
-/// Shrinking is the slow part, and past either of these more of it teaches nothing.
+/// A comparison stops at either limit, since shrinking each further disagreement is slow and shows little new.
 const ENOUGH_DISAGREEMENTS: usize = 500;
 const ENOUGH_CAUSES: usize = 50;
 
@@ -101,16 +101,11 @@ impl Fuzzer {
 }
 
 fn tally(comparison: Comparison, engines: &mut Pair<'_>, findings: &mut Findings) -> Result<(), Error> {
-    match comparison {
+    match comparison.under_rulings(engines) {
         Comparison::Agreed => findings.agreed += 1,
         Comparison::Skipped(_) => findings.skipped += 1,
-        Comparison::Disputed(dispute) => {
-            let smallest = shrink::shrink(*dispute, engines)?;
-            match rulings::explain(&smallest) {
-                Some(ruling) => *findings.ruled.entry(ruling).or_default() += 1,
-                None => findings.add(&smallest),
-            }
-        }
+        Comparison::Ruled(ruling) => *findings.ruled.entry(ruling).or_default() += 1,
+        Comparison::Disputed(dispute) => findings.add(&shrink::shrink(*dispute, engines)?),
     }
     Ok(())
 }
@@ -118,7 +113,7 @@ fn tally(comparison: Comparison, engines: &mut Pair<'_>, findings: &mut Findings
 /// An engine that is dead, or reads another dialect, must not pass for one that agrees.
 fn require_an_answer(comparisons: &[Comparison]) -> Result<(), Error> {
     let excuses = comparisons.iter().map(|comparison| match comparison {
-        Comparison::Agreed => None,
+        Comparison::Agreed | Comparison::Ruled(_) => None,
         Comparison::Skipped(why) => Some(why.as_str()),
         Comparison::Disputed(dispute) => dispute.breakdown(),
     });

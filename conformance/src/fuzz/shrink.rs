@@ -1,10 +1,9 @@
-//! Makes a dispute as small as it can be while the engines still disagree.
+//! Makes a dispute as small as it can be while the engines still disagree and no ruling excuses it.
 
 use serde_json::{Value, json};
 
 use super::dispute::{Comparison, Dispute, Pair, compare};
 use super::draft::{Draft, places};
-use super::rulings;
 use crate::Error;
 use crate::answer::is_failure;
 use crate::operators::as_call;
@@ -19,7 +18,7 @@ const STOPS: &str = "/expression/stops";
 
 type Pass = fn(&Dispute, &mut Pair<'_>) -> Result<Vec<Draft>, Error>;
 
-/// Those that cut most come first.
+/// The passes that remove most come first.
 const PASSES: [Pass; 6] = [
     |dispute, _| Ok(fewer_inputs(dispute)),
     |dispute, _| Ok(subexpressions(&dispute.draft)),
@@ -78,20 +77,14 @@ fn first_that_persists(
         }
         effort.budget -= group.len();
         for comparison in compare(group, engines)? {
-            match comparison {
-                Comparison::Disputed(smaller) if is_same_fault(current, &smaller) => {
+            match comparison.under_rulings(engines) {
+                Comparison::Disputed(smaller) if smaller.topic() == current.topic() => {
                     return Ok(Some(*smaller));
                 }
                 _ => {}
             }
         }
     }
-}
-
-/// A real fault must not be traded for a ruling that happens to lie one edit away.
-fn is_same_fault(current: &Dispute, smaller: &Dispute) -> bool {
-    let becomes_ruled = || rulings::explain(smaller).is_some() && rulings::explain(current).is_none();
-    smaller.topic() == current.topic() && (smaller.shapes() == current.shapes() || !becomes_ruled())
 }
 
 /// What may be edited. GeoJSON and a stop function's stops are data with a shape of their own, and
@@ -177,7 +170,7 @@ fn substituted(tree: &Value, variable: &Value, value: &Value) -> Value {
     }
 }
 
-/// The keys that make an object a stop function stay.
+/// The object less each of its keys in turn, except those that a stop function needs.
 fn without_each_key(value: &Value) -> impl Iterator<Item = Value> {
     value.as_object().into_iter().flat_map(|fields| {
         fields.keys().filter(|key| !["stops", "type", "property"].contains(&key.as_str())).map(|key| {
@@ -239,7 +232,7 @@ fn plainer_parts(draft: &Draft) -> Vec<Draft> {
     candidates
 }
 
-/// Less of all that is not the expression.
+/// The draft with fewer globals, properties and definitions.
 fn less_context(draft: &Draft) -> Vec<Draft> {
     let mut candidates = vec![freed(draft)];
     let used = draft.tree().to_string();

@@ -43,7 +43,7 @@ fn spawn_piped(command: &mut Command) -> io::Result<Child> {
 }
 
 /// Leads a new process group, and kills that group when its own input closes. The system closes it
-/// even if this process is killed outright, which no signal handler of ours could match.
+/// even if this process is killed outright, when no signal handler would run.
 #[cfg(unix)]
 struct Guard(Child);
 

@@ -12,7 +12,7 @@ use serde_json::json;
 use self::process::{Fault, Process};
 use crate::{Answer, Case, Engine};
 
-/// So many faults in a row, and the engine must show that it can answer at all.
+/// After this many faults in a row, the engine is given an easy case to see whether it is dead.
 const SUSPICIOUS_FAULTS: u32 = 10;
 
 /// A program that reads a case a line and answers each with a line.
@@ -70,7 +70,7 @@ impl OutsideEngine {
 
     fn consider_giving_up(&mut self, fault: &Fault, case: &Case) {
         self.faults_in_a_row += 1;
-        // Waiting is what makes a dead engine costly, so a hang is suspicious much sooner.
+        // Each hang costs a whole timeout, so fewer of them are tolerated.
         let patience = match fault {
             Fault::Hung(_) if self.answered.is_none() => 1,
             Fault::Hung(_) => 2,

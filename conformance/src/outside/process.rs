@@ -1,4 +1,4 @@
-//! One life of an outside engine. Threads tend its pipes, so that none of them can block the runner.
+//! One process of an outside engine. Each of its pipes has a thread, so that none can block the runner.
 
 use std::io::{self, BufReader, Read, Write};
 use std::process::ExitStatus;
@@ -13,7 +13,7 @@ use crate::escape::excerpt;
 use crate::lines::{self, Line};
 use crate::{Answer, Case};
 
-/// How long a process that is ending may take over it.
+/// How long to wait for a process to end.
 const GRACE: Duration = Duration::from_millis(200);
 
 /// How an engine failed to answer.
@@ -54,7 +54,7 @@ impl Process {
             return Err(io::Error::other("it has no pipes").into());
         };
         let (questions, to_write) = mpsc::channel::<Vec<u8>>();
-        // A short queue holds a flooding engine back.
+        // The queue is bounded, so an engine that prints without end cannot fill the memory.
         let (to_queue, printed) = mpsc::sync_channel(4);
         let (to_report, last_words) = mpsc::channel();
         thread::Builder::new().spawn(move || to_write.iter().try_for_each(|line| stdin.write_all(&line)))?;
@@ -70,7 +70,7 @@ impl Process {
     pub(super) fn send(&self, case: &Case) {
         let mut line = case.question().to_string().into_bytes();
         line.push(b'\n');
-        // If the engine has stopped reading, its missing answer tells how.
+        // A failed write is not reported here: waiting for the answer finds out what went wrong.
         let _ = self.questions.send(line);
     }
 
