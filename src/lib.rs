@@ -86,11 +86,12 @@ pub mod ir {
     };
 }
 
-/// What it takes to add a dialect: implement [`Dialect`](dialect::Dialect) and put it in a [`Registry`].
+/// What it takes to add a dialect: implement [`Dialect`](dialect::Dialect) and put it in a [`Registry`]. Its writer
+/// describes it as a [`Target`](dialect::Target), and is then given only the operations that it has.
 pub mod dialect {
     pub use isogloss_core::Includes;
     pub use isogloss_core::json::{Json, JsonKind, List, Member};
-    pub use isogloss_toolkit::{Dialect, Evidence, Notes, Reading, Report, Text};
+    pub use isogloss_toolkit::{Dialect, Evidence, Lowering, Notes, Reading, Report, Rewrite, Target, Text};
 }
 
 // These two pages are part of the package; the other pages' examples are tested from the command line's crate.

@@ -6,7 +6,6 @@ use isogloss_core::ir::{Expr, Op};
 use isogloss_core::style::Layer;
 use isogloss_core::{Diagnostic, Source};
 use isogloss_dialects::Registry;
-
 use isogloss_toolkit::{ConvertOptions, ReadOptions};
 
 use super::logic::{Claim, Reasoner};

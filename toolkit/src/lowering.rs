@@ -8,6 +8,7 @@ use isogloss_core::{Type, Value};
 use rustc_hash::FxHashMap;
 
 use crate::convert::{Condition, Fidelity, Notes};
+use crate::rewrites::general::to_named_operations;
 use crate::{Strictness, Target};
 
 /// How large a test may be that only serves to narrow a condition.
@@ -44,8 +45,7 @@ pub(crate) fn lower_condition(test: &Expr, guards: &[Expr], target: &Target, not
 
 impl<'n> Lowering<'n> {
     pub(crate) fn new(target: &'n Target, notes: &'n mut Notes) -> Self {
-        let (path, assumed, variables) = Default::default();
-        let (last_bits_matter, ignores_last_bits, is_settled) = (false, false, false);
+        let (path, assumed, variables, last_bits_matter, ignores_last_bits, is_settled) = Default::default();
         Lowering {
             target,
             notes,
@@ -111,7 +111,8 @@ impl<'n> Lowering<'n> {
 
     fn rewritten(&mut self, original: &Expr) -> Expr {
         let (mut expr, mut first_note) = (original.clone(), self.notes.list.len());
-        let rewrites = self.target.rewrites.iter().copied().flatten();
+        let general = self.target.operations.map(|_| const { &(to_named_operations as Rewrite) });
+        let rewrites = self.target.rewrites.iter().copied().flatten().chain(general);
         while !self.is_exhausted()
             && let Some(next) = rewrites.clone().find_map(|rewrite| rewrite(&expr, self))
         {
@@ -142,11 +143,11 @@ impl<'n> Lowering<'n> {
     }
 
     /// Whether a change in the last bits of the current number could change a decision or a text.
-    pub fn last_bits_matter(&self) -> bool {
+    pub(crate) fn last_bits_matter(&self) -> bool {
         self.last_bits_matter && !self.ignores_last_bits
     }
     /// Whether anything around the current number could tell 0 from -0.
-    pub fn sign_of_zero_matters(&self) -> bool {
+    pub(crate) fn sign_of_zero_matters(&self) -> bool {
         self.path.iter().any(|(parent, _)| {
             matches!(parent.op(), Op::Divide | Op::Power | Op::Atan2 | Op::NumberFormat(_) | Op::Var(_))
         })
@@ -168,13 +169,18 @@ impl<'n> Lowering<'n> {
     }
 
     /// Whether only a renderer will evaluate the output.
-    pub fn is_in_document(&self) -> bool {
+    pub(crate) fn is_in_document(&self) -> bool {
         self.notes.is_document
     }
 
-    /// The node of which the current one is an argument.
-    pub fn parent(&self) -> Option<&Expr> {
-        self.path.last().map(|(parent, _)| parent)
+    /// The node of which the current one is an argument, and its position among those.
+    pub fn parent(&self) -> Option<(&Expr, usize)> {
+        self.path.last().map(|(parent, index)| (parent, *index))
+    }
+
+    /// Whether the target has named `op`, with `count` arguments, among its operations.
+    pub fn has(&self, op: &Op, count: usize) -> bool {
+        self.target.operations.is_some_and(|has| has(op, count))
     }
 
     /// Says that the rewrite of `at` is right where `holds` is true.
@@ -205,7 +211,7 @@ impl<'n> Lowering<'n> {
     }
 
     /// Says that a form agrees with `at` in all but the last bits, if they matter here.
-    pub fn rounds_differently(&mut self, at: &Expr) {
+    pub(crate) fn rounds_differently(&mut self, at: &Expr) {
         if self.last_bits_matter() {
             let name = self.target.name;
             self.approximate(
@@ -238,7 +244,7 @@ impl<'n> Lowering<'n> {
 }
 
 /// The value of an expression that reads nothing and is not a literal already.
-fn value_of(expr: &Expr) -> Option<Expr> {
+pub(crate) fn value_of(expr: &Expr) -> Option<Expr> {
     if expr.as_literal().is_some() || matches!(expr.op(), Op::Let(_)) {
         return None;
     }

@@ -1,11 +1,16 @@
 //! A dialect as rewrites see it.
 
+use isogloss_core::Span;
 use isogloss_core::color::ColorSyntax;
-use isogloss_core::ir::{Expr, Lerp, TextUnit};
+use isogloss_core::ir::{Expr, Lerp, Op, TextUnit};
 
-use crate::{Lowering, Notes, Rewrite};
+use crate::messages::describe;
+use crate::{Fidelity, Lowering, Notes, Rewrite};
 
 /// The dialect that is being written: its habits, and how to get to the operations that it has.
+///
+/// A writer names its [operations](Target::operations), and all others are rewritten in terms of those. It may add
+/// [rewrites](Target::rewrites) of its own, which are tried first.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Target {
@@ -19,6 +24,7 @@ pub struct Target {
     pub lerp: Lerp,
     /// Lists of rewrites. At each node the first that applies is taken, until none does.
     pub rewrites: &'static [&'static [Rewrite]],
+    pub(crate) operations: Option<fn(&Op, usize) -> bool>,
 }
 
 impl Target {
@@ -30,6 +36,7 @@ impl Target {
             text_unit: TextUnit::CodePoint,
             lerp: Lerp::Offset,
             rewrites: &[],
+            operations: None,
         }
     }
 
@@ -38,13 +45,28 @@ impl Target {
         Target { colors, text_unit, lerp, ..self }
     }
 
-    /// Lists its rewrites.
+    /// Names its operations: `has` says whether it has a word for one with that many arguments.
+    pub const fn operations(self, has: fn(&Op, usize) -> bool) -> Target {
+        Target { operations: Some(has), ..self }
+    }
+
+    /// Lists its own rewrites.
     pub const fn rewrites(self, rewrites: &'static [&'static [Rewrite]]) -> Target {
         Target { rewrites, ..self }
     }
 
-    /// `expr` in the dialect's operations, as far as its rewrites reach. What that changes is said in `notes`.
+    /// `expr` in the dialect's operations. `notes` is told what that changes, and what cannot be said in them.
     pub fn lower(&self, expr: &Expr, notes: &mut Notes) -> Expr {
-        Lowering::new(self, notes).lower_root(expr)
+        let Some(has) = self.operations else { return Lowering::new(self, notes).lower_root(expr) };
+        let is_lacking = |node: &Expr| !has(node.op(), node.args().len());
+        if self.rewrites.is_empty() && expr.find(is_lacking).is_none() {
+            return expr.clone();
+        }
+        let (lowered, level) = notes.grading(|notes| Lowering::new(self, notes).lower_root(expr));
+        if let Some(node) = lowered.find(is_lacking).filter(|_| level < Fidelity::Unsupported) {
+            let span = if node.span() == Span::default() { expr.span() } else { node.span() };
+            notes.unsupported(span, format!("{} has no {}", self.name, describe(node.op())));
+        }
+        lowered
     }
 }

@@ -13,7 +13,7 @@ pub use self::failure::{
     converts_to_color, converts_to_number, has_valid_channels, is_between, is_index, is_scalar, succeeds,
 };
 pub use self::kinds::{Kinds, has_type, kinds};
-pub use self::ranges::{Range, is_whole, range, widest_range};
+pub use self::ranges::{Data, Range, is_whole, range, range_on};
 use crate::Span;
 use crate::ir::{Expr, Reads};
 

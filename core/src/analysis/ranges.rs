@@ -22,17 +22,31 @@ pub struct Range {
     pub may_be_nan: bool,
 }
 
-/// The range of `expr` on ordinary data, for which conversions make their promises: the zoom is not negative, and a
-/// feature neither holds nor spells an infinity.
-pub fn range(expr: &Expr) -> Range {
-    Inquiry { effort: Effort(EFFORT), data: Range::FINITE, zoom: Range::between(0.0, MAX_ZOOM) }.range(expr)
+/// What features are taken to hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Data {
+    /// What conversions make their promises for: finite numbers, no text that spells infinity, and no negative zoom.
+    Ordinary,
+    /// Any number but NaN.
+    WithoutNan,
+    /// Any number.
+    Any,
 }
 
-/// The range of `expr` on any data but NaN. A frontend goes by this to leave out a guard that would change nothing.
-pub fn widest_range(expr: &Expr) -> Range {
-    let (data, zoom) = (Range::ANY.without_nan(), Range::between(-MAX_ZOOM, MAX_ZOOM));
-    // A frontend asks at each operator, so it looks less far.
-    Inquiry { effort: Effort(EFFORT / 6), data, zoom }.range(expr)
+/// The range of `expr` on [ordinary](Data::Ordinary) data.
+pub fn range(expr: &Expr) -> Range {
+    range_on(expr, Data::Ordinary)
+}
+
+/// The range of `expr` on some kind of data. Frontends go by this to leave out guards that would change nothing.
+pub fn range_on(expr: &Expr, data: Data) -> Range {
+    // A frontend asks at each operator that it reads, so it looks less far.
+    let (effort, data, least_zoom) = match data {
+        Data::Ordinary => (EFFORT, Range::FINITE, 0.0),
+        Data::WithoutNan => (EFFORT / 6, Range::ANY.without_nan(), -MAX_ZOOM),
+        Data::Any => (EFFORT / 6, Range::ANY, -MAX_ZOOM),
+    };
+    Inquiry { effort: Effort(effort), data, zoom: Range::between(least_zoom, MAX_ZOOM) }.range(expr)
 }
 
 impl Range {
@@ -224,7 +238,7 @@ impl Inquiry {
         };
         match (rule, (Kinds::SCALAR - Kinds::STRING).contains(kinds)) {
             (NumberRule::Leading, true) => numbers.without_nan(),
-            (NumberRule::Leading, false) => numbers.without_nan().union(self.data),
+            (NumberRule::Leading, false) => numbers.union(self.data).without_nan(),
             (_, true) => numbers,
             (_, false) => Range::ANY,
         }
@@ -235,6 +249,7 @@ impl Inquiry {
         let reduce =
             |combine: fn(Range, Range) -> Range| args.iter().copied().reduce(combine).unwrap_or(Range::ANY);
         match (expr.op(), &args[..]) {
+            (Op::Add | Op::Multiply, []) => Range::between(0.0, 1.0),
             (Op::Add, _) => reduce(|a, b| a.combine(b, |a, b| a + b)),
             (Op::Subtract, _) => reduce(|a, b| a.combine(b, |a, b| a - b)),
             (Op::Multiply, _) => reduce(Range::times),

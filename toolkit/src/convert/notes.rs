@@ -194,7 +194,7 @@ impl Notes {
     }
 
     /// Runs `write`, and returns what it gave with the worst level among the notes that it added.
-    pub(super) fn grading<T>(&mut self, write: impl FnOnce(&mut Notes) -> T) -> (T, Fidelity) {
+    pub(crate) fn grading<T>(&mut self, write: impl FnOnce(&mut Notes) -> T) -> (T, Fidelity) {
         let first = self.list.len();
         let written = write(self);
         (written, worst(&self.list[first..]))

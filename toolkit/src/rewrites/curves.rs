@@ -62,11 +62,17 @@ fn blend_by_arithmetic(expr: &Expr, curve: &Curve, input: &Expr, lower: usize) -
 }
 
 /// A curve over numbers as a step between formulas, for where no curve of the target gives the same bits.
-pub(super) fn curve_by_arithmetic(expr: &Expr) -> Option<Expr> {
+fn curve_by_arithmetic(expr: &Expr) -> Option<Expr> {
     let (curve, input) = (curve_of(expr)?, shared(&expr.args()[0]));
     let blends = (1..curve.stops.len()).map(|upper| blend_by_arithmetic(expr, curve, &input, upper - 1));
     let blends = blends.collect::<Option<Vec<_>>>().filter(|_| *expr.ty() == Type::Number)?;
     Some(by_segment(expr, curve, &input, |lower| blends[lower].clone()))
+}
+
+/// For dialects that have no such curve, whichever arithmetic it blends in.
+pub(super) fn curves_as_arithmetic(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
+    let in_target_arithmetic = with_curve(expr, |curve| curve.lerp = lowering.target.lerp);
+    curve_by_arithmetic(expr).filter(|_| !lowering.has(in_target_arithmetic.op(), expr.args().len()))
 }
 
 /// For dialects whose stops must strictly ascend. A jump in a curve is spread over the smallest possible distance.

@@ -3,6 +3,7 @@
 //! The engine takes the first stop that is above the input, in the order written. So stops need not ascend, and NaN,
 //! which no stop is above, takes the last output.
 
+use isogloss_core::analysis::{Data, range_on};
 use isogloss_core::build::unnamed;
 use isogloss_core::color::ColorSpace;
 use isogloss_core::ir::{Blend, Curve, Easing, Expr, Op};
@@ -77,11 +78,7 @@ fn easing(json: &Json<'_>) -> Result<Easing, Diagnostic> {
 }
 
 fn without_nan(input: Expr, stops: &[Stop]) -> Expr {
-    let is_never_nan = |expr: &Expr| {
-        expr.as_literal().is_some()
-            || matches!(expr.op(), Op::Zoom | Op::Length(_) | Op::ToNumber | Op::Input(_))
-    };
-    if is_never_nan(unnamed(&input)) {
+    if !range_on(&input, Data::Any).may_be_nan {
         return input;
     }
     let highest = input.sibling(stops.iter().map(|stop| stop.0).fold(f64::MIN, f64::max));

@@ -23,7 +23,7 @@ pub(super) fn global_state_as_dynamic_property(expr: &Expr, lowering: &mut Lower
 pub(super) fn require_known_geometry(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let Op::SingleGeometryType = expr.op() else { return None };
     let is_known = |name: &Value<'_>| name.as_str().is_some_and(|name| name != "Unknown");
-    let is_only_tested = lowering.parent().is_some_and(|parent| match parent.op() {
+    let is_only_tested = lowering.parent().is_some_and(|(parent, _)| match parent.op() {
         Op::Equal => parent.args().iter().filter_map(Expr::as_literal).any(is_known),
         Op::Match(labels) => labels.find(&"Unknown".into()).is_none() && !parent.args()[1..].contains(expr),
         _ => false,
@@ -101,7 +101,7 @@ pub(super) fn containers_without_tests(expr: &Expr, lowering: &mut Lowering<'_>)
 pub(super) fn color_fallbacks_as_coalesce(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let (Op::ToColor(syntax), [others @ .., _]) = (expr.op(), expr.args()) else { return None };
     if others.is_empty()
-        || lowering.parent().is_some_and(|parent| *parent.op() == Op::ToRgba) && lowering.is_tidying()
+        || lowering.parent().is_some_and(|(parent, _)| *parent.op() == Op::ToRgba) && lowering.is_tidying()
     {
         return None;
     }

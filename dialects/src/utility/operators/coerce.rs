@@ -2,7 +2,7 @@
 //!
 //! The writer calls these too, to learn what it need not spell out.
 
-use isogloss_core::analysis::widest_range;
+use isogloss_core::analysis::{Data, range_on};
 use isogloss_core::build::{has_outputs, map_outputs, outputs, unnamed};
 use isogloss_core::color::ColorSyntax;
 use isogloss_core::ir::{Expr, NumberRule, Op, TextRule};
@@ -89,9 +89,9 @@ pub(crate) fn map_results(expr: &Expr, change: &mut dyn FnMut(Expr) -> Expr) -> 
 }
 
 pub(crate) fn may_be_nan(expr: &Expr) -> bool {
-    widest_range(expr).may_be_nan
+    range_on(expr, Data::WithoutNan).may_be_nan
 }
 
 pub(crate) fn is_finite(expr: &Expr) -> bool {
-    widest_range(expr).is_finite()
+    range_on(expr, Data::WithoutNan).is_finite()
 }

@@ -186,6 +186,7 @@ pub(super) fn mode_of(expr: &Expr, is_in_sheet: bool) -> Option<Mode> {
         | Op::Slice(TextUnit::Utf16) => Some(Mode::Lenient),
         Op::SingleGeometryType => (!is_in_sheet).then_some(Mode::Lenient),
         Op::Math(Math::RoundHalfAway) | Op::Slice(_) | Op::IndexOf(_) | Op::TypeName(_) => Some(Mode::Strict),
+        _ if divided_logarithm(expr).is_some() => Some(Mode::Strict),
         op if is_guarded(op) => strict_unless(takes_lenient_numbers(expr) && is_finite(expr)),
         Op::Math(Math::Ln) => strict_unless(clamped_argument(expr).is_some()),
         Op::Math(_) | Op::Min | Op::Max | Op::Atan2 => {
