@@ -127,6 +127,12 @@ fn a_curve_that_falls_back_keeps_its_values_at_every_zoom() {
 }
 
 #[test]
+fn a_spline_of_one_stop_still_reads_its_text_as_a_length() {
+    let conversion = convert("harp", "maplibre", r#"["interpolate", ["cubic"], ["zoom"], 1, "2.5px"]"#);
+    assert_eq!(graded(&conversion), (Fidelity::Approximate, json!(2.5)));
+}
+
+#[test]
 fn what_a_target_lacks_is_reported_at_its_place() {
     let conversion = convert("maplibre", "harp", r#"["+", 1, ["index-of", "a", ["get", "s"]]]"#);
     assert_eq!(graded(&conversion), (Fidelity::Unsupported, Json::Null));

@@ -14,6 +14,7 @@
 mod calls;
 mod convert;
 mod dialect;
+pub mod ground;
 mod lowering;
 pub mod messages;
 mod options;

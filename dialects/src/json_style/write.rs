@@ -13,7 +13,7 @@ use isogloss_toolkit::{Notes, ReadOptions};
 use serde_json::{Value as Json, json};
 
 use super::read::StyleReader;
-use super::schema::{Field, Section};
+use super::schema::{Field, Schema, Section};
 use super::{JsonDialect, tokens};
 use crate::json_expression::write::{Slot, write};
 
@@ -163,27 +163,10 @@ impl JsonDialect {
             set("filter", None);
         }
         let mut sections = [Passthrough::new(), Passthrough::new()];
-        let properties =
-            layer.properties.iter().map(|property| (&*property.name, &property.expr, property.zoom));
-        for (name, expr, zoom) in
-            properties.chain(layer.visibility.iter().map(|expr| ("visibility", expr, ZoomRule::Whole)))
-        {
-            notes.about(Some(&layer.id), Some(name));
-            match self.schema.property(&layer.kind, name) {
-                Some((section, field)) => {
-                    let rule = if section == Section::Layout { ZoomRule::Whole } else { ZoomRule::Exact };
-                    let value = self.property(
-                        &at_target_zoom(expr, zoom, rule, self.name(), notes),
-                        field,
-                        style,
-                        notes,
-                    );
-                    sections[section as usize].extend(value.map(|value| (name.to_owned(), value)));
-                }
-                None => notes
-                    .unsupported(expr.span(), format!("{} has no `{name}`, so it is left out", self.name())),
-            }
-        }
+        each_value(layer, self.schema, self.name(), notes, |section, field, expr, notes| {
+            let value = self.property(&expr, field, style, notes);
+            sections[section as usize].extend(value.map(|value| (field.name.to_owned(), value)));
+        });
         notes.about(Some(&layer.id), None);
         for (section, mut values) in Section::BOTH.into_iter().zip(sections) {
             let others = layer.passthrough.get(section.key()).and_then(Json::as_object);
@@ -208,8 +191,6 @@ impl JsonDialect {
     }
 
     fn property(&self, expr: &Expr, field: &Field, style: &StyleModel, notes: &mut Notes) -> Option<Json> {
-        // A renderer falls back to the default on null and on a failure alike.
-        let expr = if *expr.op() == Op::Attempt { &expr.args()[0] } else { expr };
         if expr.constant().is_some_and(|value| value.is_ok_and(|value| value.is_null()))
             && *expr.ty() == Type::Null
         {
@@ -222,8 +203,7 @@ impl JsonDialect {
             );
             return None;
         }
-        let json =
-            self.expression(&retyped(expr, &field.spec.ty), &Slot::property(&field.spec), style, notes)?;
+        let json = self.expression(expr, &Slot::property(&field.spec), style, notes)?;
         let is_call = |json: &Json| json[0].as_str().is_some_and(|name| self.table().get(name).is_some());
         let json = match json {
             Json::String(text) if field.spec.tokens && tokens::split(&text).is_some() => {
@@ -245,8 +225,38 @@ impl JsonDialect {
     }
 }
 
-/// Where one renderer takes a number or a colour, another takes one or several.
-pub(crate) fn retyped(expr: &Expr, ty: &Type) -> Expr {
+/// Calls `write` with each value of `layer`, fitted to the property of that name in `schema`. A value that has no
+/// property there is reported as lacking in `target`.
+pub(crate) fn each_value(
+    layer: &Layer,
+    schema: &'static Schema,
+    target: &str,
+    notes: &mut Notes,
+    mut write: impl FnMut(Section, &'static Field, Expr, &mut Notes),
+) {
+    let properties = layer.properties.iter().map(|property| (&*property.name, &property.expr, property.zoom));
+    for (name, expr, zoom) in
+        properties.chain(layer.visibility.iter().map(|expr| ("visibility", expr, ZoomRule::Whole)))
+    {
+        notes.about(Some(&layer.id), Some(name));
+        let Some((section, field)) = schema.property(&layer.kind, name) else {
+            notes.unsupported(expr.span(), format!("{target} has no `{name}`, so it is left out"));
+            continue;
+        };
+        let rule = if section == Section::Layout { ZoomRule::Whole } else { ZoomRule::Exact };
+        // A renderer falls back to the default on null and on a failure alike.
+        let expr = if *expr.op() == Op::Attempt { &expr.args()[0] } else { expr };
+        write(
+            section,
+            field,
+            retyped(&at_target_zoom(expr, zoom, rule, target, notes), &field.spec.ty),
+            notes,
+        );
+    }
+}
+
+/// `expr` for a property of type `ty`: where one renderer takes a number or a colour, another takes a list of them.
+fn retyped(expr: &Expr, ty: &Type) -> Expr {
     match (ty, expr.op(), expr.args()) {
         _ if ty.accepts(expr.ty()) => expr.clone(),
         _ if has_outputs(expr) => map_outputs(expr, |output| retyped(output, ty)),

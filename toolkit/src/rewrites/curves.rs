@@ -180,7 +180,13 @@ pub fn split_blending_from_snapping(expr: &Expr, lowering: &mut Lowering<'_>) ->
 pub fn type_curves_of_quantities(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let curve = curve_of(expr).filter(|curve| curve.blend == Blend::Quantities)?;
     if curve.stops.len() == 1 {
-        return Some(step(&expr.args()[0], expr.args()[1].clone(), []));
+        let only = expr.args()[1].clone();
+        // Only a spline reads the text at its ends as a colour or a length.
+        return Some(step(
+            &expr.args()[0],
+            if curve.easing == Easing::Spline { only.then(Op::Quantity) } else { only },
+            [],
+        ));
     }
     require_first_stop_agrees(expr, lowering);
     let promoted = |output: &Expr| match output.clone().then(Op::Quantity).constant() {

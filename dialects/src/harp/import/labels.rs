@@ -3,8 +3,8 @@
 use isogloss_core::build::{all, at_least, at_most, choose, node};
 use isogloss_core::ir::{Expr, Math, Op, Reads, TextRule};
 use isogloss_core::{Color, Type, Value};
+use isogloss_toolkit::ground::rounded;
 
-use super::lengths::rounded;
 use super::rule::{Drawing, Order, Rule};
 
 const DEFAULT_SIZE: f64 = 32.0;

@@ -4,15 +4,12 @@
 //! and twice as many with each zoom. An exponential curve of base 2 follows a fixed length exactly.
 
 use isogloss_core::build::{has_outputs, map_outputs, node, outputs};
-use isogloss_core::color::ColorSpace;
-use isogloss_core::ir::{Blend, Curve, Easing, Expr, Lerp, Op, Reads};
+use isogloss_core::ir::{Easing, Expr, Op, Reads};
 use isogloss_core::{Context, NoFeature, Type, Value};
+use isogloss_toolkit::ground::{doubling_curve, pixels_per_metre, rounded};
 use isogloss_toolkit::zoom::{MAX_ZOOM, at};
 
 use super::rule::Rule;
-
-const EQUATOR: f64 = 40_075_016.685_578_49;
-const TILE_SIZE: f64 = 512.0;
 
 /// How far the written curve may stray from the true width at a stop that it leaves out.
 const TOLERANCE: f64 = 0.04;
@@ -27,7 +24,7 @@ pub(super) struct Length {
 
 impl Length {
     fn pixels_per_unit(&self, zoom: f64) -> f64 {
-        if self.in_pixels { 1.0 } else { TILE_SIZE * zoom.exp2() / EQUATOR }
+        if self.in_pixels { 1.0 } else { pixels_per_metre(zoom) }
     }
 
     /// `None` if it depends on the feature, or is no length.
@@ -100,11 +97,7 @@ impl Rule<'_> {
         if stops.iter().all(|(_, pixels)| *pixels == stops[0].1) {
             return Some(stops[0].1.clone());
         }
-        let (zooms, values): (Vec<_>, Vec<_>) = stops.into_iter().unzip();
-        let doubling = Easing::Exponential(2.0.into());
-        let curve =
-            Curve::new(zooms.into_iter().collect(), doubling, Blend::Typed(ColorSpace::Rgb), Lerp::Offset);
-        Some(Expr::new(Op::Zoom, [], expr.span()).then_with(Op::Interpolate(curve.into()), values))
+        Some(doubling_curve(stops, expr.span()))
     }
 }
 
@@ -180,8 +173,4 @@ pub(super) fn dash_pattern(dash: &Length, gap: &Length, width: &Length) -> Optio
         Expr::new(Op::Zoom, [], dash.expr.span())
             .then_with(Op::Step(zooms.into_iter().skip(1).collect()), patterns),
     )
-}
-
-pub(super) fn rounded(number: f64, significant_digits: usize) -> f64 {
-    format!("{number:.*e}", significant_digits - 1).parse().unwrap_or(number)
 }

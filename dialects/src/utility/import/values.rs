@@ -1,27 +1,19 @@
 //! Arithmetic on values that keeps constants constant, and curves at the top.
 
 use isogloss_core::build::{has_outputs, is_selection, map_outputs, node};
-use isogloss_core::color::ColorSpace;
-use isogloss_core::ir::{Blend, Curve, Easing, Expr, Lerp, Op, Reads};
+use isogloss_core::ir::{Expr, Op, Reads};
 use isogloss_core::{Color, Type, Value};
+use isogloss_toolkit::ground::{EQUATOR, doubling_curve, pixels_per_metre, rounded};
 use isogloss_toolkit::zoom::{MAX_ZOOM, at};
-
-/// How many metres of the equator a pixel covers at zoom 0.
-const METRES_PER_PIXEL: f64 = 40_075_016.685_578_49 / 512.0;
 
 pub(super) fn metres_in(unit: &str) -> Option<f64> {
     match unit {
         "m" => Some(1.0),
         "km" => Some(1000.0),
         "nm" => Some(1852.0),
-        "deg" => Some(METRES_PER_PIXEL * 512.0 / 360.0),
+        "deg" => Some(EQUATOR / 360.0),
         _ => None,
     }
-}
-
-/// Without the noise of binary fractions: 0.7 times 0.1 is 0.07.
-fn tidy(number: f64, digits: usize) -> f64 {
-    format!("{number:.*e}", digits - 1).parse().unwrap_or(number) + 0.0
 }
 
 /// `value` with `fallback` wherever it has none, as under a modifier that does not apply.
@@ -39,7 +31,7 @@ pub(super) fn or(value: &Expr, fallback: &Value<'_>) -> Expr {
 pub(super) fn scaled(value: &Expr, factor: f64) -> Expr {
     match value.as_number() {
         _ if factor == 1.0 => value.clone(),
-        Some(number) => value.sibling(tidy(number * factor, 12)),
+        Some(number) => value.sibling(rounded(number * factor, 12)),
         None if has_outputs(value) => map_outputs(value, |output| scaled(output, factor)),
         None => node!(Op::Multiply, value.clone().asserted(Type::Number), factor),
     }
@@ -59,15 +51,13 @@ pub(super) fn ground_length(length: &Expr, metres: f64) -> Expr {
     let spacing = if length.reads().contains(Reads::ZOOM) { 1 } else { MAX_ZOOM.into() };
     let zooms = (0..=MAX_ZOOM).step_by(spacing).map(f64::from);
     let pixels = |zoom: f64| {
-        let pixels = scaled(&at(length, zoom), tidy(metres * zoom.exp2() / METRES_PER_PIXEL, 6));
-        pixels.as_number().map_or(pixels, |number| length.sibling(tidy(number, 4)))
+        let pixels = scaled(&at(length, zoom), rounded(metres * pixels_per_metre(zoom), 6));
+        pixels.as_number().map_or(pixels, |number| length.sibling(rounded(number, 4)))
     };
-    let doubling = Easing::Exponential(2.0.into());
-    let curve = Curve::new(zooms.clone().collect(), doubling, Blend::Typed(ColorSpace::Rgb), Lerp::Offset);
-    Expr::new(Op::Zoom, [], length.span()).then_with(Op::Interpolate(curve.into()), zooms.map(pixels))
+    doubling_curve(zooms.map(|zoom| (zoom, pixels(zoom))), length.span())
 }
 
 /// Lengths of dashes in widths of their line.
 pub(super) fn in_widths(lengths: &[Value<'_>], width: f64) -> Value<'static> {
-    lengths.iter().filter_map(Value::as_number).map(|length| tidy(length / width, 6)).collect()
+    lengths.iter().filter_map(Value::as_number).map(|length| rounded(length / width, 6)).collect()
 }

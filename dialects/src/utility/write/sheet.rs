@@ -14,11 +14,11 @@ use super::utilities::spelt;
 use super::values::{data, number};
 use super::{ReadAs, name, prepared, text, write};
 use crate::json_style::Section;
-use crate::json_style::write::{LAYER_KEYS, retyped};
+use crate::json_style::write::{LAYER_KEYS, each_value};
 use crate::maplibre::SCHEMA;
 use crate::utility::operators::coerce::Mode;
 use crate::utility::read::sheet::VERSION;
-use crate::utility::vocabulary::{self, Kind};
+use crate::utility::vocabulary::{Entry, Kind};
 
 pub(crate) fn write_style(style: &StyleModel, source: &Source, notes: &mut Notes) -> String {
     // A sheet says more than its layers do: comments, names, presets and all that is not evaluated.
@@ -124,27 +124,14 @@ fn filter(layer: &Layer, filter: &Expr, notes: &mut Notes) -> Option<syntax::Exp
 /// The layer's layout and paint.
 fn utilities(layer: &Layer, notes: &mut Notes) -> [Vec<Utility>; 2] {
     let mut sections = [Vec::new(), Vec::new()];
-    let properties = layer.properties.iter().map(|property| (&*property.name, &property.expr, property.zoom));
-    for (name, expr, zoom) in
-        properties.chain(layer.visibility.iter().map(|expr| ("visibility", expr, ZoomRule::Whole)))
-    {
-        notes.about(Some(&layer.id), Some(name));
-        let Some((entry, Kind::MapLibre(section, field))) =
-            vocabulary::entry(name, Some(&layer.kind)).map(|entry| (entry, entry.kind))
-        else {
-            notes.unsupported(expr.span(), format!("a sheet has no `{name}`, so it is left out"));
-            continue;
-        };
-        let rule = if section == Section::Layout { ZoomRule::Whole } else { ZoomRule::Exact };
-        // A renderer falls back to the default on null and on a failure alike.
-        let expr = if *expr.op() == Op::Attempt { &expr.args()[0] } else { expr };
-        let expr = retyped(&at_target_zoom(expr, zoom, rule, "a sheet", notes), &field.spec.ty);
+    each_value(layer, &SCHEMA, "a sheet", notes, |section, field, expr, notes| {
+        let entry = Entry { property: field.name, kind: Kind::MapLibre(section, field) };
         let written = notes.best_of(&expr, |expr, notes| {
             let expr = prepared(expr, notes);
             let node = write(&expr, ReadAs::Value(&field.spec.ty), Mode::Strict, notes)?;
             Some(spelt(entry, &expr, node, "", Some(&layer.kind)))
         });
         sections[section as usize].extend(written.filter(|_| *expr.ty() != Type::Null));
-    }
+    });
     sections
 }
