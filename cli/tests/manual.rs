@@ -44,6 +44,31 @@ fn result(dialect: &str, text: &str, role: Role) -> String {
     }
 }
 
+/// Comments point to the page or the case that shows a quirk.
+#[test]
+fn references_in_comments_lead_somewhere() {
+    let cases: Vec<_> = isogloss_conformance::suite().map(|case| case.unwrap().id().to_owned()).collect();
+    let (mut pending, mut checked) = (vec![root().join("dialects/src")], 0);
+    while let Some(path) = pending.pop() {
+        pending.extend(std::fs::read_dir(&path).into_iter().flatten().map(|entry| entry.unwrap().path()));
+        let text = std::fs::read_to_string(&path).unwrap_or_default();
+        let comments = text.lines().filter_map(|line| line.trim().strip_prefix("//")?.split_once(' '));
+        let comments = comments.map(|(_, comment)| comment).collect::<Vec<_>>().join(" ");
+        for (name, anchor) in comments.split(" docs/").skip(1).filter_map(|rest| rest.split_once('#')) {
+            let heading = format!("# {}\n", anchor.split('.').next().unwrap().replace('-', " "));
+            assert!(page(name).to_lowercase().contains(&heading), "{path:?}: {name}, {heading}");
+            checked += 1;
+        }
+        for list in comments.split("(case").skip(1).filter_map(|rest| rest.split(')').next()) {
+            for id in list.split(' ').filter(|word| word.contains('/')) {
+                assert!(cases.iter().any(|known| known == id), "{path:?}: {id}");
+                checked += 1;
+            }
+        }
+    }
+    assert!(checked > 20);
+}
+
 #[test]
 fn console_sessions() {
     std::env::set_current_dir(root()).unwrap();

@@ -106,7 +106,7 @@ impl<const ONLY_ZOOM: bool> Folder<'_, ONLY_ZOOM> {
             return folded;
         }
         let value = folded.evaluate(self.context, &NoFeature).map(Value::into_owned);
-        // A large result is cheaper to build when it is needed than to keep.
+        // Keep the expression if its value is much larger than it, as that is cheaper to build again than to store.
         match value.map(|value| folded.sibling(value)) {
             Ok(literal) if literal.size() <= expr.size() + 64 => literal,
             _ => folded,
@@ -170,7 +170,7 @@ impl<const ONLY_ZOOM: bool> Folder<'_, ONLY_ZOOM> {
         }
     }
 
-    /// A curve at a known position, with the outputs that it does not reach there blanked.
+    /// A curve whose input is known. The outputs that it does not use there are replaced by null.
     fn segment(&mut self, expr: &Expr, curve: &Curve, input: Expr, position: f64) -> Expr {
         let (outputs, used) = (&expr.args()[1..], outputs_used(curve, position));
         if used.start() == used.end() && curve.easing != crate::ir::Easing::Spline {

@@ -48,8 +48,8 @@ pub trait Dialect: Send + Sync {
         Vec::new()
     }
 
-    /// Writes a lone expression, to be read with the role and type of `place`, and says in `notes` what changed.
-    fn write_expression(&self, expr: &Expr, _place: &ReadOptions, notes: &mut Notes) -> Option<Output> {
+    /// Writes a lone expression, to be read with the role and type of `options`, and says in `notes` what changed.
+    fn write_expression(&self, expr: &Expr, _options: &ReadOptions, notes: &mut Notes) -> Option<Output> {
         notes.unsupported(expr.span(), format!("`{}` can be read but not written", self.name()));
         None
     }
@@ -80,7 +80,8 @@ pub trait Dialect: Send + Sync {
         Evidence::None
     }
 
-    /// A place that this dialect would evaluate differently, in a document that it recognises but another has read.
+    /// For a document that this dialect recognises but another has read: the first part that this one would evaluate
+    /// differently.
     fn contest(&self, _style: &StyleModel) -> Option<Span> {
         None
     }
@@ -92,7 +93,8 @@ pub trait Dialect: Send + Sync {
 pub enum Evidence {
     /// It is not.
     None,
-    /// Only the file's name says so, or the dialect reads almost anything. It does not take what others refuse.
+    /// Only the file's name says so, or the dialect reads almost anything. It is not tried on a text that a surer
+    /// dialect has refused.
     Name,
     /// It has the right shape, which other dialects share.
     Shape,

@@ -11,7 +11,7 @@ use crate::convert::{Condition, Fidelity, Notes};
 use crate::rewrites::general::to_named_operations;
 use crate::{Strictness, Target};
 
-/// How large a test may be that only serves to narrow a condition.
+/// The largest guard that is added to a condition. A guard only narrows the condition, so a larger one is left out.
 const MAX_GUARD_SIZE: usize = 48;
 
 /// Gives a form of `expr` that is nearer to what the target can say, or `None` if it does not apply.
@@ -26,13 +26,14 @@ pub struct Lowering<'n> {
     notes: &'n mut Notes,
     /// The ancestors of the current node, each with the position of the argument taken.
     path: Vec<(Expr, usize)>,
-    /// Conditions are tested as if these were true, besides what the path implies.
+    /// Guards that hold for the whole expression, besides those that follow from `path`.
     assumed: Vec<Expr>,
     last_bits_matter: bool,
-    /// Set while lowering a condition, where a decision that hangs on the last bit is only a narrow miss.
+    /// Set while lowering a condition. A difference in the last bit there only misjudges a borderline feature.
     ignores_last_bits: bool,
     is_settled: bool,
-    /// By identity and by whether the last bits mattered. Each key is kept alive, so that no other takes its place.
+    /// Variables that were lowered already, by identity and `last_bits_matter`. The original is kept alive, so that its
+    /// address is not reused.
     variables: FxHashMap<(usize, bool), (Expr, Expr)>,
     visited: usize,
 }
@@ -96,7 +97,7 @@ impl<'n> Lowering<'n> {
         expr.with_args(args)
     }
 
-    /// A variable is lowered once for all its uses, so nothing may be assumed of where it stands.
+    /// A variable is lowered once for all its uses, so no guard of one use may be assumed.
     fn lower_variable(&mut self, bound: &Expr) -> Expr {
         let key = (bound.identity(), self.last_bits_matter);
         if let Some((_, lowered)) = self.variables.get(&key) {
@@ -118,7 +119,7 @@ impl<'n> Lowering<'n> {
         {
             self.visited += 1;
             let is_settled = std::mem::take(&mut self.is_settled);
-            // A constant that the target cannot spell as it stands is best written as its value.
+            // If rewriting a constant would lose something or make it longer, write its value instead.
             let is_lossy = self.notes.list.len() > first_note;
             let is_longer = next.size() > expr.size() && *expr.ty() != Type::Color;
             if (is_lossy || is_longer)
@@ -194,13 +195,14 @@ impl<'n> Lowering<'n> {
         self.notes.push(Fidelity::Conditional, at.span(), message.into(), Some(condition));
     }
 
-    /// As [`Lowering::require`], for a test of an `operand` whose failure fails source and output alike.
+    /// As [`Lowering::require`], where `holds` tests `operand`. The condition also holds where the operand fails, since
+    /// source and output then both fail.
     pub fn require_of(&mut self, operand: &Expr, message: impl Into<String>, holds: Expr) {
         let fails = succeeds(operand).filter(|test| test.size() <= MAX_GUARD_SIZE).map(not);
         self.require(operand, message, any(fails.into_iter().chain([holds])));
     }
 
-    /// Tells of a change that alters no result.
+    /// Notes a change that alters no result.
     pub fn remark(&mut self, at: &Expr, message: impl Into<String>) {
         self.notes.remark(at.span(), message);
     }
@@ -210,7 +212,7 @@ impl<'n> Lowering<'n> {
         self.notes.approximate(at.span(), message);
     }
 
-    /// Says that a form agrees with `at` in all but the last bits, if they matter here.
+    /// Notes that the rewrite of `at` may differ in the last bits, if that could change a decision or a text.
     pub(crate) fn rounds_differently(&mut self, at: &Expr) {
         if self.last_bits_matter() {
             let name = self.target.name;
@@ -227,7 +229,7 @@ impl<'n> Lowering<'n> {
         failure("unsupported", at.span())
     }
 
-    /// What is true whenever the current node is evaluated, as far as it is cheap to say.
+    /// The tests that were passed on the way to the current node, as far as they are small and cannot fail.
     fn guards(&self) -> Vec<Expr> {
         let mut guards = self.assumed.clone();
         let in_reach =
@@ -278,22 +280,17 @@ fn branch_guards(parent: &Expr, index: usize) -> Vec<Expr> {
 
 /// Whether `parent` can turn a tiny change of its argument at `index` into a large one.
 fn decides_by_last_bits(parent: &Expr, index: usize) -> bool {
+    use Math::{Ceil, Floor, RoundHalfAway, RoundHalfUp};
     match parent.op() {
-        Op::Case => false,
         Op::Match(_) | Op::Step(_) => index == 0,
         Op::Divide | Op::Power => index == 1,
-        Op::Math(function) => {
-            matches!(function, Math::Floor | Math::Ceil | Math::RoundHalfUp | Math::RoundHalfAway)
-        }
-        Op::Add | Op::Subtract | Op::Multiply | Op::Min | Op::Max | Op::Atan2 | Op::Interpolate(_) => false,
-        Op::Assert(_) | Op::Numeric(_) | Op::ToNumber | Op::FiniteOrZero | Op::ReplaceNan | Op::Coalesce => {
-            false
-        }
-        Op::Let(_) | Op::Attempt | Op::MakeArray | Op::MakeObject(_) | Op::MakeVector | Op::Format(_) => {
-            false
-        }
-        Op::Is(_) | Op::TypeName(_) | Op::ToColor(_) | Op::Rgba | Op::Quantity => false,
+        Op::Math(function) => matches!(function, Floor | Ceil | RoundHalfUp | RoundHalfAway),
         Op::Coerce(ty) => matches!(ty, Type::Formatted | Type::Image),
+        Op::Add | Op::Subtract | Op::Multiply | Op::Min | Op::Max | Op::Atan2 | Op::Interpolate(_) => false,
+        Op::Assert(_) | Op::Numeric(_) | Op::ToNumber | Op::FiniteOrZero | Op::ReplaceNan => false,
+        Op::Case | Op::Coalesce | Op::Let(_) | Op::Attempt | Op::Is(_) | Op::TypeName(_) => false,
+        Op::MakeArray | Op::MakeObject(_) | Op::MakeVector | Op::Format(_) => false,
+        Op::ToColor(_) | Op::Rgba | Op::Quantity => false,
         _ => true,
     }
 }

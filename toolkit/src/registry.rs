@@ -112,7 +112,8 @@ impl Registry {
                         }
                         refusals.push((dialect, report));
                     }
-                    // The most useful complaint is that of the dialect that it was meant in; of equals, the surest.
+                    // Report the errors of the dialect that the text was most likely meant in. Of equals, take the
+                    // surest.
                     let best = refusals.into_iter().min_by_key(|(dialect, _)| strangeness(*dialect, &text));
                     best.map_or_else(|| undetected(&text, "an expression"), |(_, report)| report)
                 }
@@ -183,7 +184,7 @@ impl fmt::Debug for Registry {
     }
 }
 
-/// No expression nests deeper than its text is long.
+/// How much stack to reserve: no expression nests deeper than its text is long.
 fn most_levels(source: &Source, options: &ReadOptions) -> usize {
     options.definitions.iter().chain([source]).map(|source| source.text().len()).sum()
 }
@@ -197,7 +198,7 @@ fn read_expression(dialect: &dyn Dialect, text: &Text<'_>, options: &ReadOptions
     Report::new(Some(dialect.name()), reading, diagnostics, text.source())
 }
 
-/// Says which dialect was taken, if a rival would give other results.
+/// A note that names the dialect taken, if another that recognises the style would give other results.
 fn ambiguity(
     style: &StyleModel,
     taken: &dyn Dialect,
@@ -247,13 +248,7 @@ fn check_limits(style: &StyleModel) -> Result<(), Diagnostic> {
     let mut operations = 0;
     for layer in &style.layers {
         let about_layer = |diagnostic: Diagnostic| diagnostic.about(format!("layer `{}`", layer.id));
-        for expr in layer
-            .properties
-            .iter()
-            .map(|property| &property.expr)
-            .chain(&layer.filter)
-            .chain(&layer.visibility)
-        {
+        for expr in layer.expressions() {
             expr.validate().map_err(about_layer)?;
             operations += expr.size();
             if operations > MAX_STYLE_OPERATIONS {

@@ -89,7 +89,7 @@ impl Variables {
 }
 
 impl Variable {
-    /// The user's own names are kept; a rewrite's value needs one only if it is used again.
+    /// A variable that the user named is kept. One that a rewrite made is declared only if it is used more than once.
     fn is_declared(&self) -> bool {
         self.uses > 1 || !self.name.is_empty()
     }

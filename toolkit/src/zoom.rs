@@ -51,7 +51,7 @@ pub fn hoist_zoom(expr: &Expr, may_blend: bool, target: &Target, notes: &mut Not
         Shape::Steps(stops) => steps(expr, zoom, &sorted(stops)),
         Shape::Curve(stops, easing, space) => {
             let hoisted = curve(expr, zoom, sorted(stops), easing, space, target);
-            // The outer curve evaluates, and blends, values that the inner ones did not.
+            // The outer curve evaluates the expression at each stop, so it needs a finite value at all of them.
             let doubtful = outputs(&hoisted).filter(|value| value.can_fail() || !range(value).is_finite());
             let is_usable = |value: &Expr| Some(all([succeeds(value)?, is_finite(value)]));
             match doubtful.map(is_usable).collect::<Option<Vec<_>>>() {
@@ -209,7 +209,7 @@ impl Survey {
             }
             (Op::Compare(_) | Op::Equal, [a, b]) if is_zoom(a) || is_zoom(b) => {
                 let limit = a.as_number().or(b.as_number())?;
-                // A step takes its new value at its stop; `>` takes it just after.
+                // A step changes exactly at its stop, so `zoom > 5` needs a stop at the next float above 5.
                 Shape::Steps(match (expr.op(), is_zoom(a)) {
                     (Op::Compare(Relation::Less | Relation::GreaterOrEqual), true)
                     | (Op::Compare(Relation::Greater | Relation::LessOrEqual), false) => vec![limit],
@@ -233,7 +233,7 @@ fn merge(a: Shape, b: Shape) -> Option<Shape> {
         (Shape::Steps(a), Shape::Steps(b)) => Some(Shape::Steps([a, b].concat())),
         (Shape::Steps(jumps), Shape::Curve(mut stops, easing, space))
         | (Shape::Curve(mut stops, easing, space), Shape::Steps(jumps)) => {
-            // A jump is a blend between two zooms that have no number between them.
+            // A curve can jump by having two stops at neighbouring floats.
             stops.extend(jumps.iter().flat_map(|jump| [jump.next_down(), *jump]));
             (jumps.is_empty() || is_divisible(easing, space)).then_some(Shape::Curve(stops, easing, space))
         }
@@ -244,7 +244,7 @@ fn merge(a: Shape, b: Shape) -> Option<Shape> {
     }
 }
 
-/// `expr`, which sees the zoom as `from` says, for a `target` that sees it as `to` says.
+/// `expr` for a `target` that may round the zoom differently: the source goes by the rule `from`, the target by `to`.
 pub fn at_target_zoom(expr: &Expr, from: ZoomRule, to: ZoomRule, target: &str, notes: &mut Notes) -> Expr {
     if from == to || changes_only_at_whole_zooms(expr) {
         return expr.clone();

@@ -11,7 +11,7 @@ use crate::color::ColorSyntax;
 use crate::ir::{Blend, Curve, Easing, Expr, Haystack, Op, TextUnit};
 use crate::{Type, Value};
 
-/// Larger expressions would give tests that grow with the square of their size.
+/// The largest expression that gets a test, since tests grow with the square of the size.
 const MAX_SIZE: usize = 300;
 
 /// What an operation asks of its arguments' values, besides the type of each.
@@ -119,7 +119,8 @@ pub fn succeeds(expr: &Expr) -> Option<Expr> {
     })
 }
 
-/// For an operation that evaluates its arguments in turn until `stops_at` one. `at_end` is its fate after the last.
+/// Whether an operation succeeds that evaluates its arguments in turn until it `stops_at` one. `at_end` says whether it
+/// succeeds if it stops at none.
 fn until(args: &[Expr], stops_at: impl Fn(&Expr) -> Expr, at_end: bool) -> Option<Expr> {
     args.iter().rev().try_fold(at_end.into_expr(), |rest, arg| {
         let goes_on =

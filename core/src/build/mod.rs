@@ -132,7 +132,7 @@ pub fn is(value: &Expr, ty: Type) -> Expr {
     }
 }
 
-/// As [`is`], for a value that is known not to fail where the test stands.
+/// As [`is`], where an earlier test has ruled out that `value` fails.
 pub fn turns_out(value: &Expr, ty: Type) -> Expr {
     has_type(value, &ty).map_or_else(|| value.clone().then(Op::Is(ty)), |known| value.sibling(known))
 }

@@ -165,37 +165,8 @@ impl<'a> Evaluator<'a> {
             Op::ResolvedLocale => self.collator(&args[0]).map(|collator| collator.resolved_locale().into()),
             Op::NumberFormat(options) => self.number_format(expr, options),
             Op::Call(function) => self.call(expr, function),
-            Op::HasProperty
-            | Op::Within(_)
-            | Op::IsSupportedScript
-            | Op::All
-            | Op::Any
-            | Op::Not
-            | Op::Equal
-            | Op::Compare(_)
-            | Op::CompareCoerced(..)
-            | Op::Is(_)
-            | Op::Truthy
-            | Op::TextTest(_)
-            | Op::Contains(_)
-            | Op::HasMember => self.boolean(expr).map(Value::Bool),
-            Op::Zoom
-            | Op::Numeric(_)
-            | Op::ToNumber
-            | Op::FiniteOrZero
-            | Op::Add
-            | Op::Subtract
-            | Op::Multiply
-            | Op::Divide
-            | Op::Remainder
-            | Op::Power
-            | Op::Min
-            | Op::Max
-            | Op::Atan2
-            | Op::Math(_)
-            | Op::Random
-            | Op::Length(_)
-            | Op::IndexOf(_) => self.number(expr).map(Value::Number),
+            _ if *expr.ty() == Type::Boolean => self.boolean(expr).map(Value::Bool),
+            _ => self.number(expr).map(Value::Number),
         }
     }
 

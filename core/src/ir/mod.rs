@@ -63,7 +63,7 @@ impl Expr {
     /// A constant, like [`literal`](Self::literal), whose text is not copied if it is static.
     #[inline]
     pub fn from_value(value: Value<'static>, span: Span) -> Expr {
-        // Half of all nodes are literals, of which there is little to work out.
+        // Half of all nodes are literals, so they skip the general way.
         let (ty, op) = (value.ty(), Op::Literal(value));
         let size = op.size();
         if size > MAX_OPERATIONS {

@@ -119,6 +119,14 @@ impl Layer {
         ZoomRange::of(self).contains(zoom)
     }
 
+    /// Its filter, its visibility and the value of each of its properties.
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        self.filter
+            .iter()
+            .chain(&self.visibility)
+            .chain(self.properties.iter().map(|property| &property.expr))
+    }
+
     /// The property called `name`.
     pub fn property(&self, name: &str) -> Option<&Property> {
         self.properties.iter().find(|property| property.name == name)

@@ -59,7 +59,8 @@ const OWN: &[Operator] = &[
     plain("log10", &Op::Math(Math::Log10)),
 ];
 
-/// The arguments of an operator with several signatures. Their types pick one, so none is asserted for them.
+/// Reads the arguments of an overloaded operator. The engine picks a signature by their types, so it asserts none of
+/// them.
 fn unasserted_args(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Vec<Typed>> {
     let errors = reader.errors();
     let read = |index| reader.child(&call.items[index], index, None, Annotation::Usual);
@@ -134,7 +135,8 @@ fn contains(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     Some(call.build(Op::Contains(Haystack::FalsyIsEmpty), [needle.expr, array]).into())
 }
 
-/// The first alternative that is not null and does not fail; the last may do either.
+/// `coalesce`: the first alternative that is not null and does not fail. The last may do either (case
+/// curve/coalesce-skips-errors).
 fn coalesce(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     reader.arity(call, 1..=usize::MAX)?;
     let (mut outputs, is_caught) = (Outputs::of(reader, call), reader.catches_failures);
@@ -148,7 +150,7 @@ fn coalesce(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     Some(Typed { expr, ty: outputs.ty() })
 }
 
-/// The engine looks into no variable while it reads, so a constant that uses one fails only when evaluated.
+/// `var`. The engine does not evaluate variables while it reads, so a failing constant that uses one is not refused.
 fn variable(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     reader.opaque_calls += 1;
     branches::variable(reader, call)

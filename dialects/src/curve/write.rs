@@ -54,7 +54,7 @@ fn keep_exact_logarithms(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Exp
     matches!(expr.op(), Op::Math(Math::Log2 | Math::Log10)).then(|| lowering.settle(expr.clone()))?
 }
 
-/// The draft's conversions take null for the word `null`.
+/// The draft's `to-string` and `to-number` treat null as the text `null`, so null is replaced before they see it.
 fn spell_null_for_conversions(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let spelt = |value: &Expr| match (value.op(), value.args()) {
         (Op::Coalesce, [inner, word]) if word.as_str() == Some("null") => Some(inner.clone()),

@@ -21,7 +21,7 @@ pub(super) fn expression(text: &Text<'_>) -> Evidence {
         _ if is_own => Evidence::Content,
         // MapLibre's older filters have these too.
         Some(json) if is_negation(json) => Evidence::Shape,
-        // Having no types, harp would read most mistakes that are made in the other dialects.
+        // harp has no types, so it would accept most expressions that are mistakes in the other dialects.
         Some(_) => Evidence::Name,
         None => Evidence::None,
     }

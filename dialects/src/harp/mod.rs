@@ -74,8 +74,8 @@ impl Dialect for Harp {
         theme::read(text.source(), text.read_json(diagnostics)?, options, diagnostics)
     }
 
-    fn write_expression(&self, expr: &Expr, place: &ReadOptions, notes: &mut Notes) -> Option<Output> {
-        write::write(expr, &place.spec.ty, notes).map(Output::Json)
+    fn write_expression(&self, expr: &Expr, options: &ReadOptions, notes: &mut Notes) -> Option<Output> {
+        write::write(expr, &options.spec.ty, notes).map(Output::Json)
     }
 
     fn to_common_style(&self, style: StyleModel, source: &Source, notes: &mut Notes) -> StyleModel {

@@ -166,7 +166,7 @@ fn order(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     Some(call.build(op, args).into())
 }
 
-/// Where the bounds cross, the lower one wins.
+/// `clamp`. If the lower bound is above the upper one, the lower one wins.
 fn clamp(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     let [value, low, high] = reader.optional_args(call, &[Number, Number, Number], 3)?.try_into().ok()?;
     Some(call.build(Op::Max, [call.build(Op::Min, [value, high]), low]).into())

@@ -116,7 +116,8 @@ pub(crate) const MINUS: &[Op] = &[Op::Math(Math::Negate), Op::Subtract];
 pub(crate) const GET: &[Op] = &[Op::Property, Op::Member];
 pub(crate) const HAS: &[Op] = &[Op::HasProperty, Op::HasMember];
 
-/// These engines divide the natural logarithm, so that the `log10` of 1000 is just under 3.
+/// These engines divide the natural logarithm, so that the `log10` of 1000 is just under 3. See
+/// docs/conformance.md#surprising-disagreements.
 fn logarithm(reader: &mut Reader<'_>, call: &Call<'_>, ln_base: f64) -> Option<Typed> {
     let natural = reader.call(call, &[Number], Op::Math(Math::Ln))?.expr;
     Some(natural.then_with(Op::Divide, [Expr::literal(ln_base, call.span)]).into())
@@ -136,7 +137,7 @@ pub(crate) fn junction(reader: &mut Reader<'_>, call: &Call<'_>, op: Op) -> Opti
     reader.unless_blamed(call)?;
     let (errors, first) = (reader.errors(), reader.diagnostics.len());
     let junction = reader.variadic(call, &Boolean, op);
-    // The engines have a second signature for exactly two terms.
+    // The engines have a second signature for exactly two terms, which changes the key of an error.
     if reader.errors() > errors && call.arg_count() == 2 {
         reader.blame_untyped(call, first);
     }

@@ -101,7 +101,7 @@ impl OperatorTable {
         self.by_op.get(expr.op())?.iter().copied().find(fits)
     }
 
-    /// The table's own copy of `name`, if that is an operator.
+    /// `name` as a static string, if it is an operator.
     pub fn name(&self, name: &str) -> Option<&'static str> {
         self.get(name).map(|operator| operator.name)
     }

@@ -28,11 +28,10 @@ pub(crate) fn values_of<'j, 'a>(layer: &'j Json<'a>) -> impl Iterator<Item = &'j
 
 /// The first part of `style` whose value depends on how colours are blended or text is counted, which is where the
 /// dialects differ. `None` too if the style has a colour that only the newer syntax reads, since that settles it.
-pub(super) fn first_ambiguous_part<'s>(style: &'s StyleModel) -> Option<Span> {
-    let values = |layer: &'s Layer| layer.properties.iter().map(|property| &property.expr);
-    let mut all = style.layers.iter().flat_map(|layer| layer.filter.iter().chain(values(layer)));
-    let span = all.find_map(|expr| expr.find(is_ambiguous))?.span();
-    style.layers.iter().flat_map(values).all(|expr| expr.find(is_newer_color).is_none()).then_some(span)
+pub(super) fn first_ambiguous_part(style: &StyleModel) -> Option<Span> {
+    let all = || style.layers.iter().flat_map(Layer::expressions);
+    let span = all().find_map(|expr| expr.find(is_ambiguous))?.span();
+    all().all(|expr| expr.find(is_newer_color).is_none()).then_some(span)
 }
 
 fn is_newer_color(node: &Expr) -> bool {

@@ -12,7 +12,7 @@ use super::outline::{self, WrittenLayer};
 use super::read::is_legacy;
 use super::{JsonDialect, Section, tokens};
 
-/// Writing takes time, and nobody mends more places than this by hand.
+/// How many warnings of one kind get a suggested expression. Each takes a conversion, and nobody mends more by hand.
 const MAX_FIXES: usize = 3;
 
 /// A longer fix is better left to `convert`.

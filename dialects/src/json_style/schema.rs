@@ -210,7 +210,7 @@ pub(crate) fn image_names(layer: &Layer) -> Vec<Expr> {
     names.into_iter().filter_map(|name| Some(layer.property(name)?.expr.clone())).collect()
 }
 
-/// The table's own copy of `text`, if it is one of `words`.
+/// `text` as a static string, if it is one of `words`.
 pub(super) fn word_among(words: Option<&[&'static str]>, text: Option<&str>) -> Option<&'static str> {
     words?.iter().copied().find(|word| Some(*word) == text)
 }

@@ -96,7 +96,7 @@ impl JsonDialect {
                 true => Some(format!("{} has no `{key}`", self.name())),
             };
             match refusal {
-                // Where these are read, their values are put in their place.
+                // The uses of these two have been replaced by their values, so nothing is lost.
                 Some(_) if matches!(&**key, "state" | "schema") => {
                     notes.remark(span_of(key), format!("`{key}` is left out"))
                 }

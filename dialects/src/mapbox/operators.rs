@@ -62,14 +62,16 @@ const OWN: &[Operator] = &[
     own("is-active-floor", is_active_floor),
 ];
 
-/// Mapbox holds every colour premultiplied, which makes no difference to an opaque one.
+/// A colour with alpha. Mapbox holds every colour premultiplied, so a transparent one loses its channels. See
+/// docs/dialects/mapbox.md#where-it-differs-from-maplibre.
 fn translucent(reader: &mut Reader<'_>, call: &Call<'_>, op: Op) -> Option<Typed> {
     let color = reader.call(call, &[Number, Number, Number, Number], op)?.expr;
     let is_opaque = color.args().last().and_then(Expr::as_number) == Some(1.0);
     Some(if is_opaque { color } else { color.then(Op::Premultiply) }.into())
 }
 
-/// The engine takes a null that follows a section's content for its options, and fails on that.
+/// `format`. The engine takes a null after a section's content for its options, and fails on that (case
+/// mapbox/regression/format-null-for-options).
 fn format(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     let mut follows_content = false;
     for json in &call.items[1..] {
@@ -82,7 +84,8 @@ fn format(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     labels::format(reader, call, &labels::SECTION_OPTIONS[..3])
 }
 
-/// A plain 0 counts as no option, and a currency wins over a unit.
+/// `number-format`, in which a plain 0 counts as no option and a currency wins over a unit. See
+/// docs/dialects/mapbox.md#where-it-differs-from-maplibre.
 fn number_format(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     let has_currency =
         call.items.get(2).and_then(|options| options.get("currency")).is_some_and(labels::is_set);
@@ -91,6 +94,8 @@ fn number_format(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     })
 }
 
+/// `coalesce`. If every image is missing it gives the first, where MapLibre gives its name
+/// (case mapbox/regression/coalesce-keeps-a-missing-image).
 fn coalesce(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     let first = branches::coalesce(reader, call)?;
     let may_be_image = first.expr.reads().contains(Reads::IMAGES)
@@ -139,7 +144,8 @@ fn image_colors(reader: &mut Reader<'_>, options: &Json<'_>, index: usize) -> Op
     Some(Expr::new(Op::MakeObject(names), colors, options.span))
 }
 
-/// Of a collection, only the first feature that is a polygon counts.
+/// The shape for `within`. Of a collection, only the first feature that is a polygon counts. See
+/// docs/dialects/mapbox.md#where-it-differs-from-maplibre.
 fn first_polygon(geojson: &serde_json::Value) -> Result<Shape, String> {
     let features = geojson["features"].as_array().filter(|_| geojson["type"] == "FeatureCollection");
     let is_polygon = |feature: &&serde_json::Value| {
@@ -148,7 +154,7 @@ fn first_polygon(geojson: &serde_json::Value) -> Result<Shape, String> {
     Shape::for_within(features.into_iter().flatten().find(is_polygon).unwrap_or(geojson))
 }
 
-/// The GeoJSON is written in place, or computed.
+/// `distance`, whose GeoJSON may be written out or computed.
 fn distance(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     if call.items.get(1).and_then(Json::head).is_none() {
         return shape(reader, call, Shape::for_distance, Op::Distance);
@@ -171,7 +177,8 @@ fn measure_light(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     Some(call.build(Op::Input(Input::Brightness), []).into())
 }
 
-/// Mapbox does not document it. It is read so that the rest of an indoor style can be.
+/// `is-active-floor`. Mapbox does not document it, so it is read as false, to keep the rest of an indoor style
+/// readable.
 fn is_active_floor(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     reader.args_from(call, 1, &Value);
     let warning = Diagnostic::warning(call.span, "indoor floors are not evaluated, so this is always false");

@@ -32,7 +32,8 @@ pub(super) const VOCABULARY: Vocabulary = Vocabulary {
     lacks: LATER_TYPES,
 };
 
-/// What came after the last open release is known only from its documentation.
+/// Notes the use of an operator that came after the last open release, whose results could not be checked against an
+/// engine.
 fn note_unconfirmed(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let message = match expr.op() {
         _ if lowering.is_tidying() => return None,

@@ -39,7 +39,7 @@ pub(super) fn document(text: &Text<'_>) -> Evidence {
     }
 }
 
-/// `size-4` could subtract from a property, and `fill-[1]` too; but nobody means that.
+/// Whether `text` is a line of utilities. `size-4` could also be read as a subtraction, but nobody means that.
 pub(super) fn looks_like_utilities(text: &str) -> bool {
     let first = text.split_whitespace().next().unwrap_or_default();
     let word = first.split("-[").next().and_then(|word| word.rsplit(':').next()).unwrap_or_default();

@@ -63,7 +63,7 @@ impl Dialect for Utility {
         Some(read::document(text.source(), options, diagnostics).style)
     }
 
-    /// A sheet without layers is there to be imported, and so are its names.
+    /// Warns of unused names, unless the sheet has no layers: such a sheet is there to be imported.
     fn lint(&self, source: &Source, style: &StyleModel, options: &ReadOptions) -> Vec<Diagnostic> {
         if style.layers.is_empty() {
             Vec::new()
@@ -72,8 +72,8 @@ impl Dialect for Utility {
         }
     }
 
-    fn write_expression(&self, expr: &Expr, place: &ReadOptions, notes: &mut Notes) -> Option<Output> {
-        write::write_expression(expr, place, notes).map(Output::Text)
+    fn write_expression(&self, expr: &Expr, options: &ReadOptions, notes: &mut Notes) -> Option<Output> {
+        write::write_expression(expr, options, notes).map(Output::Text)
     }
 
     fn to_common_style(&self, style: StyleModel, source: &Source, notes: &mut Notes) -> StyleModel {

@@ -1,7 +1,7 @@
 //! What each SDK supports, and since which version.
 //!
-//! A style is judged by its text: what the IR spells out for a legacy filter or an implicit assertion is nothing
-//! that an SDK has to have.
+//! A style is judged by its text rather than its IR, since an SDK need not have the operations that a legacy filter or
+//! an implicit assertion is spelt out with.
 
 mod ability;
 mod table;

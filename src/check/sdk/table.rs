@@ -34,7 +34,7 @@ static TABLE: LazyLock<FxHashMap<Ability, Vec<Support>>> = LazyLock::new(|| {
 
 pub(super) fn support(ability: Ability, sdk: Sdk) -> Support {
     let row = TABLE.get(&ability);
-    // These SDKs define their language, so what is not in it they do not have.
+    // These SDKs define their language, so they lack whatever the language lacks.
     let language = match sdk {
         Sdk::MapLibreJs | Sdk::Android | Sdk::Ios => Some(&MAPLIBRE),
         Sdk::Mapbox => Some(&MAPBOX),
@@ -50,7 +50,7 @@ pub(super) fn support(ability: Ability, sdk: Sdk) -> Support {
     }
 }
 
-/// Whether a word is older than the parting of the two languages, or came with its key.
+/// Whether a key's word is as old as the key: each language that has the key has the word too.
 fn is_original(word: Ability) -> bool {
     [&MAPLIBRE, &MAPBOX].into_iter().all(|language| word.is_in(language) || !word.with("").is_in(language))
 }

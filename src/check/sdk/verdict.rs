@@ -18,7 +18,7 @@ use super::{Sdk, Target, Version};
 #[derive(Debug, Default)]
 pub struct Demands {
     parts: Vec<Part>,
-    /// What no version of them has, each with its place.
+    /// An error for each thing that no version of them has.
     foreign: Vec<Diagnostic>,
     /// Why the verdict is not about the document as it stands.
     caveat: Option<Diagnostic>,
@@ -124,7 +124,8 @@ impl Demands {
         demands
     }
 
-    /// Each use with its support, but for those that ask no more than what they are a part of.
+    /// Each use with its support. A use is left out if it is no worse supported than what it is a part of, such as its
+    /// layer type.
     fn judged(&self, sdk: Sdk) -> impl Iterator<Item = (&Part, Ability, Span, Support)> {
         let uses =
             self.parts.iter().flat_map(|part| part.uses.iter().map(move |used| (part, used.0, used.1)));

@@ -10,7 +10,7 @@ use super::notes::{Condition, Fidelity, Note, Notes, worst};
 use crate::Target;
 use crate::lowering::lower_condition;
 
-/// How many more conditions the spelling of one may bring with it.
+/// How many further conditions may come from writing out one condition.
 const MAX_DEPENDENT: usize = 64;
 
 /// The language of [`Note::holds`].
@@ -30,8 +30,9 @@ impl ConditionLanguage {
     pub(super) fn spell_out(&self, notes: Vec<Note>, is_document: bool) -> Vec<Note> {
         let mut seen = HashSet::new();
         let mut is_new = |note: &Note| {
-            let place = note.condition.is_none().then(|| (note.diagnostic.span(), note.message().to_owned()));
-            seen.insert((note.diagnostic.subject().map(str::to_owned), note.condition.clone(), place))
+            let position =
+                note.condition.is_none().then(|| (note.diagnostic.span(), note.message().to_owned()));
+            seen.insert((note.diagnostic.subject().map(str::to_owned), note.condition.clone(), position))
         };
         let given: Vec<_> = notes.into_iter().filter(&mut is_new).collect();
         let (mut done, mut steps) = (Vec::with_capacity(given.len()), 0);
@@ -68,7 +69,7 @@ impl ConditionLanguage {
     }
 }
 
-/// A test that must hold for every feature need not be asked again of some.
+/// Drops a condition that is asked of some features if the same test is asked of all.
 fn without_implied(mut notes: Vec<Note>) -> Vec<Note> {
     let key = |note: &Note, test: &Expr| (note.diagnostic.subject().map(str::to_owned), test.clone());
     let unguarded =

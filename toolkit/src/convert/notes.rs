@@ -43,7 +43,7 @@ pub struct Note {
     pub(super) holds: Option<serde_json::Value>,
 }
 
-/// A test that need hold only for the features of which all `guards` are true.
+/// A condition: `test` must be true of every feature for which all `guards` are true.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Condition {
     pub(crate) guards: Vec<Expr>,
@@ -120,15 +120,8 @@ pub struct Notes {
 
 impl Notes {
     pub(super) fn new(strictness: Strictness) -> Notes {
-        Notes {
-            list: Vec::new(),
-            strictness,
-            is_tidying: false,
-            is_document: false,
-            steps: 0,
-            layer: None,
-            part: None,
-        }
+        let (list, is_tidying, is_document, steps, layer, part) = Default::default();
+        Notes { list, strictness, is_tidying, is_document, steps, layer, part }
     }
 
     /// Whether the user would rather have a long exact form than a condition.
@@ -150,19 +143,15 @@ impl Notes {
         }
     }
 
-    /// Tells of a change that alters no result.
+    /// Notes a change that alters no result.
     pub fn remark(&mut self, span: Span, message: impl Into<String>) {
         self.push(Fidelity::Exact, span, message.into(), None);
     }
 
     /// Says that the output is right for the features of which `holds` is true.
     pub fn require(&mut self, span: Span, message: impl Into<String>, holds: Expr) {
-        self.push(
-            Fidelity::Conditional,
-            span,
-            message.into(),
-            Some(Condition { guards: Vec::new(), test: holds }),
-        );
+        let condition = Condition { guards: Vec::new(), test: holds };
+        self.push(Fidelity::Conditional, span, message.into(), Some(condition));
     }
 
     /// Says how the output differs.
@@ -200,8 +189,8 @@ impl Notes {
         (written, worst(&self.list[first..]))
     }
 
-    /// Writes `expr`. If that loses something, writes it with its constant parts worked out instead, which may well
-    /// remove the part at fault. `None` if a part is unsupported either way.
+    /// Writes `expr` with `write`. If that loses something, it tries again with the constant parts worked out, which
+    /// may remove the part at fault, and keeps the better result. `None` if a part is unsupported either way.
     pub fn best_of<T>(&mut self, expr: &Expr, write: impl Fn(&Expr, &mut Notes) -> Option<T>) -> Option<T> {
         let first = self.list.len();
         let (mut written, mut level) = self.grading(|notes| write(expr, notes));

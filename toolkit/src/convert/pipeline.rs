@@ -2,14 +2,15 @@
 
 use isogloss_core::ir::{Expr, Op};
 use isogloss_core::limits::{MAX_NESTING, MAX_SOURCE_BYTES, MAX_WRITTEN_OPERATIONS};
-use isogloss_core::style::StyleModel;
+use isogloss_core::style::{Layer, StyleModel};
 use isogloss_core::{Diagnostic, Diagnostics, Object, Source, stack};
 
 use super::notes::{Fidelity, Note, Notes, worst};
 use super::{ConditionLanguage, Output};
 use crate::{Dialect, ReadOptions, Registry, Role};
 
-/// Parsing a long text back would take longer than converting it, so it is done only if there is cause for doubt.
+/// Output is read back to be sure that it is valid. Past this size that is skipped, if the conversion is exact and far
+/// from the limits, since it would take longer than converting.
 const MAX_ROUTINE_REREAD: usize = 256 << 10;
 
 /// What a user accepts of a conversion.
@@ -117,18 +118,19 @@ impl Registry {
             let mut notes = Notes::new(options.strictness);
             notes.is_tidying = from == target.name();
 
-            let mut place = options.read.clone().dialect(target.name());
-            place.definitions = None;
-            if matches!(place.role, Role::Unstated | Role::Utilities) && !notes.is_tidying {
-                place.role = Role::Expression;
+            let mut reread = options.read.clone().dialect(target.name());
+            reread.definitions = None;
+            if matches!(reread.role, Role::Unstated | Role::Utilities) && !notes.is_tidying {
+                reread.role = Role::Expression;
             }
-            let expr =
-                if place.role == Role::Filter { without_fallback(&reading.expr) } else { &reading.expr };
+            let is_filter = reread.role == Role::Filter;
+            let expr = if is_filter { without_fallback(&reading.expr) } else { &reading.expr };
             let expr = with_config(expr, &options.config);
-            let output = notes.best_of(&expr, |expr, notes| target.write_expression(expr, &place, notes));
+            let output = notes.best_of(&expr, |expr, notes| target.write_expression(expr, &reread, notes));
             let job = Job { source, from, target, warnings, notes };
-            Ok(job
-                .finish(output, self.conditions, |written| self.read_expression(written, &place).diagnostics))
+            Ok(job.finish(output, self.conditions, |written| {
+                self.read_expression(written, &reread).diagnostics
+            }))
         })
     }
 
@@ -221,12 +223,11 @@ impl Job<'_> {
 }
 
 fn is_far_from_limits(style: &StyleModel) -> bool {
-    let mut exprs =
-        style.layers.iter().flat_map(|layer| layer.properties.iter().map(|it| &it.expr).chain(&layer.filter));
+    let mut exprs = style.layers.iter().flat_map(Layer::expressions);
     exprs.all(|expr| expr.depth() < MAX_NESTING / 4 && expr.size() < MAX_WRITTEN_OPERATIONS)
 }
 
-/// A filter without what makes its failure false, since that goes without saying in every dialect.
+/// A filter without the wrapper that makes a failure false, since every dialect's filters do that by themselves.
 fn without_fallback(filter: &Expr) -> &Expr {
     match (filter.op(), filter.args()) {
         (Op::Assert(_) | Op::Coalesce, [attempt, otherwise])

@@ -82,7 +82,7 @@ pub fn guard_match_inputs(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
     if ty.accepts(input.ty()) {
         return None;
     }
-    // An assertion's fallback that is no label leads to the match's own.
+    // An input of another type is replaced by a value that is no label, and so reaches the match's fallback.
     let candidates = (0..).map(|n: u32| match ty {
         Type::Number => Value::Number(-f64::from(n)),
         _ => Value::from("?".repeat(n as usize)),
@@ -201,7 +201,8 @@ fn asserted_value(attempt: &Expr, ty: &Type) -> Option<Expr> {
     (asserted == ty && !value.can_fail()).then(|| value.clone())
 }
 
-/// Where no image is available one `coalesce` gives the first image and another its name; a renderer treats both alike.
+/// For dialects with one `coalesce`. If no image is available it gives a name rather than an image, which a renderer
+/// treats alike.
 pub fn image_fallbacks_as_coalesce(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let Op::CoalesceImages = expr.op() else { return None };
     note_missing_images(expr, lowering);

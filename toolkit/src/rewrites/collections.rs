@@ -72,7 +72,7 @@ pub fn interpolated_at_as_arithmetic(expr: &Expr, _: &mut Lowering<'_>) -> Optio
     Some(choose(equal(fraction, 0.0), node!(Op::At, &index, &array), blend))
 }
 
-/// A member of what is chosen from constants, as a choice among those members.
+/// A member of an object that is chosen from constants, as a choice among the constants' members.
 pub fn member_of_each_output(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
     let (Op::Member | Op::HasMember, [key, object]) = (expr.op(), expr.args()) else { return None };
     key.as_str()?;
@@ -121,7 +121,7 @@ pub fn guard_members(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
     ]))
 }
 
-/// A member of all the properties, as the property.
+/// A member of the object of all properties, as that property.
 pub fn members_of_properties(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
     let op = match (expr.op(), expr.args().get(1).map(|object| unnamed(object).op())) {
         (Op::Member, Some(Op::Properties)) => Op::Property,

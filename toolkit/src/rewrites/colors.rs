@@ -114,7 +114,8 @@ fn require_plain_spelling(value: &Expr, syntaxes: [ColorSyntax; 2], lowering: &m
     let is_word = not(any(["#", "(", " "].map(has)));
     let lengths = [4.0, 7.0].map(|length: f64| isogloss_core::ir::Label::Number(length.into()));
     let is_hex = all([has("#"), is_one_of(node!(Op::Length(TextUnit::CodePoint), &string), lengths)]);
-    // MapLibre prints a colour as `rgba(r,g,b,a)` with whole channels, which every syntax reads alike.
+    // A colour prints as `rgba(r,g,b,a)` with whole channels. Text that is spelt like that is read alike by every
+    // syntax.
     let packed = shared(&node!(Op::Join, node!(Op::Split, &string, " "), ""));
     let printed = text(node!(Op::ToColor(ColorSyntax::Css4), &string));
     let as_opaque =
@@ -178,7 +179,7 @@ pub fn quantities_as_they_are(expr: &Expr, lowering: &mut Lowering<'_>) -> Optio
 
 const HIDDEN_CHANNELS: &str = "only one of the two keeps the channels of a fully transparent colour";
 
-/// Premultiplying shows only in the channels of a transparent colour, and only where they are looked at.
+/// For dialects that do not premultiply. That shows only if the channels of a fully transparent colour are read.
 pub fn drop_premultiplication(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let (Op::Premultiply, [color]) = (expr.op(), expr.args()) else { return None };
     if lowering.last_bits_matter() && !lowering.is_tidying() {

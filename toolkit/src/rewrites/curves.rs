@@ -24,7 +24,7 @@ fn with_curve(expr: &Expr, change: impl FnOnce(&mut Curve)) -> Expr {
     })
 }
 
-/// A step with one output for each segment of a curve, given the segment's first stop.
+/// A curve as a step with one output for each of its segments. `segment` gets the position of the segment's first stop.
 fn by_segment(expr: &Expr, curve: &Curve, input: &Expr, mut segment: impl FnMut(usize) -> Expr) -> Expr {
     let outputs = &expr.args()[1..];
     if outputs.len() == 1 && curve.blend != Blend::Quantities {
@@ -121,7 +121,7 @@ pub fn held_curves_as_steps(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
     Some(by_segment(expr, curve, &expr.args()[0], held))
 }
 
-/// A colour made from a curve that reads text as colours, as a curve over colours.
+/// `ToColor` of a curve whose outputs are text, as a curve over colours.
 pub fn curves_of_color_text(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
     let (Op::ToColor(_), [inner]) = (expr.op(), expr.args()) else { return None };
     let inner = unnamed(inner);
@@ -222,7 +222,8 @@ pub fn type_curves_of_quantities(expr: &Expr, lowering: &mut Lowering<'_>) -> Op
     Some(with_curve(&typed, |curve| curve.blend = Blend::Typed(ColorSpace::Rgb)))
 }
 
-/// Exactly at the first stop, only a curve of quantities evaluates the second output.
+/// Exactly at the first stop, a curve of quantities evaluates its second output and other curves do not. This requires
+/// that it makes no difference.
 pub fn require_first_stop_agrees(expr: &Expr, lowering: &mut Lowering<'_>) {
     let (Some(first), [input, _, second, ..]) =
         (curve_of(expr).and_then(|c| c.stops.iter().next()), expr.args())

@@ -17,7 +17,8 @@ fn label(kind: GeometryType) -> Label {
     Label::String(kind.name().into())
 }
 
-/// For dialects that see the multi types, though their renderers never show them one.
+/// For dialects that tell `MultiPoint` from `Point`. In a document nothing needs to change, since their renderers give
+/// only the single types.
 pub fn single_geometry_type_by_match(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let given = || Expr::new(Op::GeometryType, [], expr.span());
     let family =
@@ -66,7 +67,7 @@ pub fn geometry_type_as_single(expr: &Expr, lowering: &mut Lowering<'_>) -> Opti
 /// For dialects without configuration options.
 pub fn config_as_its_default(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let mut options = Vec::new();
-    // What the option is coerced and clamped by goes with it.
+    // Fix the whole constant expression around the option, so that its coercion and clamping are worked out too.
     if expr.reads() == isogloss_core::ir::Reads::SETTINGS {
         let fixed = expr.rewrite(&mut |node| match node.op() {
             Op::Config(name) if *node.args()[0].ty() != Type::Null => {
@@ -132,7 +133,7 @@ pub fn assume_scripts_are_supported(expr: &Expr, lowering: &mut Lowering<'_>) ->
     Some(expr.sibling(true))
 }
 
-/// A match that gives each geometry type its own name, and null to a feature without one, as the type.
+/// A match that maps each geometry type to its own name and anything else to null, as just the geometry type.
 pub fn assume_known_geometry(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let (Op::Match(labels), [kind, outputs @ .., otherwise]) = (expr.op(), expr.args()) else { return None };
     let names_itself = |(single, _): (GeometryType, _)| {
@@ -155,7 +156,7 @@ pub fn assume_known_geometry(expr: &Expr, lowering: &mut Lowering<'_>) -> Option
     Some(kind.clone())
 }
 
-/// An option that nothing declares has no value to be fixed at.
+/// An option that nothing declares has no default to be fixed at, so it becomes global state.
 pub fn undeclared_config_as_global_state(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let (Op::Config(name), [default]) = (expr.op(), expr.args()) else { return None };
     (*default.ty() == Type::Null).then(|| {

@@ -83,7 +83,8 @@ pub fn nan_replacement_as_case(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr
     Some(choose(any([not(is_number), equal(&value, &value)]), &value, replacement))
 }
 
-/// A result that must be finite. Division by zero and the like are ordinary, and get a test; overflow gets a condition.
+/// For dialects that do not turn an infinite result into 0. Division by zero is ordinary, so the output tests for it.
+/// Overflow is not, and becomes a condition.
 pub fn finite_guard_as_case(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let (Op::FiniteOrZero, [result]) = (expr.op(), expr.args()) else { return None };
     let guarded = || {
@@ -261,7 +262,7 @@ pub fn rounding_by_remainder(expr: &Expr, lowering: &mut Lowering<'_>) -> Option
     Some(node!(Op::Add, node!(Op::Subtract, &x, &fraction), step))
 }
 
-/// JSON has no word for NaN or the infinities.
+/// NaN and the infinities as divisions by zero, since JSON has no literal for them.
 pub fn spell_non_finite_numbers(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let is_spellable = |value: &Value<'_>| value.as_number().is_none_or(f64::is_finite);
     match expr.as_literal()? {

@@ -34,7 +34,7 @@ pub fn tokens_as_text(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> 
     Some(text(value))
 }
 
-/// For dialects in which null is no text.
+/// For dialects in which null becomes empty text.
 pub fn script_text_as_label(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let (Op::ToString(TextRule::Script), [value]) = (expr.op(), expr.args()) else { return None };
     let value = match (value.op(), value.args()) {
@@ -46,7 +46,7 @@ pub fn script_text_as_label(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<
     Some(Expr::new(Op::ToString(TextRule::Label), [value], expr.span()))
 }
 
-/// For dialects in which null is `null`.
+/// For dialects in which null becomes the text `null`.
 pub fn label_text_as_script(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let (Op::ToString(TextRule::Label), [value]) = (expr.op(), expr.args()) else { return None };
     require_scalar(value, "an array, object or colour becomes different text", lowering);
@@ -245,7 +245,7 @@ pub fn labels_as_plain_text(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<
     Some(plain)
 }
 
-/// A search that never fails, in a constant array, is exactly a match.
+/// A lenient search in a constant array, as a match, which is exact.
 pub fn lenient_searches_as_matches(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     if let (Op::Not, [search]) = (expr.op(), expr.args()) {
         return (*search.op() != Op::Not).then(|| lenient_searches_as_matches(search, lowering))?.map(not);

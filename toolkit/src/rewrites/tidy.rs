@@ -7,7 +7,7 @@ use isogloss_core::{Type, Value};
 
 use crate::{Lowering, Rewrite};
 
-/// What every writer wants.
+/// The rewrites that every writer starts with.
 pub const ALL: &[Rewrite] = &[
     drop_declarations,
     drop_idle_conversions,
@@ -18,7 +18,7 @@ pub const ALL: &[Rewrite] = &[
     folded_labels_as_text,
 ];
 
-/// Each use of a variable holds its value, so a printer declares variables where it sees fit.
+/// Drops `let`. Each use of a variable holds its value, so a printer can declare variables where it needs them.
 pub fn drop_declarations(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
     matches!(expr.op(), Op::Let(_)).then(|| expr.args().last().cloned())?
 }
@@ -110,7 +110,8 @@ pub fn unwrap_lone_terms(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
     }
 }
 
-/// For dialects that work out constants while they read, and refuse an expression in which one fails.
+/// A constant that fails, as an explicit failure. Some dialects evaluate constants while they read, and would refuse
+/// the whole expression.
 pub fn name_failing_constants(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
     as_named_failure(expr)
 }

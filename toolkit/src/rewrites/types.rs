@@ -22,7 +22,7 @@ pub fn type_tests_by_precise_name(expr: &Expr, lowering: &mut Lowering<'_>) -> O
             equal(name, ty.to_string())
         }
         Some(_) => {
-            // An assertion with a fallback gives the value itself only if it is of the type.
+            // Assert the type with a fallback: the result is the value itself only if it has that type.
             let value = shared(value);
             let empty = Value::from_iter(std::iter::repeat_n(Value::Null, array_length(ty)));
             if !ty.accepts(&empty.ty()) {
@@ -120,7 +120,7 @@ pub fn comparisons_by_type(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<E
         );
     }
     let (a, b) = (shared(a), shared(b));
-    // Naming both types evaluates both operands, as the comparison does.
+    // Asking for both types evaluates both operands, so that a failure of either is kept.
     let name = |value: &Expr| node!(Op::TypeName(TypeRule::Precise), value);
     let names = node!(Op::Concat, name(&a), name(&b));
     let possible: Vec<_> = types.iter().filter(|ty| common.contains(Kinds::of_type(ty))).collect();

@@ -24,7 +24,7 @@ pub(crate) fn array(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     conversions::array(reader, call)
 }
 
-/// Null is the word `null`: as text it shows, and as a number it is none.
+/// Replaces null by the text `null`, which is what `to-string` gives for it, and which makes `to-number` fail.
 fn spelling_null(value: Typed) -> Expr {
     if !value.ty.accepts(&Type::Null) {
         return value.expr;
@@ -73,7 +73,7 @@ fn has_color(expr: &Expr) -> bool {
     found
 }
 
-/// All four channels run from 0 to 1.
+/// `to-rgba`, whose four channels all run from 0 to 1.
 pub(crate) fn to_rgba(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     let color = reader.optional_args(call, &[Type::Color], 1)?.pop()?;
     Some(colors::channels(&color).into())

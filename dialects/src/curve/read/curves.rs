@@ -42,7 +42,8 @@ pub(crate) fn curve(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     call.typed(Op::Interpolate(Curve::new(stops, easing, blend, reader.syntax.target.lerp).into()), args, ty)
 }
 
-/// The engine holds a colour that it read from text premultiplied, and one from `rgba` straight.
+/// How a curve blends its colours. The engine holds one from text premultiplied, and one from `rgba` straight. See
+/// docs/dialects/curve.md#what-may-surprise.
 fn color_space(outputs: &[Expr], ty: &Type) -> ColorSpace {
     let is_computed =
         |output: &Expr| output.find(|node| *node.op() == Op::Rgba && node.args().len() == 4).is_some();
@@ -53,7 +54,8 @@ fn color_space(outputs: &[Expr], ty: &Type) -> ColorSpace {
     }
 }
 
-/// An odd number of arguments has a leading default. In the draft's pairs the first output is that too.
+/// A step curve. With an odd number of arguments, the first output is the one below all stops. Otherwise the first
+/// pair's output serves for that (cases curve/step-with-default and curve/step-pairs).
 fn step(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     let mut outputs = Outputs::of(reader, call);
     let mut args = vec![reader.arg(call, 2, &Type::Number).expr];

@@ -1,4 +1,5 @@
-//! `final`: a layer's filter shuts out what earlier rules have taken, in as few terms as will do.
+//! `final` rules. A layer's filter excludes the features that earlier such rules have taken, in as few terms as
+//! possible.
 
 use isogloss_core::analysis::succeeds;
 use isogloss_core::build::{all, at_least, less, not};
@@ -41,7 +42,7 @@ pub(super) fn without(
     Some(selection)
 }
 
-/// Those of `tests` that a feature which passes `known` may yet fail; `None` if it is sure to fail one.
+/// The `tests` whose outcome does not follow from `known`; `None` if one of them is sure to be false.
 fn undecided(known: &[Expr], tests: &[Expr], reasoner: &mut Reasoner) -> Option<Vec<Expr>> {
     let mut open = Vec::new();
     for test in tests {
@@ -64,7 +65,7 @@ fn add(exclusions: &mut Vec<Vec<Expr>>, new: Vec<Expr>, reasoner: &mut Reasoner)
     }
 }
 
-/// A rule whose condition fails takes nothing, so its failure must not fail the later filter.
+/// `term`, but false where it fails. A `final` rule takes nothing there, so the later layer must still draw.
 fn false_on_failure(term: Expr, notes: &mut Notes) -> Expr {
     match succeeds(&term) {
         Some(has_value) => all([has_value, term]),

@@ -200,7 +200,7 @@ impl Rule<'_> {
         label.set("text-offset", self.offset("xOffset", "yOffset", size));
     }
 
-    /// The engine's y points up.
+    /// An offset from two attributes, in `unit`s. The engine's y points up, and a style's down.
     fn offset(&mut self, x: &str, y: &str, unit: f64) -> Option<Expr> {
         let [x, y] = [x, y].map(|name| self.fixed(name, |pixels| pixels.as_number()).unwrap_or(0.0) / unit);
         (x != 0.0 || y != 0.0).then(|| self.constant(Value::from_iter([x, 0.0 - y].map(|it| rounded(it, 3)))))
@@ -242,7 +242,7 @@ impl Rule<'_> {
     }
 }
 
-/// A lower sort key wins, as a higher priority does.
+/// A priority as a sort key: in harp the higher number wins, in a style the lower.
 fn negated(priority: Expr) -> Expr {
     match (priority.op(), priority.args()) {
         (Op::Subtract, [a, b]) => priority.with_args([b.clone(), a.clone()]),

@@ -79,7 +79,8 @@ impl Rule<'_> {
                 self.notes.unsupported(expr.span(), "this is not a length at every zoom, and is left out");
                 return None;
             };
-            // Dropping first the samples that add nothing keeps the theme's own stops in the result.
+            // Drop the samples that lie exactly on the curve first, so that the theme's own stops are the ones that
+            // remain.
             thinned(&thinned(&samples, 1e-9), TOLERANCE)
                 .into_iter()
                 .map(|(zoom, pixels)| (zoom, expr.sibling(rounded(pixels, 3))))

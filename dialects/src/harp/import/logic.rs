@@ -28,7 +28,7 @@ impl Reasoner {
         !self.is_exhausted()
     }
 
-    /// Counts something that is kept until the end, so that the bound on work is one on memory too.
+    /// Counts something that stays in memory, so that the limit on work limits memory too.
     pub(super) fn keep(&mut self) {
         self.steps += MAX_STEPS / MAX_KEPT;
     }

@@ -54,7 +54,7 @@ struct Importer<'e> {
     notes: &'e mut Notes,
     layers: Vec<(Order, Layer)>,
     reasoner: Reasoner,
-    /// Exclusions grow with the square of the number of rules, so what they add is counted.
+    /// The size of all filters so far. It is limited, since exclusions grow with the square of the number of rules.
     size: usize,
 }
 

@@ -10,11 +10,11 @@ use serde_json::{Value as Json, json};
 
 use crate::harp::read::theme::attributes;
 
-/// Keys that the layers have taken in, or that say nothing of the map.
+/// The root keys that need no note: the layers carry their meaning, or they do not affect the map.
 const ABSORBED: &str =
     "$schema url clearColor clearAlpha defaultTextStyle textStyles priorities labelPriorities";
 
-/// Finds a root key's place. That of a key from another theme is the `extends` that brings it in.
+/// Finds the span of a root key. For a key from another theme, it is that of the `extends` that brings it in.
 fn key_spans(source: &Source) -> impl Fn(&str) -> Span {
     let json = SourceJson::parse(source, &mut Vec::new()).ok();
     let members = json.as_ref().and_then(SourceJson::as_object).unwrap_or_default();

@@ -1,4 +1,4 @@
-//! A rule's attributes, as they are taken for the properties of layers. What no layer takes is reported.
+//! A rule's attributes. Each is marked when a layer uses it, and the unused ones are reported.
 
 use std::cmp::Ordering;
 
@@ -34,11 +34,11 @@ impl Order {
     }
 }
 
-/// A layer, but for the features that it gets.
+/// How a layer draws, without its filter.
 #[derive(Clone)]
 pub(super) struct Drawing {
     pub(super) kind: &'static str,
-    /// Tells it from the rule's first layer.
+    /// Ends the layer's id, unless it is the rule's first layer.
     pub(super) suffix: &'static str,
     pub(super) order: Order,
     /// Tests that a feature must pass to be drawn in this way.
@@ -116,7 +116,7 @@ impl<'r> Rule<'r> {
         drawings
     }
 
-    /// What the attributes themselves ask of a feature and the zoom.
+    /// The tests that come from the attributes `enabled`, `minZoomLevel` and `maxZoomLevel`.
     fn demands(&mut self) -> Vec<Expr> {
         let zoom = Expr::new(Op::Zoom, [], self.model.span);
         let mut enabled = self.take("enabled").map(truthy).map(|test| test.fold());
@@ -193,7 +193,7 @@ impl<'r> Rule<'r> {
         self.fixed(name, |value| Some(choices.iter().find(|(word, _)| value.as_str() == Some(word))?.1))
     }
 
-    /// A number that decides the order of layers, which has to be one number.
+    /// An attribute that orders layers. A style has one order, so if the attribute varies, one of its values stands in.
     pub(super) fn rank(&mut self, name: &str) -> Option<f64> {
         let value = self.number(name)?;
         let mut rank = value.specialize(&Context::at_zoom(12.0)).as_number();
@@ -208,7 +208,7 @@ impl<'r> Rule<'r> {
         rank
     }
 
-    /// The place that the theme's `priorities` give the category in the attribute `category`, or else the attribute `order`.
+    /// The rank of the attribute `category` among the theme's `priorities`, or else the value of the attribute `order`.
     pub(super) fn render_order(&mut self, category: &str, order: &str) -> Option<f64> {
         let (category, own) = (self.word(category), self.rank(order));
         let is_ours = |entry: &serde_json::Value| {

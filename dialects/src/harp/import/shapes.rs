@@ -32,7 +32,7 @@ impl Rule<'_> {
         fill.demands.push(self.geometry(true, "Polygon"));
         fill.set("fill-color", self.main_color());
         fill.set("fill-opacity", self.number("opacity"));
-        // An edge is there or not; its width is always one pixel.
+        // A fill's outline is always one pixel wide, so the width only says whether there is one.
         let (has_edge, edge_color) =
             (self.fixed("lineWidth", |width| Some(width.as_number() != Some(0.0))), self.color("lineColor"));
         fill.set("fill-outline-color", edge_color.filter(|_| has_edge == Some(true)));

@@ -61,7 +61,8 @@ pub(crate) fn lookup(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> 
     Some(call.build(op, pairs).into())
 }
 
-/// The lookup in `table`. A table that many rules refer to is indexed once, and kept in the scope under its place.
+/// The `Lookup` for `table`. Many rules may refer to one table, so it is indexed once and cached in the scope, under a
+/// name made from its position.
 fn indexed(reader: &mut Reader<'_>, table: &Expr) -> Option<Op> {
     let literal = unnamed(table);
     let key: Arc<str> = format!("\0{}", literal.span().start()).into();

@@ -1,4 +1,5 @@
-//! Colours. The engine packs them into integers; here they are colours, and keep their alpha.
+//! Colours. The engine packs them into integers; here they are colours, and keep their alpha. See
+//! docs/dialects/harp.md#where-isogloss-and-the-engine-differ.
 
 use isogloss_core::build::{is_selection, output_positions, remainder};
 use isogloss_core::color::{ColorSpace, ColorSyntax};
@@ -37,7 +38,7 @@ fn at_most(channel: Expr, limit: f64) -> Expr {
     }
 }
 
-/// What is no colour counts as opaque.
+/// `alpha`, which is 1 for a value that is no colour.
 pub(crate) fn alpha(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     let value = reader.optional_args(call, &[Type::Value], 1)?.pop()?;
     let color = match value.ty() {
@@ -47,7 +48,7 @@ pub(crate) fn alpha(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     Some(call.build(Op::At, [color.sibling(3), color.then(Op::ToRgba)]).into())
 }
 
-/// `expr` in a place that wants a colour.
+/// `expr` as a colour.
 pub(crate) fn as_color(expr: &Expr) -> Expr {
     with_spelt_colors(expr).unwrap_or_else(|| expr.clone().then(Op::ToColor(ColorSyntax::Integral)))
 }

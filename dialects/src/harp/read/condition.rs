@@ -10,7 +10,7 @@ use isogloss_grammar::condition::{self, Term, TermKind};
 use super::HarpReader;
 use crate::json_expression::JsonAt;
 
-/// Finds the bytes of a condition in the source, where escapes make it longer.
+/// Maps offsets in a condition to offsets in the source, where JSON escapes make it longer.
 struct SourceMap {
     start: usize,
     /// For each escape: the offset in the condition that follows it, and how far the source is ahead from there on.
@@ -95,7 +95,8 @@ impl HarpReader<'_> {
                 ("has", [Term { kind: TermKind::Name(name), .. }]) => at.call("has", [at.text(*name)]),
                 ("&&", _) => at.call("all", all(operands)),
                 ("||", _) => at.call("any", all(operands)),
-                // In text the engine looks for the left side in the right one, unlike its JSON operator.
+                // In a text condition the engine looks for the left side in the right one, unlike its JSON operator.
+                // See docs/dialects/harp.md#text-conditions.
                 ("~=", _) => at.call("in", all(operands)),
                 _ => at.call(*operator, all(operands)),
             },

@@ -1,7 +1,7 @@
 //! `step`, `interpolate` and the older `{interpolation, zoomLevels, values}` objects.
 //!
 //! The engine takes the first stop that is above the input, in the order written. So stops need not ascend, and NaN,
-//! which no stop is above, takes the last output.
+//! which no stop is above, takes the last output (cases harp/stops-that-fall and harp/step-of-nan).
 
 use isogloss_core::analysis::{Data, range_on};
 use isogloss_core::build::unnamed;
@@ -33,7 +33,7 @@ pub(crate) fn interpolate(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Ty
     let input = reader.arg(call, 2, &Type::Number).expr;
     let (stops, easing) = (stops(reader, call)?, easing?);
     let input = if easing == Easing::Spline { input } else { without_nan(input, &stops) };
-    // Where the stops fall back a new curve begins, which takes over once the input has passed all earlier stops.
+    // Each run of ascending stops is a curve of its own, which applies once the input has passed all earlier stops.
     let runs: Vec<_> = stops.chunk_by(|a, b| a.0 <= b.0).collect();
     if easing == Easing::Spline && runs.len() > 1 {
         return reader.fail_at(call, 1, "the stops of a cubic curve must ascend");
@@ -106,7 +106,7 @@ fn curve(input: Expr, easing: Easing, stops: &[Stop], span: Span) -> Expr {
     {
         return steps(input, first.1.clone(), rest.to_vec(), span);
     }
-    // Between written numbers, this is the curve that every dialect has.
+    // With ascending stops and constant numbers as outputs, this is the plain curve that every dialect has.
     let is_common = easing != Easing::Spline
         && stops.len() > 1
         && stops.is_sorted_by(|a, b| a.0 < b.0)

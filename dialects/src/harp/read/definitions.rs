@@ -1,9 +1,10 @@
 //! A theme's `definitions`, and `ref`.
 //!
-//! A definition is read when it is first needed, after those that it refers to, and then waits in the reader's scope.
+//! A definition is read when it is first needed, after those that it refers to, and is then kept in the reader's scope.
 
 use indexmap::IndexMap;
-use isogloss_core::ir::{Expr, Op};
+use isogloss_core::build::failure;
+use isogloss_core::ir::Op;
 use isogloss_core::json::{Json, Member};
 use isogloss_core::{Diagnostic, Span};
 use isogloss_toolkit::any_call;
@@ -73,7 +74,7 @@ impl HarpReader<'_> {
                 Task::Read(name, json) => {
                     let expr =
                         self.about(|| subject("definition", name), |reader| reader.prepared_value(json));
-                    let value = expr.unwrap_or_else(|| faulty(json.span)).into();
+                    let value = expr.unwrap_or_else(|| failure("", json.span)).into();
                     self.expressions.scope.insert(name.into(), vec![Binding { value, is_opaque: false }]);
                 }
             }
@@ -102,11 +103,6 @@ fn push_references<'j>(json: &'j Json<'j>, tasks: &mut Vec<Task<'j>>) {
     tasks[known..].reverse();
 }
 
-/// Stands for what has an error that is reported elsewhere.
-fn faulty(span: Span) -> Expr {
-    Expr::literal("", span).then(Op::Fail)
-}
-
 pub(crate) fn reference(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     reader.arity(call, 1..=1)?;
     let Some(name) = call.items[1].as_str() else {
@@ -115,6 +111,7 @@ pub(crate) fn reference(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Type
     let bound = reader.scope.get_key_value(name).and_then(|(name, bindings)| Some((name, bindings.last()?)));
     Some(Typed::from(match bound {
         Some((name, binding)) => call.build(Op::Var(name.clone()), [binding.value.expr.clone()]),
-        None => faulty(call.span),
+        // The unknown name has been reported.
+        None => failure("", call.span),
     }))
 }

@@ -91,7 +91,7 @@ pub(crate) fn plain_geometry_test(test: Expr) -> Expr {
     }
 }
 
-/// The input of a `match` with these labels, made as plain as they allow.
+/// Simplifies the input of a `match` on the geometry type, if no label could tell null from `Unknown`.
 pub(crate) fn plain_match_input(input: Expr, labels: &Labels) -> Expr {
     let tells_unknown = labels.find(&GeometryType::Unknown.name().into()).is_some();
     if input.reads() == Reads::GEOMETRY_TYPE && !tells_unknown && input == geometry_type(input.span()) {

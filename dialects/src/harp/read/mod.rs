@@ -60,7 +60,8 @@ impl<'r> HarpReader<'r> {
         .map(truthy)
     }
 
-    /// The engine meets an operand of the wrong type only if it evaluates it, so that is no reason to refuse the rest.
+    /// Warns of operands that can never have the right type. They are not refused, since the engine fails only if it
+    /// reaches them. See docs/dialects/harp.md#where-isogloss-and-the-engine-differ.
     fn report_certain_failures(&mut self, expr: &Expr) {
         let (mut pending, mut seen) = (vec![expr], FxHashSet::default());
         while let Some(expr) = pending.pop() {

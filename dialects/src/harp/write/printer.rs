@@ -42,7 +42,8 @@ impl<'p> Printer<'p> {
             .unwrap_or_else(|| self.unsupported(expr))
     }
 
-    /// Prints what harp will read as a colour. It `is_blended` if a curve gets it, which must not be a packed number.
+    /// Prints what harp will read as a colour. If it `is_blended` by a curve it must be text, as harp would blend a
+    /// packed colour as a number.
     pub(super) fn color(&mut self, expr: &Expr, is_blended: bool) -> Json {
         let expr = unnamed(expr);
         let output: Print<'p> = if is_blended { |p, e| p.color(e, true) } else { |p, e| p.color(e, false) };
@@ -175,25 +176,15 @@ impl<'p> Printer<'p> {
                 json!([name, key.as_str().filter(|key| !is_special_name(key))?])
             }
             (Op::SourceLayer, _) => json!(["get", "$layer"]),
-            // A string is no number, and shows the reason to whoever reads the theme.
+            // harp has no `error`. Asserting that the message is a number fails too, and shows the reason.
             (Op::Fail, [message]) => json!(["number", self.typed(message, Type::String)]),
             (Op::Assert(Type::Array(array)), [value]) => {
-                let item = matches!(array.item, Type::Boolean | Type::Number | Type::String)
-                    .then(|| array.item.kind());
-                let start = match (item, array.length) {
-                    (None, None) if array.item == Type::Value => vec![],
-                    (item, None) => vec![item?.into()],
-                    (item, Some(length)) => vec![item?.into(), length.into()],
-                };
-                call("array", start.into_iter().chain([self.value(value)]))
+                write::array_assertion(array, std::iter::once_with(|| self.value(value)))?
             }
 
             (Op::Element, [index, array]) => {
-                json!([
-                    "at",
-                    self.checked(index),
-                    self.value(without(array, &Op::Assert(Type::any_array())).unwrap_or(array))
-                ])
+                let array = without(array, &Op::Assert(Type::any_array())).unwrap_or(array);
+                json!(["at", self.checked(index), self.value(array)])
             }
             (Op::At, [_, channels]) => {
                 let color = without(channels, &Op::ToRgba)?;

@@ -19,7 +19,8 @@ pub(super) fn global_state_as_dynamic_property(expr: &Expr, lowering: &mut Lower
     Some(node!(Op::Member, expr.sibling(&**key), node!(Op::Input(Input::DynamicProperties))))
 }
 
-/// A feature without geometry has the type null in harp, which shows wherever the type is more than tested.
+/// In harp a feature without geometry has the type null. That needs a condition, unless the type is only compared with
+/// known ones.
 pub(super) fn require_known_geometry(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let Op::SingleGeometryType = expr.op() else { return None };
     let is_known = |name: &Value<'_>| name.as_str().is_some_and(|name| name != "Unknown");
@@ -60,7 +61,7 @@ pub(super) fn compare_leading_numbers(expr: &Expr, lowering: &mut Lowering<'_>) 
         .then(|| convert_before_comparing(expr, lowering))?
 }
 
-/// The last of a colour's channels has an operator of its own.
+/// Keeps the fourth channel of a colour as it is, for the printer to write as `alpha`.
 pub(super) fn keep_alpha(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let (Op::At, [index, channels]) = (expr.op(), expr.args()) else { return None };
     let is_alpha = index.as_number() == Some(3.0) && *channels.op() == Op::ToRgba && lowering.is_tidying();
@@ -150,7 +151,7 @@ pub(super) fn colors_in_eight_bits(expr: &Expr, lowering: &mut Lowering<'_>) -> 
     None
 }
 
-/// Packing rounds an opacity down to 255ths.
+/// Whether the opacity survives packing, which rounds it down to 255ths.
 fn is_packable_alpha(color: Color) -> bool {
     (color.alpha() * 255.0).fract() == 0.0
 }
@@ -162,7 +163,7 @@ fn constant(at: &Expr, color: Color, lowering: &mut Lowering<'_>) -> Option<Expr
     let opaque = spelling(Color::new(r, g, b, 1.0), syntax);
     match (spelling(color, syntax), opaque) {
         (Some(text), _) if is_packable_alpha(color) || lowering.is_tidying() => lowering.settle(spelt(text)),
-        // A blend is not packed, and so can have any opacity.
+        // The result of a blend is not packed, so blending from transparent to opaque gives any opacity exactly.
         (_, Some(hex)) if !lowering.accepts_losses() => {
             let curve = Curve::new(
                 [0.0, 1.0].into_iter().collect(),
@@ -184,7 +185,8 @@ fn constant(at: &Expr, color: Color, lowering: &mut Lowering<'_>) -> Option<Expr
     }
 }
 
-/// In harp NaN takes the last stop, which its reader spells by replacing it.
+/// In harp NaN takes the last stop. A `ReplaceNan` that says just that is dropped; any other input that may be NaN
+/// needs a condition.
 pub(super) fn nan_takes_the_last_stop(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let (stops, blend) = match expr.op() {
         Op::Step(stops) => (stops, Blend::Quantities),

@@ -10,7 +10,7 @@ use super::{Annotation, Binding, Call, Reader, Typed};
 
 const MAX_SAFE_INTEGER: f64 = 9_007_199_254_740_991.0;
 
-/// The outputs of a call. They all have the type that the call's place wants, or else that of the first.
+/// The outputs of a call. They must all have the type that is expected of the call, or else that of the first.
 pub(crate) struct Outputs(pub(crate) Option<Type>);
 
 impl Outputs {
@@ -73,7 +73,7 @@ pub(crate) fn matching_with(reader: &mut Reader<'_>, call: &Call<'_>, other: Oth
         if let Err(error) = add_labels(&mut labels, &mut label_type, &call.items[index]) {
             reader.fail::<()>(error, &[index]);
         }
-        // The engines key an output's errors at its label.
+        // The engines give an error in an output the key of its label.
         args.push(outputs.read(reader, &call.items[index + 1], index));
     }
     let input_type = label_type.clone().filter(|_| other == OtherInput::Fails).unwrap_or_default();
@@ -110,7 +110,7 @@ fn add_labels(labels: &mut Labels, label_type: &mut Option<Type>, json: &Json<'_
     Ok(())
 }
 
-/// The alternatives are not asserted one by one, since a null among them is expected; the result is.
+/// `coalesce`. Only its result is asserted to have the expected type, since an alternative may well be null.
 pub(crate) fn coalesce(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     reader.arity(call, 1..=usize::MAX)?;
     let (mut outputs, mut is_typed) = (Outputs::of(reader, call), true);
@@ -123,7 +123,7 @@ pub(crate) fn coalesce(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed
     Some(Typed { expr, ty: if is_typed { outputs.ty() } else { Type::Value } })
 }
 
-/// `let`. Its bindings do not see one another.
+/// `let`. Its bindings do not see one another (case reports/let-bindings-are-parallel).
 pub(crate) fn binding(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     reader.arity(call, 3..=usize::MAX)?;
     let (mut names, mut bindings) = (Vec::<Arc<str>>::new(), Vec::new());

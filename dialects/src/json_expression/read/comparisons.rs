@@ -16,7 +16,7 @@ pub(crate) fn order(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     for (untyped, other) in [(0, 1), (1, 0)] {
         let ty = operands[other].ty.clone();
         if operands[untyped].ty == Type::Value && ty != Type::Value {
-            // The engines do not fold a comparison into which they put an assertion.
+            // The engines do not evaluate such a comparison while they read, so it may be a constant that fails.
             reader.opaque_calls += 1;
             operands[untyped] = operands[untyped].expr.clone().then(Op::Assert(ty)).into();
         }

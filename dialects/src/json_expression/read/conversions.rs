@@ -6,7 +6,8 @@ use isogloss_core::ir::{Expr, Op};
 use super::{Call, Reader, Typed};
 use crate::json_expression::Syntax;
 
-/// The typed dialects' rule: an untyped value is asserted, and some types are made from their plain spelling.
+/// What a typed dialect inserts where a `found` stands in place of an `expected`: an assertion, or a conversion such as
+/// from a string to a colour. See docs/dialects/maplibre.md#what-may-surprise.
 pub(crate) fn assert_or_coerce(syntax: &Syntax, expected: &Type, found: &Type) -> Option<Op> {
     use Type::{Array, Number, String, Value};
     match (expected, found) {
@@ -25,7 +26,7 @@ pub(crate) fn assert_or_coerce(syntax: &Syntax, expected: &Type, found: &Type) -
 pub(crate) fn literal(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     reader.arity(call, 1..=1)?;
     let mut typed = Typed::from(Expr::literal(call.items[1].to_value(), call.span));
-    // An empty array is of whatever item type its place wants.
+    // An empty array takes the item type that is expected of it.
     if typed.ty.as_array().is_some_and(|array| array.length == Some(0))
         && let Some(expected @ Type::Array(array)) = call.expected
         && array.length.unwrap_or(0) == 0

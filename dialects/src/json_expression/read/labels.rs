@@ -23,7 +23,7 @@ pub(crate) const NUMBER_OPTIONS: [(&str, NumberFormatOption); 5] = [
 
 pub(crate) const COLLATOR_OPTIONS: [&str; 3] = ["case-sensitive", "diacritic-sensitive", "locale"];
 
-/// The engines key every error in a section or an option at argument 1.
+/// Reads a section or an option. The engines give every error in one the key of argument 1.
 fn part(reader: &mut Reader<'_>, json: &Json<'_>, ty: &Type) -> Typed {
     reader.child(json, 1, Some(ty), Annotation::Usual)
 }

@@ -15,6 +15,7 @@ use std::fmt::Write;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+use isogloss_core::build::failure;
 use isogloss_core::ir::{Expr, Function, Op, TextRule};
 use isogloss_core::json::{Json, JsonKind};
 use isogloss_core::limits::{MAX_DIAGNOSTICS, MAX_STYLE_OPERATIONS};
@@ -45,7 +46,7 @@ pub(crate) struct Call<'j> {
     /// The whole array, so that argument 1 is `items[1]`.
     pub(crate) items: &'j [Json<'j>],
     pub(crate) span: Span,
-    /// What the place of the call wants, if it says.
+    /// The type that is expected of the call, if any.
     pub(crate) expected: Option<&'j Type>,
 }
 
@@ -62,7 +63,7 @@ impl Call<'_> {
         Some(Typed { expr: self.build(op, args), ty })
     }
 
-    /// The type that the outputs must have, if the call's place decides it.
+    /// The type that the outputs must have, if one is expected of the call.
     pub(crate) fn output_type(&self) -> Option<Type> {
         self.expected.filter(|ty| **ty != Type::Value).cloned()
     }
@@ -73,9 +74,9 @@ impl Call<'_> {
 pub(crate) enum Annotation {
     /// What the dialect usually does.
     Usual,
-    /// Makes text of it where the dialect would demand text.
+    /// Converts it to text where the dialect would assert that it is text.
     Stringify,
-    /// Nothing: the caller sees to it.
+    /// Nothing: the caller will check the type.
     Omit,
 }
 
@@ -91,15 +92,17 @@ pub(crate) struct Reader<'r> {
     pub(crate) syntax: &'r Syntax,
     pub(crate) diagnostics: &'r mut Vec<Diagnostic>,
     functions: &'r [Function],
+
     /// For each name, its bindings from the outermost to the innermost.
     pub(crate) scope: FxHashMap<Arc<str>, Vec<Binding>>,
     /// The value of each configuration option, if the expression stands in a style that declares them.
     pub(crate) config: Option<Config>,
     /// Whether a failure here is caught further out, so that a constant may fail.
     pub(crate) catches_failures: bool,
-    /// The place as a conformance case names it. It follows the engines, and so is not always the JSON path.
+    /// The key of an error here, as in a conformance case. It follows the engines, and so is not always the JSON path.
     key: Vec<usize>,
-    /// Counts the calls that an engine never evaluates while it reads, such as `error`.
+    /// Counts the calls that an engine never evaluates while it reads, such as `error`. A failing constant that has one
+    /// inside is not refused.
     pub(crate) opaque_calls: usize,
     /// Keys already worked out by [`Reader::blame_untyped`].
     blamed: FxHashMap<Span, String>,
@@ -196,12 +199,13 @@ impl<'r> Reader<'r> {
             Some(typed) if self.is_sound(&typed, opaque_calls) => typed,
             _ => {
                 self.opaque_calls += 1;
-                Expr::literal("", json.span).then(Op::Fail).into()
+                failure("", json.span).into()
             }
         }
     }
 
-    /// Whether `json` is a call that the engine evaluates no sooner than the conversion that it puts around it.
+    /// Whether `json` is a call that needs an implicit conversion, which keeps the engine from evaluating it while it
+    /// reads (case curve/regression/converted-call-fails-late).
     #[inline]
     fn is_deferred(&self, json: &Json<'_>, typed: &Typed, expected: &Type) -> bool {
         self.syntax.constants == Constants::RefusedUnlessConverted
@@ -252,7 +256,7 @@ impl<'r> Reader<'r> {
         self.fail(error, &[0])
     }
 
-    /// Makes `typed` fit a place that wants `expected`.
+    /// Asserts or converts `typed` to be of the `expected` type.
     #[inline]
     pub(crate) fn fit(&mut self, typed: Typed, expected: &Type, annotation: Annotation) -> Option<Typed> {
         if expected == &typed.ty {
@@ -269,7 +273,7 @@ impl<'r> Reader<'r> {
         }
     }
 
-    /// Reports what is past the limits, and a constant that fails.
+    /// Reports an expression that is past the limits, or a constant that fails. Returns false if it did.
     #[inline]
     fn is_sound(&mut self, typed: &Typed, opaque_calls_before: usize) -> bool {
         self.opaque_calls += usize::from(matches!(typed.ty, Type::Image | Type::Collator));
@@ -299,7 +303,7 @@ impl<'r> Reader<'r> {
     /// Reports `error`, keyed at `keys` below the current place.
     #[cold]
     pub(crate) fn fail<T>(&mut self, error: Diagnostic, keys: &[usize]) -> Option<T> {
-        // Millions of errors would take gigabytes, only to be counted.
+        // Past this many, errors are only counted, since millions would take gigabytes.
         if self.diagnostics.len() < 20 * MAX_DIAGNOSTICS
             || !self.diagnostics.last().is_some_and(Diagnostic::is_error)
         {
@@ -405,8 +409,8 @@ impl<'r> Reader<'r> {
         Some(call.build(op, self.args_from(call, 1, parameter)).into())
     }
 
-    /// Keys the errors from `first` on as an engine does that has tried several signatures in vain: at the first
-    /// argument that is wrong whatever its type, or else at the call.
+    /// Gives the first error from `first` on the key that an engine gives when none of an operator's signatures fits:
+    /// that of the first argument with a mistake of its own, or else the call's.
     #[cold]
     pub(crate) fn blame_untyped(&mut self, call: &Call<'_>, first: usize) {
         let count = self.diagnostics.len();
@@ -419,7 +423,8 @@ impl<'r> Reader<'r> {
         self.blamed.insert(call.span, key);
     }
 
-    /// Fails at once on a call that was blamed before, so that nested calls are not read exponentially often.
+    /// Fails at once on a call that [`Reader::blame_untyped`] has seen. That reads arguments twice, which would take
+    /// exponential time in nested calls.
     #[inline]
     pub(crate) fn unless_blamed(&mut self, call: &Call<'_>) -> Option<()> {
         let Some(key) = self.blamed.get(&call.span) else { return Some(()) };

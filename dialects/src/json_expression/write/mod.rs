@@ -16,15 +16,18 @@ use serde_json::Value as Json;
 
 pub(crate) use self::printer::Printer;
 pub(crate) use self::rewrites::SHARED_REWRITES;
-pub(crate) use self::spelling::{branches, call, easing_json, label_lists, literal, plain_json, stop_pairs};
+pub(crate) use self::spelling::{
+    array_assertion, branches, call, easing_json, label_lists, literal, plain_json, stop_pairs,
+};
 use super::Syntax;
 
 /// How a dialect spells the IR.
 pub(crate) struct Vocabulary {
     pub(crate) syntax: &'static LazyLock<Syntax>,
-    /// Prints what only this dialect has, or spells in its own way. It is asked first.
+    /// Prints what only this dialect has, or spells in its own way. It is tried before the shared spellings.
     pub(crate) own: fn(&mut Printer<'_>, &Expr, Option<&Type>) -> Option<Json>,
-    /// Whether the body of a `let` stands in the `let`'s own slot: it gets its type, and may be the zoom curve.
+    /// Whether the body of a `let` is read as if the `let` were not there: it gets the expected type, and may be the
+    /// zoom curve.
     pub(crate) has_transparent_let: bool,
     /// Whether a bare 0 counts as no value for every option.
     pub(crate) ignores_zero_options: bool,
@@ -114,7 +117,8 @@ pub(crate) fn write(
     Printer::new(vocabulary, notes).whole(&lowered, slot)
 }
 
-/// The engines accept a zoom inside the outer curve's outputs, but their renderers do not follow it.
+/// Whether the zoom is only the input of the outermost curve. The engines also accept it inside that curve's outputs,
+/// but their renderers do not follow it there.
 fn has_zoom_in_place(expr: &Expr, spec: &PropertySpec) -> bool {
     // The printer leaves out a conversion around a step, so it does not count.
     let expr = match (expr.op(), expr.args()) {

@@ -86,7 +86,8 @@ impl<'p> Printer<'p> {
         if is_selection(expr) || self.fits(expr, ty) {
             return self.node(expr, expected);
         }
-        // The reader would refuse this, or would push the type into it: hide it behind a call or a variable.
+        // The reader would refuse this, or would apply the expected type to its parts. An explicit conversion or a
+        // variable around it prevents that.
         let conversion = self.inserts(ty, &Type::Value);
         let converted = match (&conversion, expr.op()) {
             (Some(op), own) if op != own => expr.clone().then(op.clone()),
@@ -105,7 +106,7 @@ impl<'p> Printer<'p> {
         (self.syntax().implicit)(self.syntax(), expected, found)
     }
 
-    /// Whether `expr`, printed as it is, becomes a `ty` by the reader's own doing and by nothing more.
+    /// Whether `expr` can be printed as it is, because what the reader inserts by itself makes it a `ty`.
     fn fits(&mut self, expr: &Expr, ty: &Type) -> bool {
         let found = self.type_of(expr);
         let is_accepted = match self.inserts(ty, &found) {
@@ -118,7 +119,7 @@ impl<'p> Printer<'p> {
         is_accepted && self.is_read_alike(expr, ty)
     }
 
-    /// Whether expecting a `ty` of `expr` leaves what is inside it unchanged.
+    /// Whether the reader, when it expects a `ty` of `expr`, inserts nothing into the parts of `expr`.
     fn is_read_alike(&mut self, expr: &Expr, ty: &Type) -> bool {
         match expr.op() {
             Op::Coalesce => expr.args().iter().all(|arg| {
@@ -139,7 +140,7 @@ impl<'p> Printer<'p> {
         if self.type_of(expr) == Type::Value {
             return printed;
         }
-        // The first output decides the type, though it is never taken.
+        // A `case` has the type of its first output, so this adds an untyped one that is never taken.
         json!(["case", false, ["get", "", ["literal", {}]], printed])
     }
 

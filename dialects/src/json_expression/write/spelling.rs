@@ -5,7 +5,7 @@ use std::f64::consts::{LN_2, LN_10};
 use isogloss_core::color::ColorSpace;
 use isogloss_core::ir::{Blend, Curve, Easing, Expr, Labels, Math, Op, SectionOption};
 use isogloss_core::json::serde_number;
-use isogloss_core::{Type, Value};
+use isogloss_core::{ArrayType, Type, Value};
 use isogloss_toolkit::messages::describe;
 use serde_json::{Map, Value as Json, json};
 
@@ -55,6 +55,20 @@ pub(crate) fn easing_json(easing: Easing) -> Option<Json> {
     }
 }
 
+/// `["array", item?, length?, value…]`, if it can name the type of the items.
+pub(crate) fn array_assertion(
+    array: &ArrayType,
+    values: impl ExactSizeIterator<Item = Json>,
+) -> Option<Json> {
+    let item = matches!(array.item, Type::Boolean | Type::Number | Type::String).then(|| array.item.kind());
+    let start = match (item, array.length, values.len()) {
+        (None, None, 1) if array.item == Type::Value => vec![],
+        (Some(item), None, 1) => vec![item.into()],
+        (item, length, _) => vec![item?.into(), length.into()],
+    };
+    Some(call("array", start.into_iter().chain(values)))
+}
+
 fn is_sequence(ty: &Type) -> bool {
     matches!(ty, Type::String | Type::Array(_))
 }
@@ -64,7 +78,7 @@ fn is_scalar(ty: &Type) -> bool {
 }
 
 impl Printer<'_> {
-    /// Prints the operation itself, in a place from which the reader will push `expected` into its outputs.
+    /// Prints one operation. The reader will apply the `expected` type to its outputs.
     pub(super) fn node(&mut self, expr: &Expr, expected: Option<&Type>) -> Json {
         let json = (self.vocabulary.own)(self, expr, expected).or_else(|| self.spell(expr, expected));
         let is_known =
@@ -133,14 +147,7 @@ impl Printer<'_> {
             (Op::Interpolate(curve), _) => self.interpolation(expr, curve, expected)?,
             (Op::Coalesce, _) => call("coalesce", self.alternatives(expr, expected)),
             (Op::Assert(Type::Array(array)), values) => {
-                let item =
-                    Some(array.item.kind()).filter(|_| is_scalar(&array.item) && array.item != Type::Null);
-                let start = match (item, array.length, values.len()) {
-                    (None, None, 1) if array.item == Type::Value => vec![],
-                    (Some(item), None, 1) => vec![item.into()],
-                    (item, length, _) => vec![item?.into(), length.into()],
-                };
-                call("array", start.into_iter().chain(values.iter().map(|value| self.any(value))))
+                array_assertion(array, values.iter().map(|value| self.any(value)))?
             }
             (Op::Coerce(Type::Formatted), [value]) => json!(["format", self.content(value), {}]),
 

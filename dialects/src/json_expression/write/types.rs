@@ -6,7 +6,7 @@ use isogloss_core::build::{has_outputs, outputs};
 use isogloss_core::ir::{Expr, Op};
 use rustc_hash::FxHashMap;
 
-/// Types already worked out, by identity. Each key is kept alive, so that no other takes its slot.
+/// Types already worked out, by identity. Each expression is kept alive, so that its address is not reused.
 #[derive(Default)]
 pub(super) struct ReaderTypes(FxHashMap<usize, (Expr, Type)>);
 

@@ -21,7 +21,7 @@ impl StyleReader<'_> {
         Some(self.typed_literal(literal(json), &field.spec.ty))
     }
 
-    /// Makes a value of type `ty` from its spelling, which thereby survives conversion.
+    /// A constant as a conversion of its spelling to `ty`. A writer can then keep that spelling.
     pub(super) fn typed_literal(&self, spelling: Expr, ty: &Type) -> Expr {
         let syntax = self.expressions.syntax;
         match (ty, spelling.ty()) {
@@ -68,7 +68,7 @@ impl StyleReader<'_> {
 
     fn check_number(&mut self, json: &Json<'_>, field: &Field) -> Option<()> {
         let number = self.number(json)?;
-        // Renderers hold only a lone number to its range.
+        // Validators check the range of a lone number, but not that of an array's items.
         if self.validates && field.spec.ty == Type::Number && !field.range.contains(&number) {
             let range = match (field.range.start(), field.range.end()) {
                 (min, &f64::INFINITY) => format!("at least {min}"),
@@ -76,7 +76,7 @@ impl StyleReader<'_> {
                 (min, max) => format!("from {min} to {max}"),
             };
             let message = format!("`{}` must be {range}, but this is {}", field.name, Value::Number(number));
-            self.object(Diagnostic::error(json.span, message));
+            self.reject(Diagnostic::error(json.span, message));
         }
         Some(())
     }

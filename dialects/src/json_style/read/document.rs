@@ -2,8 +2,8 @@
 
 use isogloss_core::json::Json;
 use isogloss_core::limits::MAX_SOURCE_BYTES;
-use isogloss_core::style::{Layer, StyleModel};
-use isogloss_core::{Diagnostic, Object, Source};
+use isogloss_core::style::{Layer, Passthrough, StyleModel};
+use isogloss_core::{Diagnostic, Object, Source, Value};
 use isogloss_toolkit::messages::missing;
 use rustc_hash::FxHashMap;
 
@@ -28,7 +28,7 @@ impl StyleReader<'_> {
         if self.validates {
             self.validate_document(json);
         }
-        style.global_state = json.get("state").map(state_defaults).unwrap_or_default();
+        style.global_state = state_defaults(&style.passthrough);
         let layers = json.get("layers").or_else(|| self.fail(missing("layers", json)))?;
         style.layers = self.items(layers).map(|layers| self.layers(source, layers))?;
         Some(style)
@@ -92,9 +92,10 @@ fn positions_by_id<'j>(layers: &'j [Json<'_>]) -> FxHashMap<&'j str, usize> {
         .collect()
 }
 
-fn state_defaults(state: &Json<'_>) -> Object {
-    let members = state.as_object().unwrap_or_default().iter();
-    members
-        .filter_map(|member| Some((member.key.to_string(), member.value.get("default")?.to_value())))
+/// The default of each value of the global state that a style's `root` declares.
+pub(crate) fn state_defaults(root: &Passthrough) -> Object {
+    let states = root.get("state").and_then(serde_json::Value::as_object).into_iter().flatten();
+    states
+        .filter_map(|(name, state)| Some((name.clone(), Value::from(state.get("default")?).into_owned())))
         .collect()
 }

@@ -11,7 +11,7 @@ use crate::json_expression::Annotation;
 use crate::json_expression::read::property::check_camera;
 use crate::json_style::JsonDialect;
 
-/// The syntax of a filter that has both a part in the older syntax and one that can only be an expression.
+/// Which syntax wins in a filter that has a part in each (case mapbox/regression/one-older-part-decides).
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum MixedFilter {
     Legacy,
@@ -76,7 +76,7 @@ impl StyleReader<'_> {
         (!is_legacy(json, self.dialect.mixed_filter)).then_some(json)
     }
 
-    /// Reads a filter that has no layer around it to make a failure false.
+    /// Reads a filter on its own. With no layer around it, the expression itself has to make a failure false.
     pub(super) fn lone_filter(&mut self, json: &Json<'_>) -> Option<Expr> {
         let Some(json) = self.filter_expression(json) else { return self.legacy_filter(json) };
         let filter = without_state(self.expression_filter(json)?);
@@ -100,7 +100,7 @@ impl StyleReader<'_> {
     }
 
     pub(super) fn refuse_camera(&mut self, expr: &Expr) {
-        check_camera(expr).unwrap_or_else(|error| self.object(error));
+        check_camera(expr).unwrap_or_else(|error| self.reject(error));
     }
 
     fn expression_filter(&mut self, json: &Json<'_>) -> Option<Expr> {
@@ -110,7 +110,8 @@ impl StyleReader<'_> {
             .expression(json, Some(&Type::Boolean), Annotation::Usual)
             .map(|typed| typed.expr);
         if filter.is_none() && self.validates && !self.dialect.validates_filter_type {
-            // Giving no boolean is then no error in itself.
+            // This dialect's validator accepts a filter of any type. If that is all that is wrong, the errors become
+            // warnings.
             let last = self.expressions.diagnostics.len();
             filter = self.expressions.expression(json, None, Annotation::Usual).map(|typed| typed.expr);
             self.expressions.diagnostics.truncate(last);
@@ -124,7 +125,8 @@ impl StyleReader<'_> {
         filter
     }
 
-    /// Inside an expression, `["==", "class", "park"]` compares two constants.
+    /// Warns of older syntax inside an expression, where `["==", "class", "park"]` compares two constants. See
+    /// docs/dialects/maplibre.md#the-older-filter-syntax.
     fn report_legacy_parts(&mut self, json: &Json<'_>) {
         let (Some(head), Some([_, args @ ..])) = (json.head(), json.as_array()) else { return };
         let (count, stride) = match head {
@@ -150,7 +152,8 @@ impl StyleReader<'_> {
     }
 }
 
-/// A renderer filters features before they have any state.
+/// Makes every feature state null, since a renderer filters features before they have any (case
+/// maplibre/regression/filter-sees-no-state).
 fn without_state(filter: Expr) -> Expr {
     if !filter.reads().contains(Reads::FEATURE_STATE) {
         return filter;

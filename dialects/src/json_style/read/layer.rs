@@ -22,13 +22,6 @@ pub(crate) const FEATURELESS: [&str; 7] =
 pub(super) const INHERITED: [&str; 7] =
     ["type", "source", "source-layer", "minzoom", "maxzoom", "filter", "layout"];
 
-/// What the model does not hold of a key's value.
-enum Left {
-    Nothing,
-    All,
-    Members(Box<Passthrough>),
-}
-
 /// How messages name the layer at `index`.
 pub(super) fn title(json: &Json<'_>, index: usize) -> String {
     json.get("id").and_then(Json::as_str).map_or_else(|| format!("layer {index}"), |id| subject("layer", id))
@@ -74,12 +67,10 @@ impl StyleReader<'_> {
                     || format!("{}, {key}", title()),
                     |reader| reader.layer_key(&mut layer, key, value, &title),
                 );
-                let kept = match kept {
-                    Left::Nothing => Carried::Nothing,
-                    Left::All => Carried::Text(source.clone(), value.span),
-                    Left::Members(members) => Carried::Members(members),
-                };
-                carried.push((carried_key(key), kept));
+                carried.push((
+                    carried_key(key),
+                    kept.unwrap_or_else(|| Carried::Text(source.clone(), value.span)),
+                ));
             } else if key.ends_with("zoom") {
                 self.zoom_limit(key, value);
             }
@@ -94,31 +85,31 @@ impl StyleReader<'_> {
         }
     }
 
-    /// Reads one key into `layer`, and returns what is left to carry along.
+    /// Reads one key into `layer`, and returns what is left of it to carry along; `None` if that is all of it.
     fn layer_key(
         &mut self,
         layer: &mut Layer,
         key: &str,
         json: &Json<'_>,
         title: &dyn Fn() -> String,
-    ) -> Left {
+    ) -> Option<Carried> {
         match key {
             "id" | "type" => {}
             "source" | "source-layer" | "minzoom" | "maxzoom" | "filter" | "layout" | "paint"
                 if json.is_null() =>
             {
-                self.object(
+                self.reject(
                     Diagnostic::error(json.span, format!("`{key}` cannot be null")).with_help("leave it out"),
                 );
             }
             "source" => layer.source = self.string(json).map(String::from),
             "source-layer" => match self.string(json) {
                 Some(name) if layer.reach != Reach::Nothing => layer.reach = Reach::SourceLayer(name.into()),
-                _ => return Left::All,
+                _ => return None,
             },
             "minzoom" => layer.min_zoom = self.zoom_limit(key, json),
             // To the renderer a limit of 0 is no limit.
-            "maxzoom" if json.as_number() == Some(0.0) => return Left::All,
+            "maxzoom" if json.as_number() == Some(0.0) => return None,
             "maxzoom" => layer.max_zoom = self.zoom_limit(key, json),
             "filter" => layer.filter = self.filter(json, &layer.kind),
             "layout" => return self.section(layer, Section::Layout, json, title),
@@ -127,10 +118,10 @@ impl StyleReader<'_> {
                 if self.validates && key.starts_with("paint.") {
                     self.section(&mut Layer::new("", &layer.kind, layer.span), Section::Paint, json, title);
                 }
-                return Left::All;
+                return None;
             }
         }
-        Left::Nothing
+        Some(Carried::Nothing)
     }
 
     fn zoom_limit(&mut self, key: &str, json: &Json<'_>) -> Option<f64> {
@@ -147,11 +138,8 @@ impl StyleReader<'_> {
         section: Section,
         json: &Json<'_>,
         title: &dyn Fn() -> String,
-    ) -> Left {
-        let (Some(members), Some(group)) = (self.members(json), self.schema.properties(&layer.kind, section))
-        else {
-            return Left::All;
-        };
+    ) -> Option<Carried> {
+        let (members, group) = (self.members(json)?, self.schema.properties(&layer.kind, section)?);
         let mut others = None::<Box<Passthrough>>;
         for member in members {
             let subject = || format!("{}, {}", title(), member.key);
@@ -159,7 +147,7 @@ impl StyleReader<'_> {
                 others.get_or_insert_default().insert(member.key.to_string(), member.value.to_serde());
             }
         }
-        others.map_or(Left::Nothing, Left::Members)
+        Some(others.map_or(Carried::Nothing, Carried::Members))
     }
 
     /// Reads a member of `paint` or `layout` into `layer`. Returns false if it sets no property.
@@ -179,7 +167,7 @@ impl StyleReader<'_> {
             return false;
         };
         if member.value.is_null() {
-            self.object(
+            self.reject(
                 Diagnostic::error(member.value.span, "a property cannot be null").with_help("leave it out"),
             );
             return false;
@@ -240,13 +228,13 @@ fn inherit(layer: &mut Layer, parent: &Layer) {
         .extend(parent.properties.iter().filter(|property| property.zoom == ZoomRule::Whole).cloned());
 }
 
-/// The keys that a layer which refers to `parent` begins with. What the parent carries along under them stays with
-/// it, so that many references cannot multiply it.
+/// The keys that a layer inherits through `ref`. Their carried JSON is not copied, so that many references cannot
+/// multiply its size.
 fn inherited_keys(parent: &Layer) -> impl Iterator<Item = &'static str> {
     std::iter::once("id").chain(INHERITED.into_iter().filter(|key| parent.passthrough.contains_key(*key)))
 }
 
-/// The keys that nearly every layer has are not copied.
+/// A layer's key, without allocating if it is one of the usual ones.
 fn carried_key(key: &str) -> Cow<'static, str> {
     let usual = LAYER_KEYS.into_iter().chain(["metadata"]).find(|usual| *usual == key);
     usual.map_or_else(|| key.to_owned().into(), Cow::Borrowed)

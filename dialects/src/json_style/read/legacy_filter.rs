@@ -1,5 +1,6 @@
 //! The older filter syntax: `["all", ["==", "class", "park"], ["in", "$type", "Polygon"]]`. No such filter fails.
 
+use isogloss_core::build::not;
 use isogloss_core::ir::{Expr, Label, Labels, NumberRule, Op, Relation, TypeRule};
 use isogloss_core::json::{Json, JsonKind};
 use isogloss_core::{Diagnostic, Span, Type, Value};
@@ -26,7 +27,7 @@ impl StyleReader<'_> {
                     None => expected("a filter", json),
                 };
                 if json.is_null() {
-                    self.object(refusal)
+                    self.reject(refusal)
                 } else {
                     self.doubt(refusal)
                 }
@@ -57,8 +58,9 @@ impl StyleReader<'_> {
     /// The test of one key.
     fn legacy_test(&mut self, head: &str, key: &Json<'_>, values: &[Json<'_>], span: Span) -> Option<Expr> {
         let is_negated = head.starts_with('!');
-        let signed = |test| Some(if is_negated { negated(test) } else { test });
-        // The engines do not evaluate an expression here: it equals only what is missing, as another one is.
+        let signed = |test| Some(if is_negated { not(test) } else { test });
+        // The engines do not evaluate an expression here, but take it for an undefined value. That equals only a
+        // missing property, or another expression.
         if let ("==" | "!=" | "<" | "<=" | ">" | ">=", [value]) = (head, values)
             && self.expressions.is_call(value)
             && value.head() != Some("literal")
@@ -115,19 +117,12 @@ impl StyleReader<'_> {
             _ if test.is_of_type() => return self.fail(unknown_word(value, GEOMETRY_TYPES)),
             JsonKind::Bool(_) | JsonKind::Number(_) => {}
             JsonKind::Null => {
-                self.object(refusal().with_help("to test for a missing property, use `has` or `!has`"))
+                self.reject(refusal().with_help("to test for a missing property, use `has` or `!has`"))
             }
             _ if is_listed => self.doubt(refusal()),
             _ => return self.fail(refusal()),
         }
         Some(())
-    }
-}
-
-fn negated(test: Expr) -> Expr {
-    match (test.op(), test.args()) {
-        (Op::Not, [inner]) => inner.clone(),
-        _ => test.then(Op::Not),
     }
 }
 
@@ -154,7 +149,8 @@ impl Test {
         }
     }
 
-    /// A missing property reads as null in the IR, but is not null to these filters.
+    /// `test`, but false if the property is missing. The IR reads that as null, and these filters do not (case
+    /// reports/legacy-equals-null).
     fn unless_missing(&self, test: Expr) -> Expr {
         if *self.subject.op() == Op::Property { self.build(Op::All, [self.is_present(), test]) } else { test }
     }
@@ -165,7 +161,7 @@ impl Test {
         if is_null { self.unless_missing(test) } else { test }
     }
 
-    /// A look-up, if there are several values and all can be labels.
+    /// The test as a `match`, if there are several values and all can be labels.
     fn is_listed(&self, values: &[Json<'_>], is_negated: bool) -> Option<Expr> {
         let is_whole = |value: &Json<'_>| value.as_number().is_some_and(|number| number.fract() == 0.0);
         if values.len() < 2
@@ -196,7 +192,8 @@ impl Test {
         }
     }
 
-    /// Only values of one type have an order; null is of the type of arrays and objects.
+    /// An order test, which is false for a value of another type (case reports/legacy-none-wrong-types). As in
+    /// JavaScript, null has the type of arrays and objects.
     fn ordered(&self, relation: Relation, value: &Json<'_>) -> Expr {
         let (subject, bound) = (self.subject.clone(), literal(value));
         let ty = bound.ty().clone();

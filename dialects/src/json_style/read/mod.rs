@@ -1,4 +1,4 @@
-//! Reading a style. A mistake in it is reported by `fail`, `doubt` or `object`, according to how much it matters.
+//! Reading a style. A mistake in it is reported by `fail`, `doubt` or `reject`, according to how much it matters.
 
 mod constant;
 mod document;
@@ -17,6 +17,7 @@ use isogloss_core::{Diagnostic, Severity, Span};
 use isogloss_toolkit::ReadOptions;
 use isogloss_toolkit::messages::{expected, name_subject};
 
+pub(crate) use self::document::state_defaults;
 pub(crate) use self::filter::MixedFilter;
 pub(super) use self::filter::is_legacy;
 pub(crate) use self::layer::FEATURELESS;
@@ -63,9 +64,9 @@ impl<'r> StyleReader<'r> {
         self.expressions.diagnostics.push(error.with_severity(severity));
     }
 
-    /// Reports what only a validator minds.
+    /// Reports what a validator rejects but evaluation does not mind. It is reported only when validating.
     #[cold]
-    fn object(&mut self, error: Diagnostic) {
+    fn reject(&mut self, error: Diagnostic) {
         if self.validates {
             self.expressions.diagnostics.push(error);
         }
@@ -80,7 +81,8 @@ impl<'r> StyleReader<'r> {
         result
     }
 
-    /// Suggests one of the style's own names, until so many were tried that going on would take quadratic time.
+    /// Suggests one of the style's own names for an unknown one. The comparisons are limited, as many errors would take
+    /// quadratic time.
     fn suggesting_own<'n>(
         &mut self,
         error: Diagnostic,
@@ -108,7 +110,7 @@ impl<'r> StyleReader<'r> {
     }
 }
 
-/// Spelling something out would take more memory than a whole style may.
+/// The error for a shorthand that would expand to more memory than a whole style may take.
 fn too_large(what_expands: &str, span: Span) -> Diagnostic {
     Diagnostic::error(
         span,

@@ -84,7 +84,7 @@ impl StyleReader<'_> {
         }
     }
 
-    /// A value that is not a layer's property. Validators leave open where the zoom and the feature stand in it.
+    /// Reads a value that is not a layer's property. Validators do not limit where it reads the zoom or the feature.
     pub(super) fn free_value(&mut self, json: &Json<'_>, field: &Field) -> Option<Expr> {
         let Some(json) = self.expression_in(json) else {
             return self.value(json, field);
@@ -136,7 +136,7 @@ impl StyleReader<'_> {
         if let Some(span) = computed {
             let error =
                 Diagnostic::error(span, "every font that may be chosen must be written out in the style");
-            self.object(error.with_help("choose between [\"literal\", […]] lists with `match` or `case`"));
+            self.reject(error.with_help("choose between [\"literal\", […]] lists with `match` or `case`"));
         }
     }
 }
@@ -152,7 +152,8 @@ fn computed_output(expr: &Expr) -> Option<&Expr> {
     }
 }
 
-/// A renderer cuts all data into tiles, which do not tell `MultiPoint` from `Point`.
+/// Makes `geometry-type` give only the single types. A renderer cuts all data into tiles, which do not tell
+/// `MultiPoint` from `Point`. See docs/dialects/maplibre.md#styles.
 pub(crate) fn with_single_geometry_types(expr: Expr) -> Expr {
     if !expr.reads().contains(Reads::GEOMETRY_TYPE) {
         return expr;

@@ -10,7 +10,7 @@ use crate::json_expression::{Annotation, Call, Config, Reader, Typed};
 const KEYS: [&str; 8] =
     ["default", "type", "array", "minValue", "maxValue", "stepValue", "values", "metadata"];
 
-/// How the caller, and a style that imports it, name an option of an import.
+/// The name of an import's option, as the caller and the importing style use it.
 pub(super) fn qualified(import: &str, name: &str) -> String {
     format!("{import}.{name}")
 }
@@ -26,7 +26,7 @@ pub(crate) fn option(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> 
         name = qualified(word(reader, 2)?, &name);
     }
     if let Some(value) = reader.config.as_ref().and_then(|options| options.get(&name)) {
-        // Where a type is wanted the value is checked as it is used, as a feature's property is.
+        // Where a type is expected, treat the option as untyped, so that its value is checked when it is evaluated.
         let ty = if call.expected.is_none() { value.ty().clone() } else { Type::Value };
         return call.typed(value.op().clone(), value.args().iter().cloned(), ty);
     }
@@ -157,7 +157,7 @@ impl Rules {
         self.coercion.iter().cloned().fold(value, Expr::then)
     }
 
-    /// Colours are listed by their spelling.
+    /// Whether `value` is one of `values`. Colours are compared as they are spelt, before coercion.
     fn is_listed(&self, value: Expr, values: &Value<'_>) -> Expr {
         let list = value.sibling(values.clone());
         let value = if matches!(self.coercion, Some(Op::ToColor(_))) { value } else { self.coerced(value) };

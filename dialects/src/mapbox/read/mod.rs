@@ -15,7 +15,7 @@ use crate::json_style::read::StyleReader;
 
 const MAX_NESTING: usize = 5;
 const KEYS: [&str; 5] = ["id", "url", "data", "config", "color-theme"];
-/// The keys of an imported style that say nothing about the map.
+/// The root keys that an importing style does not inherit.
 const PRIVATE: [&str; 7] = ["name", "metadata", "schema", "fragment", "imports", "sources", "layers"];
 
 /// Reads a style. Its model has the layers and sources of its inline imports, and in `imports` only the others.

@@ -10,7 +10,7 @@ use super::rule::Rule;
 use super::values::{in_widths, or, scaled};
 use crate::maplibre::SCHEMA;
 
-/// X-GIS draws in passes, whatever the order of the sheet.
+/// The passes in which X-GIS draws, whatever the order of the sheet. See docs/import-sheets.md#what-carries-over.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Pass {
     Shapes,

@@ -133,7 +133,7 @@ fn is_geometry(kind: &str, span: Span) -> Expr {
     Expr::new(Op::SingleGeometryType, [], span).then_with(Op::Equal, [Expr::literal(kind, span)])
 }
 
-/// Takes the list of what the reader kept as text, and says of each that it is left out.
+/// Removes the list of what the reader kept without evaluating it, and reports each entry as left out.
 fn report_unevaluated(members: &mut Passthrough, sheet: &Source, within: Span, notes: &mut Notes) {
     let Some(Json::Array(kept)) = members.shift_remove(KEPT) else { return };
     for text in kept.iter().filter_map(Json::as_str) {

@@ -1,4 +1,4 @@
-//! The values of a sheet's layer, as they are taken for properties. What nothing takes is reported.
+//! The values of a sheet's layer. Each is marked when a property uses it, and the unused ones are reported.
 
 use isogloss_core::ir::Expr;
 use isogloss_core::style::{Layer, Property};

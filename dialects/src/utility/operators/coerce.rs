@@ -1,4 +1,4 @@
-//! The conversions that the language makes without being asked. Each is left out where it would change nothing.
+//! The language's implicit conversions. Each is left out where it would change nothing.
 //!
 //! The writer calls these too, to learn what it need not spell out.
 
@@ -62,7 +62,7 @@ pub(crate) fn implicit(expr: &Expr, wanted: &Type) -> Option<Op> {
     assert_or_coerce(&SYNTAX, wanted, expr.ty()).filter(|_| !(*wanted == Type::Image && is_image(expr)))
 }
 
-/// Images have no type of their own in the IR, since one with an empty name is null.
+/// Whether `expr` gives an image. Its type does not tell, since an image with an empty name is null.
 fn is_image(expr: &Expr) -> bool {
     let expr = unnamed(expr);
     match expr.op() {

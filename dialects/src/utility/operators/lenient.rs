@@ -3,7 +3,7 @@
 use std::f64::consts::{E, LN_2, PI};
 use std::ops::RangeInclusive;
 
-use isogloss_core::build::remainder;
+use isogloss_core::build::{any, remainder};
 use isogloss_core::ir::{Expr, Math, Op, TextRule, TextUnit, TypeRule};
 use isogloss_core::{Span, Type, Value};
 
@@ -76,14 +76,7 @@ fn if_typed(subject: &Expr, types: &[Type], then: Expr, otherwise: Value<'_>) ->
     if types.iter().any(|ty| ty.accepts(subject.ty())) {
         return then;
     }
-    let test = match types {
-        [only] => subject.clone().then(Op::Is(only.clone())),
-        _ => Expr::new(
-            Op::Any,
-            types.iter().map(|ty| subject.clone().then(Op::Is(ty.clone()))),
-            subject.span(),
-        ),
-    };
+    let test = any(types.iter().map(|ty| subject.clone().then(Op::Is(ty.clone()))));
     let (span, otherwise) = (then.span(), then.sibling(otherwise));
     Expr::new(Op::Case, [test, then, otherwise], span)
 }

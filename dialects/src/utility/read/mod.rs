@@ -71,7 +71,7 @@ fn read_lone(reader: &mut SheetReader<'_>, source: &Source, options: &ReadOption
     if filter.can_fail() { filter.then(Op::Attempt).then_with(Op::Coalesce, [otherwise]) } else { filter }
 }
 
-/// Hands on what was found in the text's order, and returns whether none of it is an error.
+/// Appends `found` in the order of the text, and returns whether none of it is an error.
 fn finish(mut found: Vec<Diagnostic>, diagnostics: &mut Vec<Diagnostic>) -> bool {
     found.sort_by_key(|diagnostic| diagnostic.span().start());
     let is_sound = !found.iter().any(Diagnostic::is_error);

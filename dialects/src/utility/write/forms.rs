@@ -9,7 +9,8 @@ use crate::utility::operators::coerce::{Mode, is_finite, is_plain_number, may_be
 use crate::utility::operators::{infix, strict};
 use crate::utility::read::expression::{COLOR_CURVES, could_be_spelt_by_another_type};
 
-/// What to write where a lenient operator is to receive the number `expr`, if it can receive it unchanged.
+/// The operand to write so that a lenient operator, after converting it, gets the number `expr`; `None` if there is
+/// none.
 pub(super) fn lenient_number(expr: &Expr) -> Option<&Expr> {
     match expr.op() {
         Op::Numeric(NumberRule::Leading) => expr.args().first(),
@@ -68,7 +69,7 @@ pub(super) fn subscript(index: &Expr) -> Option<&Expr> {
     }
 }
 
-/// Whether a lenient operator computes this, and then guards it.
+/// Whether `FiniteOrZero` of this is what one lenient operator gives.
 pub(super) fn is_guarded_operation(expr: &Expr) -> bool {
     let is_binary = infix(expr.op()).is_none() || expr.args().len() == 2;
     is_guarded(expr.op()) && is_binary && takes_lenient_numbers(expr)
@@ -83,7 +84,7 @@ fn takes_lenient_numbers(expr: &Expr) -> bool {
     expr.args().iter().all(|arg| lenient_number(arg).is_some())
 }
 
-/// The string of which `tokens` makes `expr`.
+/// The string for which `tokens("…")` gives `expr`, if there is one.
 pub(super) fn template(expr: &Expr) -> Option<String> {
     let pieces = match expr.op() {
         Op::Concat => expr.args(),
@@ -129,26 +130,10 @@ pub(super) fn has_form(expr: &Expr) -> bool {
     let args = expr.args();
     match expr.op() {
         Op::Literal(value) => !matches!(value, Value::Color(_) | Value::Vector(_) | Value::Pixels(_)),
-        Op::Property
-        | Op::HasProperty
-        | Op::Member
-        | Op::HasMember
-        | Op::SingleGeometryType
-        | Op::Zoom
-        | Op::Input(_) => true,
-        Op::Within(_)
-        | Op::Distance(_)
-        | Op::GlobalState(_)
-        | Op::Var(_)
-        | Op::Case
-        | Op::Match(_)
-        | Op::Step(_) => true,
-        Op::All
-        | Op::Any
-        | Op::Not
-        | Op::Equal
-        | Op::Compare(_)
-        | Op::CompareCoerced(_, NumberRule::Leading) => true,
+        Op::Property | Op::HasProperty | Op::Member | Op::HasMember | Op::SingleGeometryType => true,
+        Op::Zoom | Op::Input(_) | Op::GlobalState(_) | Op::Within(_) | Op::Distance(_) => true,
+        Op::Var(_) | Op::Case | Op::Match(_) | Op::Step(_) | Op::All | Op::Any | Op::Not => true,
+        Op::Equal | Op::Compare(_) | Op::CompareCoerced(_, NumberRule::Leading) => true,
         Op::Math(Math::Negate) | Op::FiniteOrZero => true,
         Op::Concat | Op::ToString(_) | Op::MakeArray | Op::MakeObject(_) => true,
         Op::Format(_) | Op::Collator | Op::NumberFormat(_) | Op::Call(_) => true,

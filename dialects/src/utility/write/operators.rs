@@ -110,7 +110,7 @@ impl Writer {
         Some(chain(operator, neutral.into_iter().chain(self.operands(expr.args()))))
     }
 
-    /// Assertions stay, even where they are implied: `.rank < 5` would read as true of a feature with no rank.
+    /// A comparison. Its operands keep their assertions, since `.rank < 5` would be true of a feature with no rank.
     fn comparison(&mut self, expr: &Expr, operator: Operator) -> syntax::Expr {
         let args = expr.args();
         let comparison =
@@ -130,7 +130,8 @@ fn flattened<'e>(terms: &'e [Expr], op: &Op) -> Vec<&'e Expr> {
         .collect()
 }
 
-/// Whether `in` would search as this does. In a list that is written out it looks the needle up, and never fails.
+/// Whether the operator `in` has the meaning of this search. On a constant list `in` never fails, where the search
+/// would on an array or object.
 fn is_search(contains: &Expr) -> bool {
     let [needle, haystack] = contains.args() else { return false };
     haystack.ty().as_array().is_none()

@@ -21,7 +21,7 @@ use crate::utility::read::sheet::VERSION;
 use crate::utility::vocabulary::{Entry, Kind};
 
 pub(crate) fn write_style(style: &StyleModel, source: &Source, notes: &mut Notes) -> String {
-    // A sheet says more than its layers do: comments, names, presets and all that is not evaluated.
+    // Print the source itself, to keep its comments, names, presets and all that is not evaluated.
     if notes.is_tidying() {
         return syntax::print_sheet(&syntax::parse_sheet(source.text(), 0).tree);
     }
@@ -55,7 +55,7 @@ fn block(kind: BlockKind, name: &str, items: Vec<Item>) -> Statement {
 }
 
 fn setting(key: &str, value: syntax::Expr) -> Item {
-    // Bare, these two would begin a keyframe.
+    // Without quotes, these two keys would be read as the start of a keyframe.
     Item::Setting { key: key.into(), is_quoted: matches!(key, "from" | "to"), value }
 }
 

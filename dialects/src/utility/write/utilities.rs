@@ -94,7 +94,8 @@ pub(super) fn write_line(expr: &Expr, options: &ReadOptions, notes: &mut Notes) 
         utilities.push(spelt(entry, &value, node, unit.unwrap_or_default(), None));
     }
     let line = syntax::print_utilities(&utilities);
-    // With no role stated, the object may have been written as one, with values that utilities would convert.
+    // With no role stated, the source may have been an object literal whose values utilities would convert. So check
+    // that the line means the same.
     let reads_back = || {
         let reading = crate::utility::Utility.read_expression(
             &Text::new(&Source::new("", &line)),

@@ -85,7 +85,7 @@ impl Theme {
 fn extend_set(base: &mut Vec<Json<'static>>, derived: Vec<Json<'static>>) {
     let id = |(position, rule): (usize, &Json<'_>)| Some((rule.get("id")?.as_str()?.to_owned(), position));
     let positions: FxHashMap<_, _> = base.iter().enumerate().filter_map(id).collect();
-    // Many rules may extend one, so its keys stay indexed until all have.
+    // Many rules may extend the same one, so its keys are kept in a map until the end.
     let mut changed: FxHashMap<usize, Members> = FxHashMap::default();
     for rule in derived {
         let named = |key: &str| positions.get(rule.get(key)?.as_str()?).copied();

@@ -50,10 +50,9 @@ pub(crate) fn read(
                 None => format!("{set}/{position}"),
             };
             let layer = reader.about(|| subject("rule", &id), |reader| reader.rule(json, &id, set));
-            let values = layer.properties.iter().map(|property| &property.expr);
-            operations += values.chain(&layer.filter).map(|expr| expr.size()).sum::<usize>();
+            operations += layer.expressions().map(|expr| expr.size()).sum::<usize>();
             style.layers.push(layer);
-            // The registry reports it; reading on would only take longer.
+            // Stop early. The registry reports that the style is past the limit.
             if operations > MAX_STYLE_OPERATIONS {
                 return Some(style);
             }

@@ -95,8 +95,8 @@ impl HarpReader<'_> {
         name.unwrap_or_default().to_owned()
     }
 
-    /// A limit that is the same for all features. Any other is added to `terms`: the rule is skipped where the limit
-    /// is a number that the zoom is `beyond`.
+    /// Reads `minZoomLevel` or `maxZoomLevel`, and returns it if it is constant. One that depends on the feature is
+    /// added to `terms` instead, as a test that fails where the zoom is `beyond` it.
     fn zoom_limit(
         &mut self,
         json: &Json<'_>,

@@ -1,7 +1,8 @@
 //! A lone stop function, as the expression that the reference's migration tool and fixtures put in its place.
 //!
 //! Unlike [the renderer](super::in_style), this keeps only the first of repeated stops, always blends evenly between
-//! the zooms of a composite function, and fails on a missing property where no `default` is given.
+//! the zooms of a composite function, and fails on a missing property where no `default` is given. See
+//! docs/dialects/maplibre.md#styles.
 
 use isogloss_core::json::{Json, JsonKind};
 use isogloss_core::limits::MAX_SOURCE_BYTES;
@@ -109,7 +110,7 @@ impl<'j> Migration<'_, 'j> {
     ) -> Json<'j> {
         let at = self.at;
         if kind == Kind::Interval {
-            // A step has no use for its first stop, so the second may repeat it.
+            // A step drops the first stop, so the second may be equal to it.
             let mut stops = stops;
             let below = stops.next().map(|(_, output)| output);
             let mut rest = without_repeats(stops);

@@ -112,9 +112,9 @@ impl StyleReader<'_> {
             } else if matches!(input.kind, JsonKind::Null | JsonKind::Array(_) | JsonKind::Object(_)) {
                 self.fail::<()>(expected("a string, a number or a boolean", input));
             } else if input.as_number().is_some_and(|number| number.fract() != 0.0) {
-                self.object(Diagnostic::error(input.span, "a category that is a number must be whole"));
+                self.reject(Diagnostic::error(input.span, "a category that is a number must be whole"));
             } else if self.validates && !seen.insert(input.to_value().to_string()) {
-                self.object(Diagnostic::error(input.span, "an earlier stop has this category"));
+                self.reject(Diagnostic::error(input.span, "an earlier stop has this category"));
             }
         }
     }
@@ -215,7 +215,8 @@ impl FunctionBuilder<'_> {
         }
     }
 
-    /// Whatever a composite function's type, its zooms are blended, and the base applies to them alone.
+    /// Joins the levels of a composite function. They are blended whatever the function's type, and `base` applies only
+    /// between zooms.
     fn across_zooms(&self, zoom: Expr, zooms: Few<f64>, levels: Few<Expr>) -> Expr {
         let is_partial = self.default.is_none() && self.field.fallback.is_null();
         if self.blends() || !is_partial || levels.len() == 1 {

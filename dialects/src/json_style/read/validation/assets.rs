@@ -13,7 +13,7 @@ impl StyleReader<'_> {
         let Some(url) = self.string(json) else { return };
         for token in ["{fontstack}", "{range}"].into_iter().filter(|token| !url.contains(token)) {
             let error = Diagnostic::error(json.span, format!("the address of the glyphs lacks `{token}`"));
-            self.object(error.with_help("it usually ends in `/{fontstack}/{range}.pbf`"));
+            self.reject(error.with_help("it usually ends in `/{fontstack}/{range}.pbf`"));
         }
     }
 
@@ -24,7 +24,7 @@ impl StyleReader<'_> {
             self.check_keys(sprite, &KEYS, &KEYS);
             for (key, value) in KEYS.into_iter().filter_map(|key| Some((key, sprite.get(key)?))) {
                 if self.string(value).is_some_and(|text| !text.is_empty() && !seen.insert((key, text))) {
-                    self.object(Diagnostic::error(value.span, format!("an earlier sprite has this `{key}`")));
+                    self.reject(Diagnostic::error(value.span, format!("an earlier sprite has this `{key}`")));
                 }
             }
         }
@@ -40,7 +40,7 @@ impl StyleReader<'_> {
                 {
                     if self.string(range).is_some_and(|text| !is_unicode_range(text)) {
                         let error = Diagnostic::error(range.span, "this is not a range of code points");
-                        self.object(
+                        self.reject(
                             error
                                 .with_help("write `U+41`, `U+0-7F` or `U+4??`, ascending and at most 10FFFF"),
                         );
@@ -55,7 +55,7 @@ impl StyleReader<'_> {
         match &json.kind {
             JsonKind::Array(items) => return items,
             JsonKind::String(_) => {}
-            _ => self.object(expected("an address or an array", json)),
+            _ => self.reject(expected("an address or an array", json)),
         }
         &[]
     }
@@ -63,10 +63,10 @@ impl StyleReader<'_> {
     fn check_keys(&mut self, json: &Json<'_>, allowed: &[&str], required: &[&str]) {
         let Some(members) = self.members(json) else { return };
         for member in members.iter().filter(|member| !allowed.contains(&&*member.key)) {
-            self.object(unknown_key(member, allowed.iter().copied()));
+            self.reject(unknown_key(member, allowed.iter().copied()));
         }
         for key in required.iter().filter(|key| json.get(key).is_none()) {
-            self.object(missing(key, json));
+            self.reject(missing(key, json));
         }
     }
 }

@@ -26,7 +26,7 @@ impl StyleReader<'_> {
                     if first < index && is_set(id) {
                         let error =
                             Diagnostic::error(id.span, format!("layers[{first}] has this id already"));
-                        reader.object(error.with_help("give each layer its own id"));
+                        reader.reject(error.with_help("give each layer its own id"));
                     }
                 }
                 reader.check_layer(layer, members, &sources);
@@ -45,7 +45,7 @@ impl StyleReader<'_> {
                     member.key_span,
                     format!("a layer with `ref` takes its `{key}` from there"),
                 );
-                self.object(error.with_help(format!("remove either `{key}` or `ref`")));
+                self.reject(error.with_help(format!("remove either `{key}` or `ref`")));
             } else if let Some(keys) = self.schema.group("layer", "").filter(|keys| keys.get(key).is_none()) {
                 self.warn_if_misspelt(member, layer, keys);
             }
@@ -54,14 +54,14 @@ impl StyleReader<'_> {
             && !matches!(kind, "background" | "sky" | "slot")
             && let Err(error) = self.check_source_fits(layer, kind, sources)
         {
-            self.object(error);
+            self.reject(error);
         }
         if kind == "raster"
             && paint(layer, "resampling").is_some()
             && let Some(older) = paint(layer, "raster-resampling")
         {
             let error = Diagnostic::error(older.span, "`resampling` says this already");
-            self.object(error.with_help("remove `raster-resampling`"));
+            self.reject(error.with_help("remove `raster-resampling`"));
         }
     }
 

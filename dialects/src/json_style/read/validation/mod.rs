@@ -25,7 +25,7 @@ impl StyleReader<'_> {
         }
         if let Some(constants) = style.get("constants").filter(|constants| is_set(constants)) {
             let error = Diagnostic::error(constants.span, "styles have had no `constants` since version 8");
-            self.object(error.with_help("write each value where it is used"));
+            self.reject(error.with_help("write each value where it is used"));
         }
         self.check_layers(style);
     }
@@ -44,16 +44,16 @@ impl StyleReader<'_> {
                 Some(field) => self.check_field(&member.value, field),
                 None if group.is_transition(&member.key) => self.check_object(&member.value, "transition"),
                 None if others == OtherKeys::Allowed => self.warn_if_misspelt(member, json, group),
-                None => self.object(unknown_key(member, group.names())),
+                None => self.reject(unknown_key(member, group.names())),
             }
         }
-        // Missing layers stop evaluation too, and are reported there.
+        // A missing `layers` is reported by the reader itself, since it also prevents evaluation.
         for field in group.fields().filter(|field| field.is_required && field.name != "layers") {
             if json.get(field.name).is_none() {
                 // The validator overlooks a terrain with no source.
                 let is_overlooked = field.name == "source";
                 let severity = if is_overlooked { Severity::Warning } else { Severity::Error };
-                self.object(missing(field.name, json).with_severity(severity));
+                self.reject(missing(field.name, json).with_severity(severity));
             }
         }
     }
@@ -79,14 +79,14 @@ impl StyleReader<'_> {
         let versions = field.words.as_deref().unwrap_or_default();
         if self.number(json).is_some_and(|version| !versions.contains(&&*Value::Number(version).to_string()))
         {
-            self.object(Diagnostic::error(
+            self.reject(Diagnostic::error(
                 json.span,
                 format!("the version must be {}", versions.join(" or ")),
             ));
         }
     }
 
-    /// Where any key is allowed, one that nearly names a missing key is still likely to be a slip.
+    /// In an object that may have any key, warns of one that looks like a misspelling of a known key.
     fn warn_if_misspelt(&mut self, member: &Member<'_>, object: &Json<'_>, group: &Group) {
         // An object of very many keys is data of the author's own, and slow to search.
         if object.as_object().is_some_and(|members| members.len() > 100) {
@@ -96,7 +96,7 @@ impl StyleReader<'_> {
         if let Some(near) = near.filter(|near| object.get(near).is_none()) {
             let warning =
                 Diagnostic::warning(member.key_span, format!("renderers ignore the key `{}`", member.key));
-            self.object(warning.with_help(format!("did you mean `{near}`?")));
+            self.reject(warning.with_help(format!("did you mean `{near}`?")));
         }
     }
 }

@@ -27,7 +27,7 @@ impl StyleReader<'_> {
             .schema
             .group("source", name)
             .or_else(|| self.fail(unknown_word(kind, self.schema.names("source"))))?;
-        // Tiled sources may carry the keys of a TileJSON, but the validator grants that to no elevation source.
+        // Tiled sources may have any key of a TileJSON. The validator does not allow that for `raster-dem`.
         let is_open = group.get("*").is_some() && name != "raster-dem";
         self.check_members(json, group, if is_open { OtherKeys::Allowed } else { OtherKeys::Refused });
         if name == "raster-dem" && json.get("encoding").and_then(Json::as_str) != Some("custom") {
@@ -36,7 +36,7 @@ impl StyleReader<'_> {
                     member.key_span,
                     format!("`{}` has no effect in this encoding", member.key),
                 );
-                self.object(error.with_help("set \"encoding\": \"custom\""));
+                self.reject(error.with_help("set \"encoding\": \"custom\""));
             }
         }
         if name == "geojson" && json.get("cluster").is_some_and(is_set) {
@@ -64,7 +64,7 @@ impl StyleReader<'_> {
             let Some(typed) = self.expressions.expression(json, None, Annotation::Usual) else { continue };
             self.refuse_camera(&typed.expr);
             if let Some(span) = find_read(&typed.expr, Reads::ZOOM | Reads::FEATURE_STATE) {
-                self.object(Diagnostic::error(
+                self.reject(Diagnostic::error(
                     span,
                     "a cluster's property cannot read the zoom or a feature's state",
                 ));

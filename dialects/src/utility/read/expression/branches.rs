@@ -8,7 +8,7 @@ use isogloss_grammar::utility::{self as syntax, Arm, ExprKind};
 use super::{ExpressionReader, Mode, span_of};
 use crate::utility::operators::coerce::{is_null, truthy};
 
-/// Whether a value that is no string may have this label as its text.
+/// Whether a number, boolean or other value that is no string could have this label as its text.
 pub(crate) fn could_be_spelt_by_another_type(label: &Label) -> bool {
     let Label::String(text) = label else { return true };
     matches!(&**text, "true" | "false")

@@ -51,7 +51,7 @@ const EXTENDED: &[Form] = &[
     ("collated", 2..=2, |l, c, s, _| Some(l.collated(&c.args, s))),
 ];
 
-/// The plain types each have an operation of their own.
+/// The operation that converts a value to `ty`.
 fn conversion_to(ty: Type) -> Op {
     match ty {
         Type::Number => Op::ToNumber,
@@ -239,7 +239,7 @@ impl<'s> ExpressionReader<'s> {
         let (ty, values) = args.split_last()?;
         let mut values: Vec<_> = values.iter().map(|value| self.any(value)).collect();
         let op = op(self.type_named(ty)?);
-        // Any value is text or a truth, so no fallback is ever reached.
+        // These two conversions never fail, so no fallback is ever reached.
         if matches!(op, Op::ToString(_) | Op::Truthy) {
             values.truncate(1);
         }

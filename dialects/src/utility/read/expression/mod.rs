@@ -36,7 +36,7 @@ pub(super) fn span_of(span: syntax::Span) -> Span {
 
 /// Stands for what has an error.
 pub(super) fn faulty(span: Span) -> Expr {
-    Expr::literal("", span).then(Op::Fail)
+    isogloss_core::build::failure("", span)
 }
 
 /// A number and its unit, which is empty if it has none.
@@ -56,7 +56,7 @@ pub(super) struct ExpressionReader<'s> {
     pub(super) extensions: Vec<Extension>,
     host_functions: &'s [Function],
     scope: Scope<'s>,
-    /// A function or preset is read once for each use, but its faults are told once.
+    /// The diagnostics so far. A function or preset is read once for each use, and must not report a mistake each time.
     told: FxHashSet<(Span, String)>,
     depth: usize,
     /// How many functions and presets are being expanded.
@@ -116,7 +116,7 @@ impl<'s> ExpressionReader<'s> {
         faulty(span)
     }
 
-    /// Whether a name is worth looking for. After many faults the search would take long and help little.
+    /// Whether to look for a similar name to suggest. After many errors the search would take long and help little.
     pub(super) fn may_suggest(&self) -> bool {
         self.diagnostics.len() < 200 && self.expanded < MAX_EXPANSION / 100
     }
@@ -199,7 +199,7 @@ impl<'s> ExpressionReader<'s> {
         if !self.descend(span) {
             return faulty(span);
         }
-        // Strictly, the type is asked of each arm and stop, so that they can be blended.
+        // In strict mode the wanted type applies to each arm and stop, so that they can be blended.
         let of_outputs = wanted.filter(|_| self.mode == Mode::Strict);
         let expr = match &node.kind {
             ExprKind::Call(call) => self.call(call, span, of_outputs),
@@ -322,7 +322,7 @@ impl<'s> ExpressionReader<'s> {
         }
     }
 
-    /// A setting's value that looked like one word is an expression after all: `top-base`.
+    /// Reads a hyphenated word such as `top-base` as a subtraction. The parser takes it for one word in a setting.
     fn hyphenated(&mut self, word: &str, span: Span) -> Expr {
         let node = self.accept(syntax::parse_expression(word, span.start()));
         self.any(&node)

@@ -182,7 +182,7 @@ impl<'s> ExpressionReader<'s> {
         let result = self.expand(span, function.bindings.len(), |reader| reader.in_mode(Mode::Lenient, body));
         self.scope.calling.pop();
         let own = std::mem::replace(&mut self.scope.locals, outer);
-        // Each function is checked once on its own, at the place of its name.
+        // `check_function` passes the span of the function's name. Unused bindings are collected only on that call.
         if span == span_of(function.name.span) {
             let used: FxHashSet<_> = own.used.into_iter().collect();
             let is_read = |name: &Name| {

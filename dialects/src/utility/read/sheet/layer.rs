@@ -59,7 +59,7 @@ impl SheetReader<'_> {
         layer.passthrough.insert("id".into(), Null);
         self.expressions.mode = if layer_type.is_some() { Mode::Strict } else { Mode::Lenient };
         let mut collector = Collector::new(layer_type);
-        // A named style lies under all else, wherever it is named.
+        // A named style is applied first, wherever it is named, so that the layer's own values win.
         let is_style =
             |item: &&Item| matches!(item, Item::Setting { key, is_quoted: false, .. } if key.text == "style");
         for item in

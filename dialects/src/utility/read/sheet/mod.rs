@@ -28,6 +28,7 @@ use serde_json::Value as Json;
 use self::utilities::Collector;
 pub(crate) use self::utilities::fraction;
 use super::expression::{ExpressionReader, span_of};
+use crate::json_style::read::state_defaults;
 
 /// The kind of a layer that has no `type`.
 pub(crate) const LAYER_KIND: &str = "utility";
@@ -171,10 +172,7 @@ impl<'s> SheetReader<'s> {
         if !kept.is_empty() {
             style.passthrough.insert(KEPT.into(), kept.into());
         }
-        let states = style.passthrough.get("state").and_then(Json::as_object).into_iter().flatten();
-        style.global_state = states
-            .filter_map(|(name, state)| Some((name.clone(), Value::from(state.get("default")?).into_owned())))
-            .collect();
+        style.global_state = state_defaults(&style.passthrough);
         style
     }
 

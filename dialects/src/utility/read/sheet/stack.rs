@@ -42,7 +42,8 @@ pub(super) struct Resolved {
 }
 
 impl Stack {
-    /// Of plain utilities the last wins; one with a modifier wins over those, and over later ones with a modifier.
+    /// Adds a value. Of those without a modifier the last wins. One with a modifier wins over those, and of two with
+    /// modifiers the first.
     pub(super) fn set(&mut self, entry: Entry, value: Expr, unit: &'static str, when: &When) {
         let empty =
             || Slot { kind: entry.kind, plain: None, conditional: Vec::new(), stops: Vec::new(), unit };

@@ -117,7 +117,7 @@ impl<'s> SheetReader<'s> {
                 diagnostic = diagnostic.suggesting(&word.text, super::layer::KEYS);
             }
         }
-        // X-GIS passes over what it does not know, and its vocabulary grows.
+        // Only a warning in X-GIS's own layers: it ignores unknown utilities, and newer versions may know this one.
         let can_do_without = self.is_sheet && layer_type.is_none();
         self.expressions.report(if can_do_without {
             diagnostic.with_severity(Severity::Warning)
