@@ -1,12 +1,13 @@
 //! Values to and from JSON.
 
-use std::fmt::{self, Write};
+use std::fmt;
+use std::io::{self, Write};
 
 use serde_core::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value as Json;
 
 use super::{Object, Section, Value};
-use crate::number::push_number;
+use crate::number::{number_to_string, push_number};
 
 impl<'a> From<&'a Json> for Value<'a> {
     fn from(json: &'a Json) -> Self {
@@ -42,7 +43,11 @@ impl Value<'_> {
     /// A colour is an `rgba(r,g,b,a)` string, an image its name and formatted text of one plain section its text.
     /// What JSON lacks is tagged: `{"$number": "NaN"}`, `{"$vector": […]}`, `{"$pixels": n}`.
     pub fn push_json(&self, out: &mut String) {
-        Writer { out, flavour: Flavour::Output }.value(self);
+        match self {
+            // Most rows have an id, so this is by far the commonest call.
+            Value::Number(number) if number.is_finite() => push_number(out, *number),
+            _ => Flavour::Output.write(out, self),
+        }
     }
 
     /// The JSON that [`Value::push_json`] writes, as a tree.
@@ -108,146 +113,132 @@ fn tagged(members: &Object) -> Option<Value<'static>> {
 
 /// Appends `text` as a JSON string in which no control character is raw.
 pub fn push_json_string(out: &mut String, text: &str) {
-    Writer { out, flavour: Flavour::Output }.string(text);
+    // Most text needs no escape. Without this shortcut, converting a style takes a tenth longer.
+    if text.bytes().any(|byte| byte < b' ' || matches!(byte, b'"' | b'\\' | 0x7f | 0xc2)) {
+        Flavour::Output.write(out, &text.into());
+    } else {
+        out.push('"');
+        out.push_str(text);
+        out.push('"');
+    }
 }
 
-pub(super) struct Writer<'o> {
-    pub(super) out: &'o mut String,
-    pub(super) flavour: Flavour,
+impl Flavour {
+    pub(super) fn write(self, out: &mut String, value: &Value<'_>) {
+        let mut serializer = serde_json::Serializer::with_formatter(Appender(out), self);
+        // Every key is text and every piece is UTF-8, so this cannot fail.
+        _ = Flavoured(value, self).serialize(&mut serializer);
+    }
 }
 
-impl Writer<'_> {
-    pub(super) fn value(&mut self, value: &Value<'_>) {
+/// `serde_json` would write 2 as `2.0`, and leave DEL and the C1 controls raw.
+impl serde_json::ser::Formatter for Flavour {
+    fn write_f64<W: ?Sized + Write>(&mut self, out: &mut W, number: f64) -> io::Result<()> {
+        out.write_all(ryu_js::Buffer::new().format_finite(number).as_bytes())
+    }
+
+    fn write_string_fragment<W: ?Sized + Write>(&mut self, out: &mut W, text: &str) -> io::Result<()> {
+        // 0xc2 leads the C1 controls.
+        if *self == Flavour::Script || !text.bytes().any(|byte| matches!(byte, 0x7f | 0xc2)) {
+            return out.write_all(text.as_bytes());
+        }
+        text.chars().try_for_each(|c| match c.is_control() {
+            true => write!(out, "\\u{:04x}", u32::from(c)),
+            false => write!(out, "{c}"),
+        })
+    }
+}
+
+struct Appender<'o>(&'o mut String);
+
+impl Write for Appender<'_> {
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match bytes {
+            &[byte @ 0..0x80] => self.0.push(byte.into()),
+            _ => self.0.push_str(str::from_utf8(bytes).map_err(io::Error::other)?),
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+struct Flavoured<'v>(&'v Value<'v>, Flavour);
+
+impl Serialize for Flavoured<'_> {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        let Flavoured(value, flavour) = *self;
+        let array =
+            |out: S, items: &[Value<'_>]| out.collect_seq(items.iter().map(|it| Flavoured(it, flavour)));
+        let object = |out: S, members: &[(&str, Value<'_>)]| {
+            out.collect_map(members.iter().map(|(key, it)| (key, Flavoured(it, flavour))))
+        };
         match value {
-            Value::Null => self.out.push_str("null"),
-            Value::Bool(value) => self.out.push_str(if *value { "true" } else { "false" }),
-            Value::Number(number) => self.number(*number),
-            Value::String(text) => self.string(text),
-            Value::Color(color) if self.flavour == Flavour::Script => {
-                let channels = ["r", "g", "b", "a"].into_iter().zip(color.premultiplied().map(Value::Number));
-                self.object(channels);
+            Value::Null => out.serialize_unit(),
+            Value::Bool(value) => out.serialize_bool(*value),
+            Value::Number(number) if number.is_finite() || flavour == Flavour::Script => {
+                out.serialize_f64(*number)
             }
-            Value::Color(color) => _ = write!(self.out, "\"{color}\""),
-            Value::Array(items) => self.array(items.iter(), |writer, item| writer.value(item)),
+            Value::Number(number) => object(out, &[("$number", number_to_string(*number).into())]),
+            Value::String(text) => out.serialize_str(text),
+            Value::Color(color) if flavour == Flavour::Script => {
+                let [r, g, b, a] = color.premultiplied().map(Value::Number);
+                object(out, &[("r", r), ("g", g), ("b", b), ("a", a)])
+            }
+            Value::Color(color) => out.serialize_str(&color.to_string()),
+            Value::Array(items) => array(out, items),
             Value::Object(members) => {
                 let mut members: Vec<_> = members.iter().map(|(k, v)| (k.as_str(), v.borrowed())).collect();
-                if self.flavour == Flavour::Script {
+                if flavour == Flavour::Script {
                     members.sort_by_key(|(key, _)| array_index(key).unwrap_or(u32::MAX));
                 }
-                self.object(members);
+                object(out, &members)
             }
-            Value::Collator(collator) => self.object([
-                ("case-sensitive", collator.case_sensitive().into()),
-                ("diacritic-sensitive", collator.diacritic_sensitive().into()),
-                ("locale", collator.resolved_locale().into()),
-            ]),
+            Value::Collator(collator) => object(
+                out,
+                &[
+                    ("case-sensitive", collator.case_sensitive().into()),
+                    ("diacritic-sensitive", collator.diacritic_sensitive().into()),
+                    ("locale", collator.resolved_locale().into()),
+                ],
+            ),
             Value::Formatted(sections) => match &sections[..] {
-                [only] if only.is_plain() => self.string(&only.text),
-                _ => {
-                    self.out.push_str("{\"sections\":");
-                    self.array(sections.iter(), Self::section);
-                    self.out.push('}');
-                }
+                [only] if only.is_plain() => out.serialize_str(&only.text),
+                _ => object(out, &[("sections", sections.iter().map(section_as_object).collect())]),
             },
-            Value::Image(image) => self.string(&image.name),
-            Value::Padding(sides) => self.numbers(sides),
-            Value::NumberArray(numbers) => self.numbers(numbers),
-            Value::ColorArray(colors) => {
-                self.array(colors.iter(), |writer, c| writer.value(&Value::Color(*c)))
+            Value::Image(image) => out.serialize_str(&image.name),
+            Value::Padding(sides) => array(out, &sides.map(Value::Number)),
+            Value::NumberArray(numbers) => {
+                Flavoured(&numbers.iter().copied().collect(), flavour).serialize(out)
             }
-            Value::AnchorOffsets(anchors) => self.array(anchors.iter(), |writer, (anchor, offset)| {
-                writer.string(anchor);
-                writer.out.push(',');
-                writer.numbers(offset);
-            }),
+            Value::ColorArray(colors) => Flavoured(&colors.iter().copied().collect(), flavour).serialize(out),
+            Value::AnchorOffsets(anchors) => {
+                let pairs = anchors.iter().flat_map(|(name, at)| [(&**name).into(), Value::from_iter(*at)]);
+                array(out, &pairs.collect::<Vec<_>>())
+            }
             Value::Projection(projection) => match &**projection {
-                (from, to, 1.0) if from == to => self.string(from),
-                (from, to, progress) => {
-                    self.value(&Value::from_iter([Value::from(&**from), (&**to).into(), (*progress).into()]));
-                }
+                (from, to, 1.0) if from == to => out.serialize_str(from),
+                (from, to, progress) => array(out, &[(&**from).into(), (&**to).into(), (*progress).into()]),
             },
-            Value::Vector(components) => self.object([("$vector", components.iter().copied().collect())]),
-            Value::Pixels(length) => self.object([("$pixels", Value::Number(*length))]),
+            Value::Vector(components) => object(out, &[("$vector", components.iter().copied().collect())]),
+            Value::Pixels(length) => object(out, &[("$pixels", Value::Number(*length))]),
         }
     }
+}
 
-    fn section(&mut self, section: &Section) {
-        self.object([
-            ("text", section.text.as_str().into()),
-            ("image", section.image.clone().map_or(Value::Null, Value::Image)),
-            ("scale", section.scale.map_or(Value::Null, Value::Number)),
-            ("fontStack", section.font_stack.as_deref().map_or(Value::Null, Value::from)),
-            ("textColor", section.color.map_or(Value::Null, Value::Color)),
-            ("verticalAlign", section.vertical_align.as_deref().map_or(Value::Null, Value::from)),
-        ]);
-    }
-
-    fn number(&mut self, number: f64) {
-        if number.is_finite() {
-            push_number(self.out, number);
-        } else if self.flavour == Flavour::Script {
-            self.out.push_str("null");
-        } else {
-            self.out.push_str("{\"$number\":\"");
-            push_number(self.out, number);
-            self.out.push_str("\"}");
-        }
-    }
-
-    fn numbers(&mut self, numbers: &[f64]) {
-        self.array(numbers.iter().copied(), Self::number);
-    }
-
-    fn array<T>(&mut self, items: impl Iterator<Item = T>, mut write: impl FnMut(&mut Self, T)) {
-        self.out.push('[');
-        for (index, item) in items.enumerate() {
-            if index > 0 {
-                self.out.push(',');
-            }
-            write(self, item);
-        }
-        self.out.push(']');
-    }
-
-    fn object<'v>(&mut self, members: impl IntoIterator<Item = (&'v str, Value<'v>)>) {
-        self.out.push('{');
-        for (index, (key, value)) in members.into_iter().enumerate() {
-            if index > 0 {
-                self.out.push(',');
-            }
-            self.string(key);
-            self.out.push(':');
-            self.value(&value);
-        }
-        self.out.push('}');
-    }
-
-    fn string(&mut self, text: &str) {
-        self.out.push('"');
-        // 0xc2 leads the C1 controls.
-        if !text.bytes().any(|byte| byte < b' ' || matches!(byte, b'"' | b'\\' | 0x7f | 0xc2)) {
-            self.out.push_str(text);
-        } else {
-            text.chars().for_each(|c| self.character(c));
-        }
-        self.out.push('"');
-    }
-
-    fn character(&mut self, c: char) {
-        match c {
-            '"' => self.out.push_str("\\\""),
-            '\\' => self.out.push_str("\\\\"),
-            '\n' => self.out.push_str("\\n"),
-            '\r' => self.out.push_str("\\r"),
-            '\t' => self.out.push_str("\\t"),
-            '\u{8}' => self.out.push_str("\\b"),
-            '\u{c}' => self.out.push_str("\\f"),
-            _ if c < ' ' || (c.is_control() && self.flavour == Flavour::Output) => {
-                _ = write!(self.out, "\\u{:04x}", u32::from(c));
-            }
-            _ => self.out.push(c),
-        }
-    }
+fn section_as_object(section: &Section) -> Value<'static> {
+    let members = [
+        ("text", section.text.clone().into()),
+        ("image", section.image.clone().map_or(Value::Null, Value::Image)),
+        ("scale", section.scale.map_or(Value::Null, Value::Number)),
+        ("fontStack", section.font_stack.clone().map_or(Value::Null, Value::from)),
+        ("textColor", section.color.map_or(Value::Null, Value::Color)),
+        ("verticalAlign", section.vertical_align.clone().map_or(Value::Null, Value::from)),
+    ];
+    members.into_iter().map(|(key, value)| (key.to_owned(), value)).collect::<Object>().into()
 }
 
 fn array_index(key: &str) -> Option<u32> {

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::Value;
-use super::json::{Flavour, Writer};
+use super::json::Flavour;
 use crate::number::number_to_string;
 
 impl<'a> Value<'a> {
@@ -20,7 +20,7 @@ impl<'a> Value<'a> {
             Value::Projection(p) if p.0 == p.1 && p.2 == 1.0 => p.0.clone().into(),
             other => {
                 let mut out = String::new();
-                Writer { out: &mut out, flavour: Flavour::Script }.value(&other);
+                Flavour::Script.write(&mut out, &other);
                 out.into()
             }
         }
