@@ -64,7 +64,7 @@ impl IncludeFlag {
 
 /// Where a lone expression stands.
 #[derive(Args)]
-pub(crate) struct PlaceFlags {
+pub(crate) struct RoleFlags {
     /// The type that the value must have, such as `number`, `color` or `array<number, 2>`
     #[arg(long = "type", value_name = "TYPE", value_parser = parse_type)]
     ty: Option<Type>,
@@ -73,7 +73,7 @@ pub(crate) struct PlaceFlags {
     role: Option<String>,
 }
 
-impl PlaceFlags {
+impl RoleFlags {
     pub(crate) fn apply(&self, options: ReadOptions) -> ReadOptions {
         let role = self.role.as_deref().and_then(Role::from_name).unwrap_or_default();
         options.role(role).expecting(self.ty.clone().unwrap_or_default())

@@ -13,7 +13,7 @@ use serde_json::json;
 
 use crate::apply::Reporter;
 use crate::arguments::{
-    Format, IncludeFlag, PlaceFlags, dialect_names, expression_source, parse_pair, parse_zoom,
+    Format, IncludeFlag, RoleFlags, dialect_names, expression_source, parse_pair, parse_zoom,
 };
 use crate::files;
 use crate::outcome::{Failure, Outcome};
@@ -46,7 +46,7 @@ pub(crate) struct Convert {
     #[arg(long, value_name = "DIALECT", value_parser = dialect_names())]
     to: String,
     #[command(flatten)]
-    place: PlaceFlags,
+    role: RoleFlags,
     #[command(flatten)]
     includes: IncludeFlag,
     /// The file to write [default: standard output]
@@ -168,7 +168,7 @@ impl Convert {
     }
 
     fn options(&self) -> ConvertOptions {
-        let mut read = self.place.apply(self.includes.apply(ReadOptions::new()));
+        let mut read = self.role.apply(self.includes.apply(ReadOptions::new()));
         read.dialect.clone_from(&self.from);
         let mut options =
             ConvertOptions::to(&self.to).reading(read).strictness(match (self.exact, self.lossy) {

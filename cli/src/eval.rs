@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use clap::Args;
 use isogloss::{Context, Expression, OwnedFeature, ReadOptions, Registry, Source};
 
-use crate::arguments::{DialectFlag, FeatureFlags, MapFlags, PlaceFlags, expression_source, parse_zoom};
+use crate::arguments::{DialectFlag, FeatureFlags, MapFlags, RoleFlags, expression_source, parse_zoom};
 use crate::outcome::{Failure, Outcome};
 use crate::terminal;
 
@@ -27,7 +27,7 @@ pub(crate) struct Eval {
     #[command(flatten)]
     dialect: DialectFlag,
     #[command(flatten)]
-    place: PlaceFlags,
+    role: RoleFlags,
     #[command(flatten)]
     map: MapFlags,
 }
@@ -35,7 +35,7 @@ pub(crate) struct Eval {
 impl Eval {
     pub(crate) fn run(self) -> Outcome {
         let (source, feature) = (expression_source(&self.expression)?, self.feature.feature()?);
-        let (options, context) = (self.place.apply(self.dialect.options()), self.map.context(self.zoom));
+        let (options, context) = (self.role.apply(self.dialect.options()), self.map.context(self.zoom));
         let expression = read(&source, &options, &context, &feature)?;
         let value = expression.evaluate(&context, &feature).map_err(|error| expression.diagnose(error))?;
         Ok(writeln!(io::stdout(), "{value}")?)

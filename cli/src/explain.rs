@@ -8,7 +8,7 @@ use isogloss::explain::{Explanation, Pick};
 use isogloss::{OwnedFeature, TileId};
 
 use crate::arguments::{
-    DialectFlag, FeatureFlags, IncludeFlag, MapFlags, PlaceFlags, expression_source, parse_zoom,
+    DialectFlag, FeatureFlags, IncludeFlag, MapFlags, RoleFlags, expression_source, parse_zoom,
 };
 use crate::outcome::{Failure, Outcome};
 use crate::{eval, files, terminal};
@@ -53,7 +53,7 @@ pub(crate) struct Explain {
     #[command(flatten)]
     includes: IncludeFlag,
     #[command(flatten)]
-    place: PlaceFlags,
+    role: RoleFlags,
     #[command(flatten)]
     map: MapFlags,
 }
@@ -74,7 +74,7 @@ impl Explain {
         let context = self.map.context(self.zoom.or(tile.map(|tile| tile.z.into())).unwrap_or_default());
         if !self.is_of_style() {
             let (source, options) =
-                (expression_source(&self.subject)?, self.place.apply(self.dialect.options()));
+                (expression_source(&self.subject)?, self.role.apply(self.dialect.options()));
             let explain = |feature: &OwnedFeature| {
                 let expression = eval::read(&source, &options, &context, feature)?;
                 Ok(Explanation::of_expression(&expression, &context, feature))

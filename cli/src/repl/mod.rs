@@ -8,7 +8,7 @@ use std::io::{self, IsTerminal};
 use clap::Args;
 
 use self::session::Session;
-use crate::arguments::{DialectFlag, FeatureFlags, MapFlags, PlaceFlags, parse_zoom};
+use crate::arguments::{DialectFlag, FeatureFlags, MapFlags, RoleFlags, parse_zoom};
 use crate::outcome::{Failure, Outcome};
 
 /// Evaluates expressions as you type them, on a current feature and zoom
@@ -29,14 +29,14 @@ pub(crate) struct Repl {
     #[command(flatten)]
     dialect: DialectFlag,
     #[command(flatten)]
-    place: PlaceFlags,
+    role: RoleFlags,
     #[command(flatten)]
     map: MapFlags,
 }
 
 impl Repl {
     pub(crate) fn run(self) -> Outcome {
-        let options = self.place.apply(self.dialect.options());
+        let options = self.role.apply(self.dialect.options());
         let session = Session::new(options, self.map.context(self.zoom), self.feature.feature()?);
         if io::stdin().is_terminal() && io::stdout().is_terminal() {
             editor::run(session)

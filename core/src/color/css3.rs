@@ -1,7 +1,7 @@
 //! The lenient reading of CSS Color 3, in which numbers are read as by `parseInt` and `parseFloat`.
 
-use super::parse::{from_hex, is_space, split_decimal, split_while, unsigned};
-use super::{Color, hsl, names, round_half_up};
+use super::parse::{from_hex, from_keyword, is_space, split_decimal, split_while, unsigned};
+use super::{Color, hsl, round_half_up};
 
 /// Reads lower-case text that has no spaces.
 pub(super) fn parse(text: &str) -> Option<Color> {
@@ -11,7 +11,7 @@ pub(super) fn parse(text: &str) -> Option<Color> {
         return if valid { from_hex(value as u32, length) } else { None };
     }
     let Some((name, rest)) = text.split_once('(') else {
-        return names::lookup(text);
+        return from_keyword(text);
     };
     let mut arguments = rest.strip_suffix(')').filter(|inner| !inner.contains(')'))?.split(',');
     let [x, y, z] = [arguments.next()?, arguments.next()?, arguments.next()?];

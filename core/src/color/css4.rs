@@ -1,7 +1,7 @@
 //! The colours of CSS Color 4.
 
-use super::parse::{hex, is_space, split_decimal, split_while};
-use super::{Color, names, oklab};
+use super::parse::{from_keyword, hex, is_space, split_decimal, split_while};
+use super::{Color, oklab};
 
 /// Reads trimmed, lower-case text.
 pub(super) fn parse(text: &str) -> Option<Color> {
@@ -9,7 +9,7 @@ pub(super) fn parse(text: &str) -> Option<Color> {
         return hex(digits);
     }
     let Some((name, rest)) = text.split_once('(') else {
-        return names::lookup(text);
+        return from_keyword(text);
     };
     let inner = rest.strip_suffix(')')?.trim_matches(is_space);
     match name {

@@ -8,7 +8,7 @@ mod css3;
 mod css4;
 mod hsl;
 mod lab;
-mod names;
+
 mod oklab;
 mod parse;
 #[cfg(test)]

@@ -158,3 +158,13 @@ pub(super) fn split_decimal(text: &str) -> (&str, &str) {
 pub(super) fn unsigned(text: &str) -> &str {
     text.strip_prefix(['+', '-']).unwrap_or(text)
 }
+
+/// The colour that a lower-case keyword of CSS names.
+pub(super) fn from_keyword(name: &str) -> Option<Color> {
+    let is_word = name.bytes().all(|byte| byte.is_ascii_lowercase());
+    // The crate lacks the spellings with `grey`.
+    let named = ::color::parse_color(&name.replace("grey", "gray")).ok().filter(|_| is_word)?;
+    Some(Color::from_packed(u32::from_be_bytes(
+        named.to_alpha_color::<::color::Srgb>().to_rgba8().to_u8_array(),
+    )))
+}

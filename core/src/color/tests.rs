@@ -131,3 +131,14 @@ proptest! {
         prop_assert_eq!(Color::parse(&text, Css3), Some(color.flattened()));
     }
 }
+
+#[test]
+fn keywords_are_those_of_css() {
+    let read = |name| Color::parse(name, ColorSyntax::Css4).map(|color| color.to_string());
+    for (name, wanted) in
+        [("rebeccapurple", "102,51,153,1"), ("darkslategrey", "47,79,79,1"), ("transparent", "0,0,0,0")]
+    {
+        assert_eq!(read(name), Some(format!("rgba({wanted})")));
+    }
+    assert_eq!(["red/**/", "none", "currentcolor"].map(read), [None, None, None]);
+}

@@ -106,6 +106,12 @@ impl OperatorTable {
         self.get(name).map(|operator| operator.name)
     }
 
+    /// The operators that are one operation on their arguments as they are, each with that operation.
+    pub(crate) fn plain(&self) -> impl Iterator<Item = (&'static str, &'static Op)> {
+        let plain = self.by_name.values().filter(|it| it.read.is_none() && it.conversion.is_none());
+        plain.map(|operator| (operator.name, &operator.ops[0]))
+    }
+
     /// The names of all operators.
     pub fn names(&self) -> impl Iterator<Item = &'static str> {
         self.by_name.keys().copied()

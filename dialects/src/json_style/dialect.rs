@@ -51,7 +51,7 @@ impl JsonDialect {
     }
 }
 
-impl Dialect for &'static JsonDialect {
+impl Dialect for &JsonDialect {
     fn name(&self) -> &'static str {
         self.vocabulary.syntax.target.name
     }

@@ -20,11 +20,7 @@ const MAX_FIX_BYTES: usize = 300;
 
 /// A warning for each legacy filter, stop function, token string and `ref` in `source`, which `dialect` has read
 /// into `style`.
-pub(crate) fn legacy_syntax(
-    source: &Source,
-    style: &StyleModel,
-    dialect: &'static JsonDialect,
-) -> Vec<Diagnostic> {
+pub(crate) fn legacy_syntax(source: &Source, style: &StyleModel, dialect: &JsonDialect) -> Vec<Diagnostic> {
     let Ok(json) = Json::parse(source, &mut Vec::new()) else { return Vec::new() };
     let read: FxHashMap<_, _> = style.layers.iter().map(|layer| (layer.span, layer)).collect();
     let mut lint = Lint { dialect, counts: FxHashMap::default(), found: Vec::new() };
@@ -57,13 +53,13 @@ pub(crate) fn legacy_syntax(
     lint.found
 }
 
-struct Lint {
-    dialect: &'static JsonDialect,
+struct Lint<'d> {
+    dialect: &'d JsonDialect,
     counts: FxHashMap<&'static str, usize>,
     found: Vec<Diagnostic>,
 }
 
-impl Lint {
+impl Lint<'_> {
     fn report(
         &mut self,
         message: &'static str,

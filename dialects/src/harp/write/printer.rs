@@ -10,7 +10,7 @@ use serde_json::{Map, Value as Json, json};
 
 use crate::harp::operators::SYNTAX;
 use crate::harp::read::feature::{geometry_type, is_special_name};
-use crate::json_expression::write::{self, branches, call, easing_json, label_lists, plain_json, stop_pairs};
+use crate::json_expression::write::{self, call, deciders, easing_json, plain_json, selection, stop_pairs};
 
 pub(super) struct Printer<'p> {
     pub(super) notes: &'p mut Notes,
@@ -86,11 +86,7 @@ impl<'p> Printer<'p> {
 
     /// An argument that the operator itself checks to be a number.
     fn checked(&mut self, expr: &Expr) -> Json {
-        self.value(without(expr, &Op::Assert(Type::Number)).unwrap_or(expr))
-    }
-
-    fn truthy(&mut self, expr: &Expr) -> Json {
-        self.converted(expr, &Op::Truthy, Type::Boolean)
+        self.argument(expr, Type::Number)
     }
 
     fn converted(&mut self, expr: &Expr, conversion: &Op, ty: Type) -> Json {
@@ -101,36 +97,27 @@ impl<'p> Printer<'p> {
     }
 
     fn choice(&mut self, expr: &Expr, print: Print<'p>) -> Option<Json> {
-        let (args, mut outputs) =
-            (expr.args(), outputs(expr).map(|output| print(self, output)).collect::<Vec<_>>());
-        Some(match expr.op() {
-            Op::Case => {
-                let tests: Vec<_> = args.chunks_exact(2).map(|pair| self.truthy(&pair[0])).collect();
-                call("case", branches(tests, outputs))
-            }
-            Op::Match(labels) => call(
-                "match",
-                [self.value(&args[0])].into_iter().chain(branches(label_lists(labels), outputs)),
-            ),
-            Op::Step(stops) => {
-                let start = [self.checked(&args[0]), outputs.remove(0)];
-                call("step", start.into_iter().chain(stop_pairs(stops.iter(), outputs)))
-            }
-            Op::Interpolate(curve) => {
-                let easing = match curve.easing {
-                    Easing::Hold => json!(["discrete"]),
-                    Easing::Spline => json!(["cubic"]),
-                    other => easing_json(other)?,
-                };
-                call(
-                    "interpolate",
-                    [easing, self.checked(&args[0])]
-                        .into_iter()
-                        .chain(stop_pairs(curve.stops.iter(), outputs)),
-                )
-            }
-            _ => return None,
-        })
+        let outputs: Vec<_> = outputs(expr).map(|output| print(self, output)).collect();
+        let deciders: Vec<_> =
+            deciders(expr).map(|arg| self.argument(arg, expr.op().parameter(0, expr.args().len()))).collect();
+        let Op::Interpolate(curve) = expr.op() else { return selection(expr, deciders, outputs) };
+        let easing = match curve.easing {
+            Easing::Hold => json!(["discrete"]),
+            Easing::Spline => json!(["cubic"]),
+            other => easing_json(other)?,
+        };
+        Some(call(
+            "interpolate",
+            [easing].into_iter().chain(deciders).chain(stop_pairs(curve.stops.iter(), outputs)),
+        ))
+    }
+
+    /// An argument that the operator itself takes by its truth, or asserts to be a `ty`.
+    fn argument(&mut self, expr: &Expr, ty: Type) -> Json {
+        match ty {
+            Type::Boolean => self.converted(expr, &Op::Truthy, ty),
+            _ => self.value(without(expr, &Op::Assert(ty)).unwrap_or(expr)),
+        }
     }
 
     fn spell(&mut self, expr: &Expr) -> Option<Json> {
@@ -148,7 +135,7 @@ impl<'p> Printer<'p> {
             {
                 return Some(call("clamp", [value, low, high].map(|arg| self.checked(arg))));
             }
-            (Op::Not, [test]) => match (self.truthy(test), unnamed(test).op()) {
+            (Op::Not, [test]) => match (self.argument(test, Type::Boolean), unnamed(test).op()) {
                 (Json::Array(mut items), Op::Equal | Op::Contains(_) | Op::HasProperty | Op::HasMember) => {
                     items[0] = format!("!{}", items[0].as_str()?.replace("==", "=")).into();
                     return Some(items.into());
@@ -183,8 +170,7 @@ impl<'p> Printer<'p> {
             }
 
             (Op::Element, [index, array]) => {
-                let array = without(array, &Op::Assert(Type::any_array())).unwrap_or(array);
-                json!(["at", self.checked(index), self.value(array)])
+                json!(["at", self.checked(index), self.argument(array, Type::any_array())])
             }
             (Op::At, [_, channels]) => {
                 let color = without(channels, &Op::ToRgba)?;
@@ -208,8 +194,7 @@ impl<'p> Printer<'p> {
         let (operator, args) = (SYNTAX.operators.writing(expr)?, expr.args());
         let argument = |(index, arg)| match (operator.conversion, expr.op().parameter(index, args.len())) {
             (Some(conversion), ty) => self.converted(arg, conversion, ty),
-            (None, Type::Boolean) => self.truthy(arg),
-            (None, ty) => self.value(without(arg, &Op::Assert(ty)).unwrap_or(arg)),
+            (None, ty) => self.argument(arg, ty),
         };
         Some(call(operator.name, args.iter().enumerate().map(argument)))
     }

@@ -17,7 +17,7 @@ use serde_json::Value as Json;
 pub(crate) use self::printer::Printer;
 pub(crate) use self::rewrites::SHARED_REWRITES;
 pub(crate) use self::spelling::{
-    array_assertion, branches, call, easing_json, label_lists, literal, plain_json, stop_pairs,
+    array_assertion, call, deciders, easing_json, literal, plain_json, selection, stop_pairs,
 };
 use super::Syntax;
 

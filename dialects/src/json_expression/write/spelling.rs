@@ -3,7 +3,7 @@
 use std::f64::consts::{LN_2, LN_10};
 
 use isogloss_core::color::ColorSpace;
-use isogloss_core::ir::{Blend, Curve, Easing, Expr, Labels, Math, Op, SectionOption};
+use isogloss_core::ir::{Blend, Curve, Easing, Expr, Label, Math, Op, SectionOption};
 use isogloss_core::json::serde_number;
 use isogloss_core::{ArrayType, Type, Value};
 use isogloss_toolkit::messages::describe;
@@ -36,14 +36,6 @@ pub(crate) fn plain_json(value: &Value<'_>) -> Option<Json> {
         }
         _ => None,
     }
-}
-
-/// The labels of each output, as one value or a list.
-pub(crate) fn label_lists(labels: &Labels) -> impl Iterator<Item = Json> {
-    labels.by_output().into_iter().map(|group| {
-        let mut list: Vec<_> = group.iter().filter_map(|label| plain_json(&label.to_value())).collect();
-        if list.len() == 1 { list.remove(0) } else { list.into() }
-    })
 }
 
 pub(crate) fn easing_json(easing: Easing) -> Option<Json> {
@@ -126,23 +118,19 @@ impl Printer<'_> {
             (Op::Within(shape) | Op::Distance(shape), _) => {
                 json!([expr.op().signature().name, shape.geojson()])
             }
-            (Op::Case, args) => {
-                let tests: Vec<_> =
-                    args.chunks_exact(2).map(|pair| self.typed(&pair[0], &Type::Boolean)).collect();
-                call("case", branches(tests, self.outputs(expr, expected)))
+            (Op::Case | Op::Step(_), _) => {
+                let deciders = deciders(expr)
+                    .map(|arg| self.typed(arg, &expr.op().parameter(0, expr.args().len())))
+                    .collect();
+                selection(expr, deciders, self.outputs(expr, expected))?
             }
             (Op::Match(labels), [input, ..]) => {
                 let label_type = labels.iter().next()?.0.to_value().ty();
-                let input = self.allowed(input, |ty| *ty == label_type);
-                call(
-                    "match",
-                    [input].into_iter().chain(branches(label_lists(labels), self.outputs(expr, expected))),
-                )
-            }
-            (Op::Step(stops), [input, ..]) => {
-                let mut outputs = self.outputs(expr, expected).into_iter();
-                let start = [number(self, input), outputs.next()?];
-                call("step", start.into_iter().chain(stop_pairs(stops.iter(), outputs)))
+                selection(
+                    expr,
+                    vec![self.allowed(input, |ty| *ty == label_type)],
+                    self.outputs(expr, expected),
+                )?
             }
             (Op::Interpolate(curve), _) => self.interpolation(expr, curve, expected)?,
             (Op::Coalesce, _) => call("coalesce", self.alternatives(expr, expected)),
@@ -267,13 +255,32 @@ impl Printer<'_> {
     }
 }
 
-/// Each test followed by its output, and then the output that has no test.
-pub(crate) fn branches(
-    tests: impl IntoIterator<Item = Json>,
-    outputs: Vec<Json>,
-) -> impl Iterator<Item = Json> {
-    let mut tests = tests.into_iter();
-    outputs.into_iter().flat_map(move |output| tests.next().into_iter().chain([output]))
+/// The arguments that decide which output a selection or a curve gives: the tests of a `Case`, or else the input.
+pub(crate) fn deciders(expr: &Expr) -> impl Iterator<Item = &Expr> {
+    let count = if *expr.op() == Op::Case { expr.args().len() / 2 } else { 1 };
+    expr.args().iter().step_by(2).take(count)
+}
+
+/// A `case`, `match` or `step`, from its printed [deciders] and outputs.
+pub(crate) fn selection(expr: &Expr, mut deciders: Vec<Json>, outputs: Vec<Json>) -> Option<Json> {
+    let label = |labels: Vec<&Label>| {
+        let mut list: Vec<_> = labels.iter().filter_map(|label| plain_json(&label.to_value())).collect();
+        if list.len() == 1 { list.remove(0) } else { list.into() }
+    };
+    // What stands before each output. The last output of a `case` or `match` has nothing, and the first of a `step` the input.
+    let (name, input, heads): (_, _, Vec<_>) = match expr.op() {
+        Op::Case => ("case", None, deciders),
+        Op::Match(labels) => ("match", deciders.pop(), labels.by_output().into_iter().map(label).collect()),
+        Op::Step(stops) => {
+            ("step", None, deciders.into_iter().chain(stops.iter().map(serde_number)).collect())
+        }
+        _ => return None,
+    };
+    let mut heads = heads.into_iter();
+    Some(call(
+        name,
+        input.into_iter().chain(outputs.into_iter().flat_map(|it| heads.next().into_iter().chain([it]))),
+    ))
 }
 
 fn logarithm(ln_base: &Expr) -> Option<&'static str> {

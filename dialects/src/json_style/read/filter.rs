@@ -3,7 +3,7 @@
 use isogloss_core::ir::{Expr, Op, Reads};
 use isogloss_core::json::{Json, JsonKind};
 use isogloss_core::{Diagnostic, Object, Severity, Type};
-use serde_json::json;
+use isogloss_toolkit::{ReadOptions, Role, restate};
 
 use super::StyleReader;
 use super::value::with_single_geometry_types;
@@ -144,11 +144,17 @@ impl StyleReader<'_> {
                 part.span,
                 "this is in the older filter syntax, but is read as an expression like the rest of the filter",
             );
-            match as_expression(part) {
-                Some(fix) => self.expressions.diagnostics.push(warning.with_help(format!("write {fix}"))),
-                None => self.expressions.diagnostics.push(warning),
-            }
+            let help = self.as_expression(part).map(|fix| format!("write {fix}"));
+            self.expressions.diagnostics.push(help.into_iter().fold(warning, Diagnostic::with_help));
         }
+    }
+
+    /// An older filter as an expression of the same meaning.
+    fn as_expression(&self, filter: &Json<'_>) -> Option<serde_json::Value> {
+        let options = ReadOptions::new().role(Role::Filter);
+        let filter = StyleReader::new(self.dialect, &options, &mut Vec::new()).legacy_filter(filter)?;
+        let written = restate(&self.dialect, &filter, &options)?.to_json();
+        Some(written.get("expression").unwrap_or(&written).clone())
     }
 }
 
@@ -162,33 +168,4 @@ fn without_state(filter: Expr) -> Expr {
         Op::FeatureState => node.args()[0].clone().then_with(Op::Member, [node.sibling(Object::new())]),
         _ => node,
     })
-}
-
-/// What the author of an older filter would write as an expression.
-fn as_expression(filter: &Json<'_>) -> Option<serde_json::Value> {
-    if form(filter) != Form::Legacy {
-        return Some(filter.to_serde());
-    }
-    let (head, args) = (filter.head()?, &filter.as_array()?[1..]);
-    let joined = |head: &str| -> Option<serde_json::Value> {
-        [Some(json!(head))].into_iter().chain(args.iter().map(as_expression)).collect()
-    };
-    let key = args.first().and_then(Json::as_str);
-    let subject = key.map(|key| match key {
-        "$type" => json!(["geometry-type"]),
-        "$id" => json!(["id"]),
-        key => json!(["get", key]),
-    });
-    let test = match (head, key) {
-        ("all" | "any", _) => joined(head)?,
-        ("none", _) => joined("any")?,
-        ("has" | "!has", Some("$type")) => json!(true),
-        ("has" | "!has", Some("$id")) => json!(["!=", ["id"], null]),
-        ("has" | "!has", _) => json!(["has", key?]),
-        ("in" | "!in", _) => {
-            json!(["in", subject?, ["literal", args.iter().skip(1).map(Json::to_serde).collect::<Vec<_>>()]])
-        }
-        _ => json!([head, subject?, args.get(1)?.to_serde()]),
-    };
-    Some(if matches!(head, "none" | "!has" | "!in") { json!(["!", test]) } else { test })
 }

@@ -65,7 +65,7 @@ fn conversion_to(ty: Type) -> Op {
 /// The names of all built-in functions.
 pub(crate) fn function_names() -> Vec<&'static str> {
     let forms = NATIVE.iter().chain(EXTENDED).map(|form| form.0).chain(COLOR_CURVES.map(|curve| curve.0));
-    let strict = strict::FUNCTIONS.keys().copied().filter(|name| !is_native(name));
+    let strict = strict::FUNCTIONS.keys().map(String::as_str).filter(|name| !is_native(name));
     lenient::FUNCTIONS.iter().map(|builtin| builtin.0).chain(forms).chain(strict).collect()
 }
 
