@@ -17,35 +17,31 @@ use crate::value::Value;
 impl Expr {
     /// The expression with everything worked out that reads nothing.
     pub fn fold(&self) -> Expr {
-        self.fold_knowing(&Context::default(), Reads::empty())
+        self.fold_knowing(&Context::default(), Reads::empty(), false)
     }
 
     /// The expression with everything worked out that does not read the feature.
     /// The result must be evaluated in the same `context`.
     pub fn specialize(&self, context: &Context) -> Expr {
-        self.fold_knowing(context, Reads::FEATURE.complement())
+        self.fold_knowing(context, Reads::FEATURE.complement(), false)
     }
 
     /// As [`specialize`](Self::specialize), but for any zoom.
     pub(crate) fn specialize_but_zoom(&self, context: &Context) -> Expr {
-        self.fold_knowing(context, (Reads::FEATURE | Reads::ZOOM).complement())
+        self.fold_knowing(context, (Reads::FEATURE | Reads::ZOOM).complement(), false)
     }
 
     /// Finishes what [`specialize_but_zoom`](Self::specialize_but_zoom) began, visiting only what reads the zoom.
     pub(crate) fn specialize_zoom(&self, context: &Context) -> Expr {
-        self.fold_parts::<true>(context, Reads::FEATURE.complement())
+        self.fold_knowing(context, Reads::FEATURE.complement(), true)
     }
 
-    fn fold_knowing(&self, context: &Context, known: Reads) -> Expr {
-        self.fold_parts::<false>(context, known)
-    }
-
-    fn fold_parts<const ONLY_ZOOM: bool>(&self, context: &Context, known: Reads) -> Expr {
+    fn fold_knowing(&self, context: &Context, known: Reads, only_zoom: bool) -> Expr {
         if self.is_settled() {
             return self.clone();
         }
         let folded =
-            self.with_stack(|| Folder::<ONLY_ZOOM> { context, known, done: FxHashMap::default() }.fold(self));
+            self.with_stack(|| Folder { context, known, only_zoom, done: FxHashMap::default() }.fold(self));
         // Literals count by their bytes, so folding can carry an expression past the limit on size.
         if matches!(folded.op(), Op::Invalid(_)) { self.clone() } else { folded }
     }
@@ -68,16 +64,17 @@ pub(crate) fn is_settled(op: &Op, args: &[Expr], reads: Reads) -> bool {
     keeps_its_shape && !reads.is_empty() && args.iter().all(Expr::is_settled)
 }
 
-/// With `ONLY_ZOOM`, the parts that do not read the zoom are taken to be folded already.
-struct Folder<'c, const ONLY_ZOOM: bool> {
+struct Folder<'c> {
     context: &'c Context,
     known: Reads,
+    /// Whether the parts that do not read the zoom are folded already.
+    only_zoom: bool,
     done: FxHashMap<usize, Expr>,
 }
 
-impl<const ONLY_ZOOM: bool> Folder<'_, ONLY_ZOOM> {
+impl Folder<'_> {
     fn fold(&mut self, expr: &Expr) -> Expr {
-        if expr.is_settled() || (ONLY_ZOOM && !expr.reads().contains(Reads::ZOOM)) {
+        if expr.is_settled() || (self.only_zoom && !expr.reads().contains(Reads::ZOOM)) {
             return expr.clone();
         }
         if !expr.is_shared() || expr.size() < 8 {
@@ -223,7 +220,8 @@ mod tests {
         assert!(exprs.len() > 1000);
         let context = Context::default();
         for expr in &exprs {
-            let mut folder = Folder::<false> {
+            let mut folder = Folder {
+                only_zoom: false,
                 context: &context,
                 known: Reads::FEATURE.complement(),
                 done: FxHashMap::default(),

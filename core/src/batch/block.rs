@@ -53,6 +53,7 @@ pub(super) struct Block<'a, T> {
 
 impl<'a, T: FeatureTable> Block<'a, T> {
     /// Reads as many features from `start` on as fit in a block.
+    #[inline(never)]
     pub(super) fn read(table: &'a T, plan: Arc<Plan>, start: usize) -> Result<Self, T::Error> {
         let (mut columns, mut width): (SmallVec<_>, _) =
             (smallvec![UNREAD; plan.keys.len()], GEOMETRY_TYPE + 1);
