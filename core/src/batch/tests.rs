@@ -96,7 +96,7 @@ pub(super) fn operand() -> impl Strategy<Value = Expr> {
     ]
 }
 
-fn condition() -> impl Strategy<Value = Expr> {
+pub(super) fn condition() -> impl Strategy<Value = Expr> {
     let relations = vec![Op::Equal, Op::Equal, Op::Compare(Relation::Less)];
     let right = prop_oneof![4 => scalar().prop_map(literal), 1 => operand()];
     let test = prop_oneof![

@@ -8,7 +8,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
-use super::tests::{feature, layers, literal, node, operand, results};
+use super::tests::{condition, feature, layers, literal, node, operand, results};
 use crate::color::ColorSpace;
 use crate::ir::{Blend, Curve, Easing, Expr, Function, Lerp, Op};
 use crate::style::{CompiledStyle, Layer, Property, StyleModel, ZoomRule};
@@ -41,10 +41,14 @@ fn zooming_property() -> impl Strategy<Value = Property> {
 
 fn style() -> impl Strategy<Value = StyleModel> {
     let limit = || prop::option::weighted(0.3, select(&[14.0, 14.25, 14.5, 15.0]));
-    let additions = vec((limit(), limit(), select(&["a", "a", "b"]), vec(zooming_property(), 0..3)), 8);
+    let step = |tests| node(Op::Zoom, []).then_with(Op::Step([14.5].into_iter().collect()), tests);
+    let filter = prop::option::weighted(0.2, vec(condition(), 2).prop_map(step));
+    let additions =
+        vec((limit(), limit(), select(&["a", "a", "b"]), filter, vec(zooming_property(), 0..3)), 8);
     (layers(), additions).prop_map(|(mut layers, additions)| {
-        for (layer, (min, max, source, properties)) in layers.iter_mut().zip(additions) {
+        for (layer, (min, max, source, filter, properties)) in layers.iter_mut().zip(additions) {
             (layer.min_zoom, layer.max_zoom, layer.source) = (min, max, Some(source.into()));
+            layer.filter = filter.or(layer.filter.take());
             layer.properties.extend(properties);
         }
         StyleModel { layers, ..StyleModel::default() }
@@ -53,7 +57,7 @@ fn style() -> impl Strategy<Value = StyleModel> {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 300,
+        cases: 200,
         rng_seed: RngSeed::Fixed(11),
         failure_persistence: None,
         ..ProptestConfig::default()

@@ -61,7 +61,8 @@ mod tests {
             json!({"type": "Feature", "properties": {}, "geometry": null}),
         ] {
             let theirs: geojson::Feature = serde_json::from_value(json.clone()).unwrap();
-            assert_eq!(parts(&theirs), parts(&OwnedFeature::from_json(&json)));
+            let ours = OwnedFeature::from_json(&json);
+            assert_eq!(parts(&theirs), parts(&ours));
         }
     }
 }
