@@ -6,6 +6,7 @@
 
 mod floor;
 mod peer;
+mod zoom;
 
 use std::error::Error;
 use std::hint::black_box;
@@ -46,6 +47,8 @@ fn main() -> Outcome<()> {
             Ok(conversion.accepted().ok_or("the conversion is refused")?.to_string().len())
         }),
         "batch" => time(&|| tiles.iter().map(|tile| batch(&style, tile)).sum()),
+        "move" => zoom::moving(span, style, &tiles),
+        "compile-and-select" => zoom::compiling(span, &Style::parse(&text)?, context.zoom, &tiles),
         "single-from-bytes" => time(&|| Ok(each_feature(&tiles, |feature| single(&style, feature))?)),
         "single" => {
             let features = decode(&tiles)?;
@@ -75,7 +78,7 @@ fn command(span: Duration, program: &str, flags: &[String]) -> Outcome<()> {
 /// The clock stops before the result is freed, as it does for a peer that collects its garbage later.
 fn best_of<T>(
     span: Duration,
-    work: impl Fn() -> Outcome<T>,
+    mut work: impl FnMut() -> Outcome<T>,
     count_of: impl Fn(T) -> usize,
 ) -> Outcome<(f64, usize)> {
     let (mut best, mut count) = (f64::INFINITY, 0);
