@@ -1,9 +1,10 @@
 //! No false claim: on generated cases, every pair of dialects keeps what its conversion promises.
 
 use isogloss_conformance::fuzz::Fuzzer;
-use isogloss_conformance::{BuiltinEngine, Engine, translate};
+use isogloss_conformance::{BuiltinEngine, Case, Engine, translate};
 use isogloss_dialects::Registry;
 use isogloss_toolkit::{ConvertOptions, Fidelity, Strictness};
+use serde_json::json;
 
 const SEED: u64 = 4;
 const CASES: u64 = 160;
@@ -57,4 +58,17 @@ fn from_curve() {
 #[test]
 fn from_utility() {
     keeps_its_promises("utility");
+}
+
+#[test]
+fn the_drafts_colour_as_text_converts_to_mapbox_which_cannot_build_arrays() {
+    let case = Case::from_json(json!({
+        "dialect": "curve",
+        "role": "expression",
+        "expression": ["to-string", ["rgba", 0, 0, ["get", "blue"], 0.1]],
+        "inputs": [[{}, {"properties": {"blue": 102}}]],
+    }));
+    let translation = translate(&case.unwrap(), &Registry::default(), &ConvertOptions::to("mapbox"));
+    let answer = BuiltinEngine::default().answer(&translation.case.unwrap());
+    assert_eq!(answer.outputs().unwrap(), ["rgba(0, 0, 102, 0.1)"]);
 }

@@ -107,8 +107,12 @@ impl Color {
         Self { channels: self.multiplied(), alpha: self.alpha, form: Form::Premultiplied }
     }
 
-    const fn verbatim(self) -> Self {
-        Self { form: Form::Verbatim, ..self }
+    /// The same colour, but a straight one is read back without rounding.
+    pub(crate) const fn verbatim(self) -> Self {
+        match self.form {
+            Form::Straight => Self { form: Form::Verbatim, ..self },
+            _ => self,
+        }
     }
 
     const fn straight([r, g, b]: [f64; 3], alpha: f64) -> Self {

@@ -25,6 +25,7 @@ impl<'a> Evaluator<'a> {
                 is_within([r, g, b, a], RGBA_LIMITS)
                     .then(|| Color::from_array([r / 255.0, g / 255.0, b / 255.0, a], syntax))
             }
+            other if syntax == ColorSyntax::Css3Straight => other.as_color().map(Color::verbatim),
             other => other.as_color(),
         });
         color.map(Value::Color)

@@ -75,6 +75,13 @@ pub(super) fn empty_assertion(site: &Site<'_>, inquiry: &mut Inquiry<'_>) -> Opt
     (inquiry.value(array)? == json!([])).then(|| site.with_item(2, as_data(stand_in)))
 }
 
+/// An empty literal takes the item type that is wanted of it, but the engine does not want one through a `let`.
+pub(super) fn empty_body(site: &Site<'_>, inquiry: &mut Inquiry<'_>) -> Option<Value> {
+    let empty = json!(["literal", []]);
+    site.call_of(&["let"])?.last().filter(|body| **body == empty && !site.position.wanted.is_empty())?;
+    inquiry.value(site.node).map(|_| not_constant(&empty))
+}
+
 /// Gives an operator the empty array in place of its stand-in.
 pub(super) fn empty_operand(site: &Site<'_>, inquiry: &mut Inquiry<'_>) -> Option<Value> {
     let mut is_stand_in = |operand: &Value| {

@@ -1,5 +1,7 @@
 //! Rewrites a case for one of its inputs, asking the reference what its parts evaluate to.
 
+use std::collections::HashMap;
+
 use serde_json::{Value, json};
 
 use super::site::{Position, Site, example_of};
@@ -53,13 +55,25 @@ pub(super) struct Inquiry<'a> {
     ruling: Option<&'static str>,
     /// The key at which a ruling has found a mistake.
     refusal: Option<String>,
+    /// What the reference has answered, since several rules ask the same.
+    known: HashMap<String, Outcome>,
 }
 
 impl<'a> Inquiry<'a> {
     pub(super) fn new(dispute: &'a Dispute, input: usize, [subject, reference]: &'a mut Pair<'_>) -> Self {
         let draft = dispute.draft.edited(|json| json["inputs"] = json!([json["inputs"][input]]));
         let (subject, reference) = (&mut *subject.engine, &mut *reference.engine);
-        Self { dispute, input, subject, reference, draft, scope: Vec::new(), ruling: None, refusal: None }
+        Self {
+            dispute,
+            input,
+            subject,
+            reference,
+            draft,
+            scope: Vec::new(),
+            ruling: None,
+            refusal: None,
+            known: HashMap::new(),
+        }
     }
 
     pub(super) fn case(&self) -> &'a Case {
@@ -103,7 +117,9 @@ impl<'a> Inquiry<'a> {
             }
         }
         let is_filter = self.case().role() == Role::Filter;
-        let wanted = example_of(if is_filter { "boolean" } else { self.property_type() });
+        // A property's array has a type of item, which the example of an array lacks.
+        let ty = Some(if is_filter { "boolean" } else { self.property_type() }).filter(|ty| *ty != "array");
+        let wanted = ty.and_then(example_of);
         let root = Position { wanted: wanted.into_iter().collect(), is_result: true, ..Position::default() };
         self.draft.0["expression"] = match older_filter::is_older(self.case()) {
             true => tree,
@@ -154,8 +170,9 @@ impl<'a> Inquiry<'a> {
 
     /// The same, as the value of a property with this specification.
     pub(super) fn evaluate_as(&mut self, expression: &Value, spec: Value) -> Outcome {
-        let question = self.question(expression, spec);
-        ask(self.reference, question.as_slice()).pop().unwrap_or(Outcome::Unknown)
+        let Some(question) = self.question(expression, spec) else { return Outcome::Unknown };
+        let known = self.known.entry(question.question().to_string());
+        known.or_insert_with(|| ask(self.reference, &[question]).pop().unwrap_or(Outcome::Unknown)).clone()
     }
 
     pub(super) fn evaluate_all(&mut self, expressions: &[Value]) -> Vec<Outcome> {

@@ -28,10 +28,7 @@ pub(super) fn operator(site: &Site<'_>, inquiry: &mut Inquiry<'_>) -> Option<Val
     let (types, required) = signature(name)?;
     let is_miscounted = !(required..=types.len()).contains(&arguments.len());
     let typed = arguments.iter().enumerate().map(|(index, argument)| {
-        let example = match types.get(index).filter(|_| !is_miscounted) {
-            Some(&"array") => Some(json!(["array", ["literal", []]])),
-            ty => ty.and_then(|ty| example_of(ty)),
-        };
+        let example = types.get(index).filter(|_| !is_miscounted).and_then(|ty| example_of(ty));
         typed_like(&example.unwrap_or_else(|| json!(["get", "", ["literal", {}]])), argument)
     });
     let typed: Vec<_> = typed.collect();

@@ -72,7 +72,12 @@ const RULINGS: &[Ruling] = &[
     ("curve: a step curve may be pairs alone", &[Rewrites(curve::leading_default)]),
     (
         "curve: an empty array is of any item type",
-        &[Rewrites(curve::empty_operand), Rewrites(curve::empty_assertion), Corrects(curve::empty_result)],
+        &[
+            Rewrites(curve::empty_operand),
+            Rewrites(curve::empty_assertion),
+            Rewrites(curve::empty_body),
+            Corrects(curve::empty_result),
+        ],
     ),
     ("curve: the draft's operators", &[Rewrites(curve::draft_operator)]),
     ("curve: concat takes any values", &[Rewrites(curve::concat_of_text)]),

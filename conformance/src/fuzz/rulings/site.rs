@@ -88,26 +88,27 @@ pub(super) fn typed_like(example: &Value, expression: &Value) -> Value {
     json!(["case", false, example, expression])
 }
 
-/// An expression of the type with this name, if engines assert or convert a value to it unasked.
+/// An expression of the type with this name. The array's items are of any type.
 pub(super) fn example_of(ty: &str) -> Option<Value> {
     match ty {
         "number" => Some(json!(0)),
         "string" => Some(json!("")),
         "boolean" => Some(json!(true)),
         "color" => Some(json!(["rgb", 0, 0, 0])),
+        "array" => Some(json!(["array", ["literal", []]])),
 
         _ => None,
     }
 }
 
-/// The type that the 2017 draft asserts of an operand or converts it to. Only that dialect's rulings ask.
+/// The type that the 2017 draft wants of an operand. Only that dialect's rulings ask.
 fn parameter_type(call: &Value, index: usize) -> Option<&'static str> {
     match call[0].as_str()? {
         "+" | "*" | "/" | "%" | "^" | "min" | "max" | "abs" | "round" | "floor" | "ceil" | "ln" | "log10"
         | "log2" | "sin" | "cos" | "tan" | "asin" | "acos" | "atan" | "rgb" | "rgba" | "curve" => {
             Some("number")
         }
-        "at" if index == 1 => Some("number"),
+        "at" => Some(if index == 1 { "number" } else { "array" }),
         "match" => Some(if call[2].get(0).unwrap_or(&call[2]).is_string() { "string" } else { "number" }),
         "upcase" | "downcase" | "color" => Some("string"),
         "!" | "&&" | "||" | "case" => Some("boolean"),

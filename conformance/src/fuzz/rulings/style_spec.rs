@@ -80,7 +80,12 @@ pub(super) fn separate_accents(site: &Site<'_>, inquiry: &mut Inquiry<'_>) -> Op
     }
     let mut spec = inquiry.case().field("propertySpec")?.clone();
     spec["type"] = "string".into();
-    let text = if site.node.is_object() { site.node.clone() } else { json!(["to-string", site.node]) };
+    let text = match site.node {
+        // As a string, such a function would assert its property instead of converting it.
+        function if function["type"] == "identity" => json!(["to-string", ["get", function["property"]]]),
+        function if function.is_object() => function.clone(),
+        expression => json!(["to-string", expression]),
+    };
     separated(inquiry.evaluate_as(&text, spec).value()?.as_str()?.into())
 }
 

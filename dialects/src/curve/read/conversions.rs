@@ -3,6 +3,7 @@
 use isogloss_core::Type;
 use isogloss_core::analysis::{Kinds, kinds};
 use isogloss_core::build::{choose, is};
+use isogloss_core::color::ColorSyntax;
 use isogloss_core::ir::{Expr, Op, TextRule};
 
 use super::colors;
@@ -64,7 +65,7 @@ fn text(value: Typed) -> Expr {
     if !kinds(&expr).contains(Kinds::COLOR) || !has_color(&expr) {
         return plain;
     }
-    choose(is(&expr, Type::Color), colors::as_text(&expr.asserted(Type::Color)), plain)
+    choose(is(&expr, Type::Color), colors::as_text(&expr.then(Op::ToColor(ColorSyntax::Css3Straight))), plain)
 }
 
 fn has_color(expr: &Expr) -> bool {
