@@ -8,7 +8,7 @@ use crate::build::{
     outputs, remainder, step, text, turns_out,
 };
 use crate::color::ColorSyntax;
-use crate::ir::{Blend, Curve, Easing, Expr, Haystack, Op, TextUnit};
+use crate::ir::{Blend, Curve, Easing, Expr, Haystack, Op, Reads, TextUnit};
 use crate::{Type, Value};
 
 /// The largest expression that gets a test, since tests grow with the square of the size.
@@ -87,7 +87,11 @@ pub fn succeeds(expr: &Expr) -> Option<Expr> {
         Op::Let(_) | Op::Var(_) => succeeds(args.last()?)?,
         Op::All => until(args, |term| not(term.clone()), true)?,
         Op::Any => until(args, Expr::clone, true)?,
-        Op::Coalesce => until(args, |value| not(turns_out(value, Type::Null)), true)?,
+        // It goes on past an image that the sprite lacks, and no test tells which those are.
+        Op::Coalesce | Op::CoalesceImages if expr.reads().contains(Reads::IMAGES) => {
+            return args[1..].iter().all(|arg| !arg.can_fail()).then(|| succeeds(&args[0]))?;
+        }
+        Op::Coalesce | Op::CoalesceImages => until(args, |value| not(turns_out(value, Type::Null)), true)?,
         Op::Assert(ty) => until(args, |value| turns_out(value, ty.clone()), false)?,
         Op::ToNumber => until(args, converts_to_number, false)?,
         Op::ToColor(syntax) => until(args, |value| converts_to_color(value, *syntax), false)?,
@@ -131,6 +135,7 @@ fn until(args: &[Expr], stops_at: impl Fn(&Expr) -> Expr, at_end: bool) -> Optio
 
 fn is_plain(curve: &Curve) -> bool {
     curve.stops.len() > 1
+        && curve.stops.iter().is_sorted_by(|a, b| a < b)
         && curve.blend != Blend::Quantities
         && !matches!(curve.easing, Easing::Spline | Easing::Hold)
 }
@@ -189,6 +194,7 @@ fn accepts_arguments(expr: &Expr) -> Option<Expr> {
         Some(Demand::Channels(_)) => has_valid_channels(expr),
         // These ask for the types of items or options, or leave an argument unevaluated.
         None if matches!(op, Op::Join | Op::Format(_) | Op::ReplaceNan | Op::Config(_)) => return None,
+        None if matches!(op, Op::IsSupportedScript | Op::ImageVariant) => return None,
         None => (!op.signature().fails).then_some(true)?.into_expr(),
     };
     let typed = args.iter().enumerate().map(|(index, arg)| match op.parameter(index, args.len()) {
