@@ -57,6 +57,7 @@ const RULINGS: &[Ruling] = &[
         &[Rewrites(style_spec::separate_accents), Corrects(style_spec::without_separators)],
     ),
     ("harp: a mistake may be refused before evaluation", &[MayRefuse(harp::has_mistake)]),
+    ("harp: half of a surrogate pair is lost", &[Rewrites(style_spec::sliced_pair)]),
     ("harp: a fractional index gives null, not undefined", &[Rewrites(harp::fractional_index)]),
     (
         "harp: colours are not packed integers",
