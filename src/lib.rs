@@ -73,7 +73,7 @@ pub mod input {
 /// # Ok::<(), isogloss::Diagnostics>(())
 /// ```
 pub mod convert {
-    pub use isogloss_toolkit::{Conversion, ConvertOptions, Fidelity, Note, Output, Strictness};
+    pub use isogloss_toolkit::{Conversion, ConvertOptions, Fidelity, Note, NoteKind, Output, Strictness};
 }
 
 /// The intermediate representation, and the style model built on it.
@@ -91,7 +91,9 @@ pub mod ir {
 pub mod dialect {
     pub use isogloss_core::Includes;
     pub use isogloss_core::json::{Json, JsonKind, List, Member};
-    pub use isogloss_toolkit::{Dialect, Evidence, Lowering, Notes, Reading, Report, Rewrite, Target, Text};
+    pub use isogloss_toolkit::{
+        Dialect, Evidence, Lowering, Need, Notes, Reading, Report, Rewrite, Target, Text,
+    };
 }
 
 // These two pages are part of the package; the other pages' examples are tested from the command line's crate.

@@ -174,27 +174,8 @@ fn a_style_is_tidied_and_keeps_its_other_keys_in_order() {
 }
 
 #[test]
-fn mapbox_options_are_fixed_and_its_own_parts_reported() {
-    let style = json!({
-        "version": 8, "fog": {}, "schema": {"size": {"default": 3, "type": "number", "maxValue": 5}},
-        "sources": {"s": {"type": "geojson", "data": "s.json"}},
-        "layers": [
-            {"id": "sky", "type": "sky"},
-            {"id": "dots", "type": "circle", "source": "s", "paint": {"circle-radius": ["config", "size"], "circle-emissive-strength": 1}},
-        ],
-    });
-    let conversion = convert_style("mapbox", "maplibre", &style.to_string());
-    let left_out = conversion.notes.iter().filter(|note| note.level() == Fidelity::Unsupported);
-    assert!(left_out.map(|note| note.location().path).eq([
-        "fog",
-        "layers[0]",
-        "layers[1].paint.circle-emissive-strength"
-    ]));
-    assert!(conversion.accepted().is_none());
-    assert_eq!(
-        graded(&conversion).1["layers"],
-        json!([{"id": "dots", "type": "circle", "source": "s", "paint": {"circle-radius": 3}}])
-    );
+fn an_index_into_what_is_no_array_converts() {
+    assert!(convert("utility", "maplibre", "{a: 1}[.k] ?? 2").accepted().is_some());
 }
 
 #[test]

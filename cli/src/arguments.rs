@@ -39,7 +39,8 @@ impl DialectFlag {
 
     /// Reads a style, and shows its warnings.
     pub(crate) fn open_style(&self, path: &Path, includes: &IncludeFlag) -> Result<Style, Failure> {
-        let style = Style::read(&Source::read(path)?, &Registry::default(), &includes.apply(self.options()))?;
+        let style =
+            Style::read(&Source::read(path)?, &Registry::default(), &includes.apply(self.options())?)?;
         terminal::show(style.warnings());
         Ok(style)
     }
@@ -51,14 +52,23 @@ pub(crate) struct IncludeFlag {
     /// only the files in it
     #[arg(long, value_name = "FOLDER", require_equals = true)]
     allow_includes: Option<Option<PathBuf>>,
+    /// The style to take for one of a Mapbox style's imports, which is named by its id or URL
+    #[arg(long = "import", value_name = "ID=FILE")]
+    imports: Vec<String>,
 }
 
 impl IncludeFlag {
-    pub(crate) fn apply(&self, options: ReadOptions) -> ReadOptions {
-        match &self.allow_includes {
+    pub(crate) fn apply(&self, mut options: ReadOptions) -> Result<ReadOptions, Failure> {
+        for import in &self.imports {
+            // A URL may have a `=` of its own. A file alone is for the first import that needs one.
+            let (id, file) =
+                import.rsplit_once('=').filter(|_| !Path::new(import).exists()).unwrap_or(("", import));
+            options.imports.push((id.into(), Source::read(Path::new(file))?));
+        }
+        Ok(match &self.allow_includes {
             Some(folder) => options.loader(folder.as_ref().map_or_else(Loader::anywhere, Loader::within)),
             None => options,
-        }
+        })
     }
 }
 
@@ -172,7 +182,7 @@ pub(crate) fn parse_pair(text: &str) -> Result<(String, Value<'static>), String>
     Ok((key.to_owned(), Value::from(&value).into_owned()))
 }
 
-fn parse_input(text: &str) -> Result<(Input, Value<'static>), String> {
+pub(crate) fn parse_input(text: &str) -> Result<(Input, Value<'static>), String> {
     let (name, value) = parse_pair(text)?;
     let names = || Input::ALL.iter().map(|input| input.name()).collect::<Vec<_>>().join(", ");
     let input = Input::from_name(&name).ok_or_else(|| format!("the inputs are {}", names()))?;

@@ -98,7 +98,7 @@ impl DataFlags {
 impl Check {
     pub(crate) fn run(self) -> Outcome {
         let (registry, mut options) =
-            (Registry::default(), CheckOptions::new().reading(self.includes.apply(self.dialect.options())));
+            (Registry::default(), CheckOptions::new().reading(self.includes.apply(self.dialect.options())?));
         let (survey, is_data_whole) = self.data.survey();
         (options.targets, options.lints, options.data) = (self.targets, !self.no_lints, survey);
         let (mut diagnostics, mut oldest, mut checked) = (Vec::new(), Vec::new(), 0);

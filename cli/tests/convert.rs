@@ -148,3 +148,67 @@ fn verifying_says_when_it_compared_nothing() {
         );
     }
 }
+
+#[test]
+fn a_refusal_ends_with_a_command_that_works() {
+    let folder = Folder::new();
+    let cases = [
+        "arrow.xgis --to maplibre",
+        "arrow.xgis --to maplibre --exact",
+        "width.xgis --to maplibre --exact",
+        "width.xgis --to maplibre --verify odd.geojson",
+        "--expr sqrt(zoom) --to maplibre --role property --type number",
+    ];
+    for line in cases {
+        let refused = folder.convert(line);
+        let next = refused
+            .err
+            .lines()
+            .last()
+            .unwrap()
+            .strip_prefix("  isogloss convert ")
+            .unwrap_or_else(|| panic!("{}", refused.err));
+        let again = folder.convert(&next.replace('\'', ""));
+        assert_eq!((refused.code, again.code), (1, 0), "{next}: {}", again.err);
+    }
+    assert_eq!(folder.convert("arrow.xgis --to maplibre --allow color").code, 1);
+    assert_eq!(folder.convert("arrow.xgis --to maplibre --allow colour").code, 2);
+}
+
+#[test]
+fn the_flags_finish_a_move_and_verify_it_without_data() {
+    let folder = Folder::new();
+    let label = json!({
+        "id": "towns", "type": "symbol", "source": "s", "source-layer": "towns", "slot": "top",
+        "filter": ["<", ["distance-from-center"], ["get", "reach"]], "layout": {"text-field": "a", "text-font": ["DIN"]},
+    });
+    let sources = json!({"s": {"type": "vector", "url": "mapbox://a"}});
+    let imports = json!([{"id": "base", "url": "mapbox://styles/a?b=c"}]);
+    folder.write(
+        "own.json",
+        &json!({"version": 8, "imports": imports, "sources": sources, "layers": [label]}).to_string(),
+    );
+    let layers = json!([{"id": "top", "type": "slot"}, {"id": "veil", "type": "background"}]);
+    folder.write("base.json", &json!({"version": 8, "sources": {}, "layers": layers}).to_string());
+    let run = folder.convert(
+        "own.json --to maplibre --import mapbox://styles/a?b=c=base.json --source-url s=t.json?k=1 --font DIN=Noto \
+        --glyphs g/{fontstack}/{range} --sprite https://example.com/s --input distance-from-center=3 --format json --verify",
+    );
+    let json: Value = serde_json::from_str(&run.out).unwrap();
+    let (output, towns) = (&json["output"], &json["output"]["layers"][0]);
+    assert_eq!(
+        json!([
+            run.code,
+            json["fidelity"],
+            output["sources"]["s"]["url"],
+            output["layers"][1]["id"],
+            towns["filter"][1]
+        ]),
+        json!([0, "exact", "t.json?k=1", "veil", 3]),
+    );
+    assert_eq!(json["needs"]["fonts"], json!({"listed": ["Noto"], "complete": true}));
+    assert_eq!(
+        json!([json["verify"]["differing"], json["verify"]["branches"]]),
+        json!([0, {"total": 2, "unreached": 0}])
+    );
+}

@@ -3,7 +3,8 @@
 //   node conformance/compare/maps.mjs BINARY [--pictures FOLDER]
 //
 // A style and its round trip through a sheet must give the same pixels, and the imported Berlin theme must show land,
-// water, parks and streets in the theme's colours. The browser is $CHROMIUM, or /usr/bin/chromium.
+// water, parks and streets in the theme's colours. So must Mapbox's Streets and Standard in theirs, with labels. The
+// browser is $CHROMIUM, or /usr/bin/chromium.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
@@ -15,9 +16,10 @@ import { parseArgs } from 'node:util';
 import { chromium } from 'playwright-core';
 import { readTile } from './lib/reference.mjs';
 import { sample, tileId, tilesOf } from './lib/samples.mjs';
+import { onStreetsTile } from './lib/streets.mjs';
 
 /**
- * @typedef {{schema: string, center: [number, number], zoom: number}} View
+ * @typedef {{schema: string, tile?: string, center: [number, number], zoom: number, pitch?: number}} View
  * @typedef {{png: Buffer, colors: Record<string, number>}} Picture With the share of the pixels that has each colour.
  */
 
@@ -26,6 +28,15 @@ const [WIDTH, HEIGHT] = [512, 384];
 const PARIS = { schema: 'openmaptiles', center: [2.3511, 48.8792], zoom: 14 };
 /** @type {View} */
 const SAN_FRANCISCO = { schema: 'tilezen', center: [-122.4097, 37.736], zoom: 13 };
+/** @type {View} */
+const CHICAGO = { schema: 'mapbox-streets-v7', tile: 'chicago-13-2101-3044.mvt', center: [-87.642, 41.889], zoom: 14 };
+/** @type {View} */
+const CASTRO = { ...CHICAGO, tile: 'sanfrancisco-15-5239-12667.mvt', center: [-122.437, 37.7575], zoom: 16.5, pitch: 60 };
+/** The colours that Mapbox's styles give the main parts of a city by day, at zoom 14. */
+const MAPBOX_MAPS = {
+  'streets-v12': { land: '#ece7e4', water: '#99ddff', parks: '#b7eaad', streets: '#ffffff', motorways: '#ffb265' },
+  'standard-beta': { land: '#f5f1f0', water: '#99ddff', parks: '#b7eaad', streets: '#bfc6d9', motorways: '#a0b0c4' },
+};
 /** Colours of the Berlin theme, each with the least share of the picture that it must have. */
 const STREET_MAP = { '#87959a': 0.1, '#436981': 0.005, '#6c9478': 0.005, '#d1d0bf': 0.005, '#d6c789': 0.005 };
 
@@ -114,7 +125,7 @@ const browser = await chromium.launch({
  * @param {View} view
  * @returns {Promise<Picture>}
  */
-async function render(name, text, { schema, center, zoom }) {
+async function render(name, text, { schema, tile, center, zoom, pitch = 0 }) {
   const page = await browser.newPage();
   /** @type {string[]} */
   const outside = [];
@@ -123,9 +134,11 @@ async function render(name, text, { schema, center, zoom }) {
     (route) => (outside.push(route.request().url()), route.abort()),
   );
   await page.goto(origin);
-  const style = offline(JSON.parse(text), `${origin}/${schema}/{z}/{x}/{y}`);
+  const style = tile
+    ? onStreetsTile(JSON.parse(text), sample('tiles', schema, tile))
+    : offline(JSON.parse(text), `${origin}/${schema}/{z}/{x}/{y}`);
   const still = { fadeDuration: 0, canvasContextAttributes: { preserveDrawingBuffer: true } };
-  const settings = JSON.stringify({ container: 'map', style, center, zoom, ...still });
+  const settings = JSON.stringify({ container: 'map', style, center, zoom, pitch, ...still });
   const { url, colors } = await page.evaluate(draw, { module: `${origin}/maplibre-gl.mjs`, settings });
   await page.close();
   assert.deepEqual(outside, [], `${name} asks for something from outside`);
@@ -143,6 +156,17 @@ try {
     assert.ok(colors[color] >= least, `only ${colors[color] ?? 0} of the Berlin theme's picture is ${color}`);
   }
   console.log('berlin_tilezen_base: shows land, water, parks, streets and motorways');
+
+  for (const [name, expected] of Object.entries(MAPBOX_MAPS)) {
+    const style = convert(sample('mapbox', `${name}.json`), ['--to', 'maplibre', '--lossy']);
+    const { png, colors } = await render(name, style, CHICAGO);
+    for (const [part, color] of Object.entries(expected)) assert.ok(colors[color] >= 0.005, `${name} shows no ${part}`);
+    const parsed = JSON.parse(style);
+    const unlabelled = { ...parsed, layers: parsed.layers.filter((/** @type {any} */ it) => !it.layout?.['text-field']) };
+    assert.ok(!png.equals((await render(`${name}-unlabelled`, JSON.stringify(unlabelled), CHICAGO)).png), `${name} has no labels`);
+    await render(`${name}-tilted`, style, CASTRO);
+    console.log(`${name}: shows land, water, parks, streets and labels`);
+  }
 
   const liberty = sample('styles', 'openfreemap-liberty.json');
   const before = await render('liberty', readFileSync(liberty, 'utf8'), PARIS);

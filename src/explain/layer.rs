@@ -33,9 +33,7 @@ pub(super) struct Scene<'a> {
 
 impl<'a> Scene<'a> {
     pub(super) fn new(style: &'a Style, context: &Context, feature: &'a OwnedFeature) -> Scene<'a> {
-        let mut exact = context.clone();
-        exact.global_state = style.model().global_state.clone();
-        exact.global_state.extend(context.global_state.clone());
+        let exact = style.model().completed(context);
         let mut whole = exact.clone();
         whole.zoom = exact.zoom.floor();
         let compiled = style.compile(context);

@@ -16,8 +16,22 @@ fn is_same_color(a: Color, b: Color) -> bool {
     a.premultiplied().into_iter().zip(b.premultiplied()).all(|(a, b)| is_close(a, b))
 }
 
-/// Dialects have different types for one thing: a number or a padding, a name or an image, a vector or an array.
+/// Whether two colours, laid on any ground, are less than one step of an 8-bit channel apart.
+fn is_drawn_alike(a: Color, b: Color) -> bool {
+    a.premultiplied().into_iter().zip(b.premultiplied()).all(|(a, b)| 255.0 * (a - b).abs() < 0.999)
+}
+
 pub(super) fn agree(a: &Value<'_>, b: &Value<'_>) -> bool {
+    agree_by(a, b, is_same_color)
+}
+
+/// As [`agree`], but colours only have to look the same, and an image with no name is no image.
+pub(super) fn agree_on_a_map(a: &Value<'_>, b: &Value<'_>) -> bool {
+    [a, b].iter().all(|it| it.is_null() || it.as_str() == Some("")) || agree_by(a, b, is_drawn_alike)
+}
+
+/// Dialects have different types for one thing: a number or a padding, a name or an image, a vector or an array.
+fn agree_by(a: &Value<'_>, b: &Value<'_>, is_same_color: fn(Color, Color) -> bool) -> bool {
     let is_each =
         |numbers: &[f64], one: f64| !numbers.is_empty() && numbers.iter().all(|n| is_close(*n, one));
     match (a, b) {
@@ -37,7 +51,10 @@ pub(super) fn agree(a: &Value<'_>, b: &Value<'_>) -> bool {
             _ => false,
         },
         (Value::Array(a), Value::Array(b)) => {
-            a.len() == b.len() && a.iter().zip(&**b).all(|(a, b)| agree(a, b))
+            a.len() == b.len() && a.iter().zip(&**b).all(|(a, b)| agree_by(a, b, is_same_color))
+        }
+        (Value::ColorArray(a), Value::ColorArray(b)) => {
+            a.len() == b.len() && a.iter().zip(&**b).all(|(a, b)| is_same_color(*a, *b))
         }
         _ => is_same_json(&a.to_json(), &b.to_json()),
     }

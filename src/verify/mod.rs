@@ -1,4 +1,4 @@
-//! A conversion's source and result side by side, on real features.
+//! A conversion's source and result side by side, on real features or made-up ones.
 //!
 //! ```no_run
 //! use isogloss::convert::ConvertOptions;
@@ -17,6 +17,7 @@
 mod agreement;
 mod disguise;
 mod documents;
+mod made_up;
 mod report;
 mod worker;
 
@@ -25,14 +26,16 @@ use std::num::NonZeroUsize;
 use std::path::Path;
 
 use isogloss_core::ir::{Expr, Reads};
-use isogloss_core::{Context, Diagnostic, Diagnostics, Source, Span};
+use isogloss_core::style::{Layer, Property};
+use isogloss_core::{Context, Diagnostic, Diagnostics, Source, Span, stack};
 use isogloss_dialects::Registry;
 use isogloss_sources::{BoundingBox, Options};
 use isogloss_toolkit::{Conversion, ConvertOptions, Fidelity, Note, ReadOptions, Role};
 
 pub use self::agreement::is_told_apart;
-use self::documents::Documents;
-pub use self::report::{ConditionCheck, Difference, LayerCheck, Place, Verification};
+use self::documents::{Documents, draws_from};
+use self::made_up::FeatureMaker;
+pub use self::report::{Branches, ConditionCheck, Difference, LayerCheck, Place, Verification};
 use self::worker::{Message, Worker};
 use crate::apply::notices::Notices;
 use crate::apply::{Notice, jobs, ordered};
@@ -95,18 +98,19 @@ impl Verifier {
         let written = Source::new(source.name(), conversion.output.as_ref().ok_or_else(missing)?.to_string());
         let reading = options.read.clone().dialect(conversion.from);
         let mut rereading = options.read.clone().dialect(&options.to);
-        (rereading.definitions, rereading.validate) = (None, false);
+        (rereading.definitions, rereading.validate, rereading.imports) = (None, false, Vec::new());
         if matches!(rereading.role, Role::Unstated | Role::Utilities) && conversion.from != options.to {
             rereading.role = Role::Expression;
         }
         let mut context = Context::default();
         context.config.clone_from(&options.config);
+        context.inputs.clone_from(&conversion.fixed_inputs);
         let (sides, mut blank) = match conversion.common_style() {
-            Some(common) => {
+            Some(_) => {
                 let source = Style::read(source, registry, &reading)?;
                 context.global_state.clone_from(&source.model().global_state);
                 let result = Style::read(&written, registry, &rereading)?;
-                let documents = Documents::new(source, common, result, &conversion.notes);
+                let documents = Documents::new(&source, &result, conversion, options);
                 let blank = documents.blank_report();
                 (Sides::Documents(documents.into()), blank)
             }
@@ -123,14 +127,13 @@ impl Verifier {
         };
         let mut conditions = Vec::new();
         for (position, note) in conversion.notes.iter().enumerate() {
-            let Some(holds) = note.holds() else { continue };
+            let Some(holds) = note.holds().filter(|holds| **holds != true) else { continue };
             conditions.push(Condition::new(note, holds, &sides, &options.read)?);
             blank.conditions.push(ConditionCheck::new(position, note, holds));
         }
         let mut verifier = Verifier { sides, conditions, context, blank };
         if verifier.reads().intersects(Reads::FEATURE_STATE | Reads::SETTINGS | Reads::RENDERER) {
-            let rest =
-                "feature state, settings and the renderer's inputs at other values than their defaults";
+            let rest = "feature state, settings and the renderer's inputs at other values than the usual or given ones";
             verifier.blank.not_compared.push(rest.into());
         }
         Ok(verifier)
@@ -162,6 +165,40 @@ impl Verifier {
         verification.unreadable = notices.finish();
         verification.zooms = worker.zooms_used();
         Ok(verification)
+    }
+
+    /// Compares the two sides on features that are made up from the source's own constants, so as to take each branch
+    /// of each filter and value. [`Verification::branches`] says how many they took.
+    pub fn run_without_data(&self, sample: &Sample) -> Verification {
+        stack::with_all_levels(|| self.made_up(sample))
+    }
+
+    fn made_up(&self, sample: &Sample) -> Verification {
+        let worker = Worker::new(self, sample);
+        let mut maker = FeatureMaker::new(worker.zooms_without_tiles());
+        match &self.sides {
+            Sides::Expressions(pair) => {
+                let mut layer = Layer::default();
+                layer.properties.push(Property::new("", pair[0].ir().clone()));
+                maker.cover(&layer, [None], &self.context, 1);
+            }
+            Sides::Documents(documents) => {
+                let (context, rules) = (documents.source().completed(&self.context), documents.rules());
+                for (rule, source_layers) in rules.iter().zip(documents.source_layers()) {
+                    let is_wanted = |name: &Option<&str>| {
+                        sample.source_layer.as_deref().is_none_or(|it| Some(it) == *name)
+                    };
+                    let source_layers: Vec<_> = source_layers.into_iter().filter(is_wanted).collect();
+                    if !source_layers.is_empty() && draws_from(rule, sample.source.as_deref()) {
+                        maker.cover(rule, source_layers, &context, rules.len());
+                    }
+                }
+            }
+        }
+        let (features, branches) = maker.finish();
+        let mut verification = self.blank.clone();
+        verification.add(worker.made_up(&features));
+        Verification { branches: Some(branches), zooms: worker.zooms_used(), ..verification }
     }
 
     fn reads(&self) -> Reads {

@@ -8,7 +8,13 @@ use isogloss_core::{Location, printable};
 use isogloss_toolkit::Note;
 use serde_json::{Value as Json, json};
 
-/// How source and result compare. It displays as a report of the layers that differ and the conditions that broke.
+/// How many layers, and how many conditions, a report describes.
+const MAX_EXAMPLES: usize = 3;
+/// How many layers a report names in one line.
+const MAX_NAMES: usize = 10;
+
+/// How source and result compare. It displays as a report of the first few layers that differ and conditions that
+/// broke, or with `{:#}` of all.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Verification {
@@ -24,6 +30,18 @@ pub struct Verification {
     pub not_compared: Vec<String>,
     /// The files, tiles and GeoJSON features that could not be read.
     pub unreadable: u64,
+    /// If the features were made up, how much of the source they reach.
+    pub branches: Option<Branches>,
+}
+
+/// The branches of the source's filters and values: the outputs of each choice and curve, and both results of each test.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Branches {
+    /// How many there are.
+    pub total: u64,
+    /// How many no feature took. Some cannot be taken, as where a filter rules out the fallback of a value.
+    pub unreached: u64,
 }
 
 /// One layer of the source. A feature is counted once, under the first difference that it shows at any zoom.
@@ -51,8 +69,9 @@ pub struct LayerCheck {
     /// The features that a rule of another vocabulary selects, but whose kind of geometry the layers that it became
     /// do not draw, such as points under a stroke. They are not compared.
     pub unfit: u64,
-    /// The first difference.
+    /// The first difference; or the first that no note announces, if there is one.
     pub example: Option<Difference>,
+    pub(super) unannounced: u64,
 }
 
 /// One feature at one zoom.
@@ -97,6 +116,8 @@ pub struct ConditionCheck {
     pub location: Location,
     /// The condition.
     pub holds: Json,
+    /// The same in words.
+    pub words: String,
     /// The features that it concerns: those offered to a filter, or those drawn with a value.
     pub tested: u64,
     /// Those of which it is not true.
@@ -134,7 +155,9 @@ impl Verification {
             check.other_value += more.other_value;
             check.broke_condition += more.broke_condition;
             check.unfit += more.unfit;
-            check.example = check.example.take().or(more.example);
+            let is_first_fault = check.unannounced == 0 && more.unannounced > 0;
+            check.example = check.example.take().filter(|_| !is_first_fault).or(more.example);
+            check.unannounced += more.unannounced;
         }
         for (position, more) in tally.conditions {
             let check = &mut self.conditions[position];
@@ -169,6 +192,7 @@ impl Verification {
             "differing": self.differing(),
             "unannounced": self.unannounced(),
             "unreadable": self.unreadable,
+            "branches": self.branches.as_ref().map(|it| json!({"total": it.total, "unreached": it.unreached})),
             "layers": self.layers.iter().map(LayerCheck::to_json).collect::<Json>(),
             "conditions": self.conditions.iter().map(ConditionCheck::to_json).collect::<Json>(),
             "not_compared": self.not_compared,
@@ -189,7 +213,7 @@ impl LayerCheck {
 
     /// The features that differ though no note says that they may.
     pub fn unannounced(&self) -> u64 {
-        if self.is_announced { 0 } else { self.differing().saturating_sub(self.broke_condition) }
+        self.unannounced
     }
 
     fn to_json(&self) -> Json {
@@ -240,6 +264,7 @@ impl ConditionCheck {
             layer,
             location,
             holds,
+            words: note.condition().unwrap_or_default(),
             tested: 0,
             broken: 0,
             changed: 0,
@@ -262,7 +287,7 @@ impl ConditionCheck {
             format!(
                 "the condition at {line}:{column}{layer} is broken by {broken} of {tested} features, of which {changed} differ"
             ),
-            format!("  {}", self.holds),
+            format!("  the result is the same where {}", self.words),
             format!("  for example {example}"),
         ]
     }
@@ -291,9 +316,24 @@ impl fmt::Display for Place {
 
 impl fmt::Display for Verification {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let layers = self.layers.iter().filter_map(|it| Some(it.describe(it.example.as_ref()?)));
+        let mut differing: Vec<_> = self.layers.iter().filter(|it| it.example.is_some()).collect();
+        differing.sort_by_key(|it| (it.unannounced == 0, it.broke_condition == 0));
+        // On made-up features, an example of what a note has told already adds nothing.
+        let is_told = |it: &mut &LayerCheck| self.branches.is_some() && it.unannounced == 0 && !f.alternate();
+        let told: Vec<_> =
+            differing.extract_if(.., is_told).map(|it| &**it.became.first().unwrap_or(&it.id)).collect();
+        let layers = differing.iter().filter_map(|it| Some(it.describe(it.example.as_ref()?)));
         let conditions = self.conditions.iter().filter_map(|it| Some(it.describe(it.example.as_ref()?)));
-        let mut lines: Vec<_> = layers.chain(conditions).flatten().collect();
+        let most = if f.alternate() { usize::MAX } else { MAX_EXAMPLES };
+        let mut lines = first(layers.collect(), most, "layers differ");
+        lines.extend(first(conditions.collect(), most, "conditions are broken"));
+        if !told.is_empty() {
+            let more = if told.len() > MAX_NAMES { ", …" } else { "" };
+            lines.push(format!(
+                "different, as the notes say: {}{more}",
+                told[..told.len().min(MAX_NAMES)].join(", ")
+            ));
+        }
 
         let mut gaps = self.not_compared.clone();
         let unfit: u64 = self.layers.iter().map(|layer| layer.unfit).sum();
@@ -313,6 +353,12 @@ impl fmt::Display for Verification {
             let held = self.conditions.len() - broken - untested;
             lines.push(format!("conditions: {held} held, {broken} broken, {untested} met no feature"));
         }
+        if let Some(Branches { total: total @ 1.., unreached }) = self.branches {
+            lines.push(format!(
+                "the features take {} of {total} branches; {unreached} were not reached",
+                total - unreached
+            ));
+        }
         lines.iter().try_for_each(|line| writeln!(f, "{}", printable(line)))?;
         let zooms = match self.zooms[..] {
             [] => String::new(),
@@ -321,10 +367,26 @@ impl fmt::Display for Verification {
         };
         write!(
             f,
-            "verified on {} features{zooms}: {} of {} results differ",
+            "verified on {} {}features{zooms}: {} of {} results differ{}",
             self.features,
+            if self.branches.is_some() { "made-up " } else { "" },
             self.differing(),
-            self.compared()
+            self.compared(),
+            match (self.differing(), self.unannounced()) {
+                (0, _) => String::new(),
+                (_, 0) => ", all as the notes say".into(),
+                (_, count) => format!(", {count} of them without a note"),
+            }
         )
     }
+}
+
+/// The lines of the first few `entries`, and how many more there are of `what`.
+fn first(entries: Vec<[String; 3]>, most: usize, what: &str) -> Vec<String> {
+    let more = entries
+        .len()
+        .checked_sub(most)
+        .filter(|more| *more > 0)
+        .map(|more| format!("and {more} more {what}"));
+    entries.into_iter().take(most).flatten().chain(more).collect()
 }

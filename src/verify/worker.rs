@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use isogloss_core::ir::Reads;
 use isogloss_core::style::ZoomRule;
-use isogloss_core::{Context, Feature, Value};
+use isogloss_core::{Context, Feature, OwnedFeature, Value};
 use isogloss_sources::geojson::Chunk;
 use isogloss_sources::mvt::{Tile, TileError};
 use isogloss_sources::{Error, Item, RawTile};
@@ -80,6 +80,8 @@ struct Batch<'b> {
     levels: &'b [Level],
     /// The positions of the conditions that can concern them.
     conditions: Vec<usize>,
+    /// Whether the features are made up. One that breaks a condition then tells nothing of the user's data.
+    is_made_up: bool,
 }
 
 impl<'w> Worker<'w> {
@@ -92,6 +94,26 @@ impl<'w> Worker<'w> {
 
     pub(super) fn zooms_used(&self) -> Vec<f64> {
         self.levels.iter().filter(|level| level.state.get().is_some()).map(|level| level.zoom).collect()
+    }
+
+    /// The zooms at which features are tried that come from no tile.
+    pub(super) fn zooms_without_tiles(&self) -> Vec<f64> {
+        self.batch("", None, None).levels.iter().map(|level| level.zoom).collect()
+    }
+
+    pub(super) fn made_up(&self, features: &[OwnedFeature]) -> Tally {
+        let mut tally = Tally::default();
+        for alike in features.chunk_by(|a, b| a.source_layer == b.source_layer) {
+            let batch = Batch {
+                is_made_up: true,
+                ..self.batch("made-up data", alike[0].source_layer.as_deref(), None)
+            };
+            alike
+                .iter()
+                .enumerate()
+                .for_each(|(index, feature)| self.feature(feature, index, &batch, &mut tally));
+        }
+        tally
     }
 
     pub(super) fn work(&self, job: Job, emit: &mut Emit<'_, Message>) -> io::Result<()> {
@@ -152,6 +174,7 @@ impl<'w> Worker<'w> {
             source_layer,
             levels: if self.reads.contains(Reads::ZOOM) { levels } else { &levels[..1] },
             conditions: (0..self.verifier.conditions.len()).filter(is_reached).collect(),
+            is_made_up: false,
         }
     }
 
@@ -173,7 +196,13 @@ impl<'w> Worker<'w> {
     /// A feature counts once for a rule, at however many zooms it differs.
     fn feature(&self, feature: &dyn Feature, index: usize, batch: &Batch<'_>, tally: &mut Tally) {
         let feature = Disguised::new(feature, batch.source_layer);
-        let findings = self.findings(&feature, batch);
+        let mut findings = self.findings(&feature, batch);
+        for &position in batch.conditions.iter().filter(|_| batch.is_made_up) {
+            if self.test(position, &feature, batch, &findings).flatten().is_some() {
+                findings
+                    .retain(|it| self.verifier.conditions[position].rule.is_some_and(|rule| rule != it.0));
+            }
+        }
         let place = |level: usize| {
             let mut properties = serde_json::Map::new();
             feature.each_property(&mut |key, value: Value<'_>| {
@@ -187,6 +216,9 @@ impl<'w> Worker<'w> {
         let mut excused = BTreeSet::new();
         for &position in &batch.conditions {
             let Some(broken_at) = self.test(position, &feature, batch, &findings) else { continue };
+            if batch.is_made_up && broken_at.is_some() {
+                continue;
+            }
             let (rule, count) =
                 (self.verifier.conditions[position].rule, tally.conditions.entry(position).or_default());
             count.tested += 1;
@@ -199,7 +231,9 @@ impl<'w> Worker<'w> {
         }
         for of_rule in findings.chunk_by(|a, b| a.0 == b.0) {
             let (rule, check) = (of_rule[0].0, tally.layers.entry(of_rule[0].0).or_default());
-            let Some((_, level, finding)) = of_rule.iter().find(|it| differs(&it.2)) else {
+            let differences = || of_rule.iter().filter(|it| differs(&it.2));
+            let unannounced = differences().find(|it| !self.is_announced(rule, &it.2));
+            let Some((_, level, finding)) = unannounced.or_else(|| differences().next()) else {
                 let is_unfit = of_rule.iter().all(|it| matches!(it.2, Finding::Unfit));
                 *(if is_unfit { &mut check.unfit } else { &mut check.same }) += 1;
                 continue;
@@ -213,12 +247,21 @@ impl<'w> Worker<'w> {
             };
             *count += 1;
             check.broke_condition += u64::from(excused.contains(&rule));
-            check.example.get_or_insert_with(|| Difference {
-                place: place(*level),
-                property,
-                source,
-                result,
-            });
+            let is_fault = unannounced.is_some() && !excused.contains(&rule);
+            if check.example.is_none() || (is_fault && check.unannounced == 0) {
+                check.example = Some(Difference { place: place(*level), property, source, result });
+            }
+            check.unannounced += u64::from(is_fault);
+        }
+    }
+
+    fn is_announced(&self, rule: usize, finding: &Finding) -> bool {
+        match (&self.verifier.sides, finding) {
+            (Sides::Documents(documents), Finding::Value(Some(name), _)) => {
+                documents.is_announced(rule, name)
+            }
+            (Sides::Documents(documents), _) => documents.is_announced(rule, "filter"),
+            (Sides::Expressions(_), _) => self.verifier.blank.layers[rule].is_announced,
         }
     }
 

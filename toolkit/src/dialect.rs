@@ -60,6 +60,12 @@ pub trait Dialect: Send + Sync {
         style
     }
 
+    /// Whether its documents can hold root keys, sources and inputs that the common form lacks, for when they are
+    /// converted back.
+    fn carries_foreign_parts(&self) -> bool {
+        false
+    }
+
     /// Writes a whole document that was read from `source`. It is in the common form, unless it was read in this
     /// dialect: see [`Notes::is_tidying`].
     fn write_style(&self, _style: &StyleModel, _source: &Source, notes: &mut Notes) -> Option<Output> {

@@ -14,6 +14,7 @@
 mod calls;
 mod convert;
 mod dialect;
+pub mod document;
 pub mod ground;
 mod lowering;
 pub mod messages;
@@ -21,6 +22,7 @@ mod options;
 mod registry;
 pub mod rewrites;
 mod spec;
+pub mod substitute;
 mod target;
 mod text;
 pub mod variables;
@@ -28,7 +30,8 @@ pub mod zoom;
 
 pub use self::calls::any_call;
 pub use self::convert::{
-    ConditionLanguage, Conversion, ConvertOptions, Fidelity, Note, Notes, Output, Strictness, restate,
+    ConditionLanguage, Conversion, ConvertOptions, Fidelity, Need, Note, NoteKind, Notes, Output, Strictness,
+    restate,
 };
 pub use self::dialect::{Dialect, Evidence, Reading};
 pub use self::lowering::{Lowering, Rewrite};

@@ -7,9 +7,10 @@ use isogloss_core::limits::{MAX_CONVERSION_STEPS, MAX_WRITTEN_OPERATIONS};
 use isogloss_core::{Type, Value};
 use rustc_hash::FxHashMap;
 
-use crate::convert::{Condition, Fidelity, Notes};
+use crate::Target;
+use crate::convert::{Condition, Need, NoteKind, Notes};
+use crate::document::filters::flattened;
 use crate::rewrites::general::to_named_operations;
-use crate::{Strictness, Target};
 
 /// The largest guard that is added to a condition. A guard only narrows the condition, so a larger one is left out.
 const MAX_GUARD_SIZE: usize = 48;
@@ -68,7 +69,7 @@ impl<'n> Lowering<'n> {
             let message = format!("in {} this grows past the limits on size and nesting", self.target.name);
             return self.unsupported(expr, message);
         }
-        lowered
+        if self.notes.is_document { flattened(&lowered) } else { lowered }
     }
 
     fn is_exhausted(&self) -> bool {
@@ -159,9 +160,9 @@ impl<'n> Lowering<'n> {
         self.notes.prefers_exact()
     }
 
-    /// Whether the user would rather have a plain form that is close than an odd one that is exact.
-    pub fn accepts_losses(&self) -> bool {
-        self.notes.strictness == Strictness::Lossy
+    /// Whether the user would rather have a plain form with a loss of this kind than an odd one that is exact.
+    pub fn allows(&self, kind: NoteKind) -> bool {
+        self.notes.allows(kind)
     }
 
     /// Whether the source is in the dialect being written.
@@ -184,39 +185,40 @@ impl<'n> Lowering<'n> {
         self.target.operations.is_some_and(|has| has(op, count))
     }
 
-    /// Says that the rewrite of `at` is right where `holds` is true.
-    pub fn require(&mut self, at: &Expr, message: impl Into<String>, holds: Expr) {
+    /// Whether the output only has to look the same on a map: see [`Notes::goes_by_looks`].
+    pub fn goes_by_looks(&self) -> bool {
+        self.notes.goes_by_looks()
+    }
+
+    /// Says that the rewrite of `at` is right where `holds` is true. `need` says in words what that asks of `at`.
+    pub fn require(&mut self, at: &Expr, need: Need, message: impl Into<String>, holds: Expr) {
         self.notes.steps += holds.size();
         let condition = match holds.fold().as_literal() {
             Some(Value::Bool(true)) => return,
-            Some(_) => return self.approximate(at, message),
+            Some(_) => return self.note(need.kind, at, message),
             None => Condition { guards: self.guards(), test: holds },
         };
-        self.notes.push(Fidelity::Conditional, at.span(), message.into(), Some(condition));
+        self.notes.push_condition(at, need, message.into(), condition);
     }
 
     /// As [`Lowering::require`], where `holds` tests `operand`. The condition also holds where the operand fails, since
     /// source and output then both fail.
-    pub fn require_of(&mut self, operand: &Expr, message: impl Into<String>, holds: Expr) {
+    pub fn require_of(&mut self, operand: &Expr, need: Need, message: impl Into<String>, holds: Expr) {
         let fails = succeeds(operand).filter(|test| test.size() <= MAX_GUARD_SIZE).map(not);
-        self.require(operand, message, any(fails.into_iter().chain([holds])));
+        self.require(operand, need, message, any(fails.into_iter().chain([holds])));
     }
 
-    /// Notes a change that alters no result.
-    pub fn remark(&mut self, at: &Expr, message: impl Into<String>) {
-        self.notes.remark(at.span(), message);
-    }
-
-    /// Says how the rewrite of `at` differs.
-    pub fn approximate(&mut self, at: &Expr, message: impl Into<String>) {
-        self.notes.approximate(at.span(), message);
+    /// Says how the rewrite of `at` changes it, at the level of the note's kind.
+    pub fn note(&mut self, kind: NoteKind, at: &Expr, message: impl Into<String>) {
+        self.notes.add(kind, at.span(), message);
     }
 
     /// Notes that the rewrite of `at` may differ in the last bits, if that could change a decision or a text.
     pub(crate) fn rounds_differently(&mut self, at: &Expr) {
         if self.last_bits_matter() {
             let name = self.target.name;
-            self.approximate(
+            self.note(
+                NoteKind::ExtremeNumber,
                 at,
                 format!("{name} may round this differently in the last digit, which matters here"),
             );

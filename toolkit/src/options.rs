@@ -53,6 +53,8 @@ pub struct ReadOptions {
     pub validate: bool,
     /// Which files a document may include, and where they come from.
     pub loader: Loader,
+    /// Documents to take for a style's imports, each with the id or the URL of its import.
+    pub imports: Vec<(String, Source)>,
 }
 
 impl ReadOptions {

@@ -10,6 +10,8 @@ use isogloss_core::ir::{Blend, Curve, Easing, Expr, Math, Op, Reads, Relation};
 use isogloss_core::style::ZoomRule;
 
 use super::{Notes, Target};
+use crate::substitute::substitute;
+use crate::{Need, NoteKind};
 
 /// The zooms at which renderers draw.
 pub const MAX_ZOOM: u8 = 24;
@@ -35,7 +37,7 @@ pub fn hoist_zoom(expr: &Expr, may_blend: bool, target: &Target, notes: &mut Not
             "{} allows the zoom only in one outer curve, so this {how} its values at whole zooms",
             target.name
         );
-        notes.approximate(expr.span(), message);
+        notes.add(NoteKind::Curve, expr.span(), message);
         let stops = sorted((0..=MAX_ZOOM).map(f64::from).chain(survey.stops).collect());
         return if may_blend {
             curve(expr, zoom, stops, Easing::Linear, ColorSpace::Rgb, target)
@@ -45,7 +47,8 @@ pub fn hoist_zoom(expr: &Expr, may_blend: bool, target: &Target, notes: &mut Not
     };
     if survey.is_unbounded {
         let holds = all([at_least(&zoom, 0.0), at_most(&zoom, f64::from(MAX_ZOOM))]);
-        notes.require(expr.span(), format!("the zoom is followed from 0 to {MAX_ZOOM}"), holds);
+        let need = Need::new(NoteKind::Curve, format!("is from 0 to {MAX_ZOOM}"));
+        notes.require_of(&zoom, need, format!("the zoom is followed from 0 to {MAX_ZOOM}"), holds);
     }
     match shape {
         Shape::Steps(stops) => steps(expr, zoom, &sorted(stops)),
@@ -56,13 +59,17 @@ pub fn hoist_zoom(expr: &Expr, may_blend: bool, target: &Target, notes: &mut Not
             let is_usable = |value: &Expr| Some(all([succeeds(value)?, is_finite(value)]));
             match doubtful.map(is_usable).collect::<Option<Vec<_>>>() {
                 Some(tests) if tests.is_empty() => {}
-                Some(tests) => notes.require(
-                    expr.span(),
+                Some(tests) => notes.require_of(
+                    expr,
+                    Need::new(NoteKind::Curve, "is finite at each stop"),
                     "the zoom curve needs a value at each of its stops",
                     all(tests),
                 ),
-                None => notes
-                    .approximate(expr.span(), "the zoom curve fails where its value at a nearby stop does"),
+                None => notes.add(
+                    NoteKind::Curve,
+                    expr.span(),
+                    "the zoom curve fails where its value at a nearby stop does",
+                ),
             }
             hoisted
         }
@@ -122,30 +129,7 @@ pub fn at(expr: &Expr, zoom: f64) -> Expr {
     if !expr.reads().contains(Reads::ZOOM) {
         return expr.clone();
     }
-    let args = expr.args();
-    match (expr.op(), args.first().map(|input| unnamed(input).op())) {
-        (Op::Zoom, _) => return expr.sibling(zoom),
-        (Op::Let(_) | Op::Var(_), _) => return at(unnamed(expr), zoom),
-        (Op::Step(stops), Some(Op::Zoom)) => {
-            return at(&args[1 + stops.iter().filter(|s| *s <= zoom).count()], zoom);
-        }
-        (Op::Interpolate(curve), Some(Op::Zoom)) => {
-            let reached = curve.stops.iter().filter(|stop| *stop <= zoom).count();
-            if reached == 0 || reached == curve.stops.len() || curve.stops.iter().any(|stop| stop == zoom) {
-                return at(&args[reached.max(1)], zoom);
-            }
-        }
-        _ => {}
-    }
-    let placed = expr.with_args(args.iter().map(|arg| at(arg, zoom)));
-    let is_decided = |(old, new): (&Expr, &Expr)| {
-        old.reads().contains(Reads::ZOOM) && new.as_literal().is_some() && *new.ty() == Type::Boolean
-    };
-    if placed.reads().is_empty() || args.iter().zip(placed.args()).any(is_decided) {
-        placed.fold()
-    } else {
-        placed
-    }
+    substitute(expr, &mut |node| (*node.op() == Op::Zoom).then(|| node.sibling(zoom)))
 }
 
 #[derive(Default)]
@@ -250,8 +234,23 @@ pub fn at_target_zoom(expr: &Expr, from: ZoomRule, to: ZoomRule, target: &str, n
         return expr.clone();
     }
     if to == ZoomRule::Whole {
-        notes.approximate(expr.span(), format!("{target} evaluates this at whole zooms only"));
-        return expr.clone();
+        notes.add(NoteKind::Curve, expr.span(), format!("{target} evaluates this at whole zooms only"));
+        // There, `zoom > 10` is `zoom >= 11`, which makes a plainer step.
+        return expr.rewrite(&mut |node| match (node.op(), node.args()) {
+            (Op::Compare(relation @ (Relation::Greater | Relation::LessOrEqual)), [zoom, limit])
+                if *zoom.op() == Op::Zoom
+                    && let Some(number) = limit.as_number() =>
+            {
+                let relation =
+                    if *relation == Relation::Greater { Relation::GreaterOrEqual } else { Relation::Less };
+                Expr::new(
+                    Op::Compare(relation),
+                    [zoom.clone(), limit.sibling(number.floor() + 1.0)],
+                    node.span(),
+                )
+            }
+            _ => node,
+        });
     }
     expr.rewrite(&mut |node| if *node.op() == Op::Zoom { node.then(Op::Math(Math::Floor)) } else { node })
 }

@@ -18,6 +18,8 @@ pub use self::property::{CompiledProperty, Evaluated};
 pub use self::uses::{Names, Uses};
 pub use self::zoom::ZoomError;
 use self::zoom::ZoomRange;
+use crate::context::{Context, Input};
+use crate::feature::NoFeature;
 use crate::ir::Expr;
 use crate::source::Span;
 use crate::value::{Object, Value};
@@ -32,6 +34,32 @@ pub struct StyleModel {
     pub global_state: Object,
     /// The document's other keys. A null `layers` entry marks where the layers stood.
     pub passthrough: Passthrough,
+    /// Values outside the layers that a conversion may need, each named by its path: `fog.color`. No feature reads
+    /// them, and their JSON is in `passthrough` too.
+    pub root_values: Vec<Property>,
+    /// Inputs of the renderer that the style itself decides, for a context that gives none. They read no feature.
+    pub inputs: Vec<(Input, Expr)>,
+}
+
+impl StyleModel {
+    /// `context` with the style's own global state and inputs, where it has none.
+    pub fn completed(&self, context: &Context) -> Context {
+        let mut completed = context.clone();
+        for (key, default) in &self.global_state {
+            completed.global_state.entry(key.clone()).or_insert_with(|| default.clone());
+        }
+        for (input, expr) in &self.inputs {
+            if let Ok(value) = expr.evaluate(context, &NoFeature) {
+                completed.inputs.entry(*input).or_insert_with(|| value.into_owned());
+            }
+        }
+        completed
+    }
+
+    /// The value outside the layers that has this path.
+    pub fn root_value(&self, path: &str) -> Option<&Expr> {
+        self.root_values.iter().find(|value| value.name == path).map(|value| &value.expr)
+    }
 }
 
 /// Which features a layer is offered.
@@ -127,6 +155,19 @@ impl Layer {
             .chain(self.properties.iter().map(|property| &property.expr))
     }
 
+    /// Its [expressions](Layer::expressions), each with the name of its property, or `filter` or `visibility`.
+    pub fn parts_mut(&mut self) -> impl Iterator<Item = (&str, &mut Expr)> {
+        let own = [("filter", &mut self.filter), ("visibility", &mut self.visibility)];
+        let own = own.into_iter().filter_map(|(name, expr)| Some((name, expr.as_mut()?)));
+        own.chain(self.properties.iter_mut().map(|property| (&*property.name, &mut property.expr)))
+    }
+
+    /// Removes the property called `name`, and returns its value.
+    pub fn take_property(&mut self, name: &str) -> Option<Expr> {
+        let position = self.properties.iter().position(|property| property.name == name)?;
+        Some(self.properties.remove(position).expr)
+    }
+
     /// The property called `name`.
     pub fn property(&self, name: &str) -> Option<&Property> {
         self.properties.iter().find(|property| property.name == name)
@@ -143,11 +184,14 @@ pub struct LayerSchema {
     pub fonts: fn(&Layer) -> Vec<Expr>,
     /// Gives the expressions that name a layer's images as text. Those that give images as such need not be among them.
     pub images: fn(&Layer) -> Vec<Expr>,
+    /// Gives the tests that a selected feature must also pass to be seen, where a layer's own values can hide it.
+    pub shown_where: fn(&Layer) -> Vec<Expr>,
 }
 
 impl Default for LayerSchema {
     fn default() -> LayerSchema {
-        LayerSchema { defaults: Object::new(), fonts: |_| Vec::new(), images: |_| Vec::new() }
+        let none = |_: &Layer| Vec::new();
+        LayerSchema { defaults: Object::new(), fonts: none, images: none, shown_where: none }
     }
 }
 

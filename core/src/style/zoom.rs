@@ -133,10 +133,7 @@ pub(super) struct Contexts {
 
 impl Contexts {
     pub(super) fn new(style: &StyleModel, context: &Context) -> Contexts {
-        let mut exact = context.clone();
-        for (key, default) in &style.global_state {
-            exact.global_state.entry(key.clone()).or_insert_with(|| default.clone());
-        }
+        let exact = style.completed(context);
         let whole = Arc::new(Context { zoom: exact.zoom.floor(), ..exact.clone() });
         Contexts { exact: Arc::new(exact), whole }
     }

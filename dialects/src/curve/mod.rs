@@ -19,11 +19,13 @@ pub(crate) static CURVE: JsonDialect = JsonDialect {
     schema: &SCHEMA,
     recognize_style: detect::recognize_style,
     read_document: None,
+    to_common_style: None,
     wraps_expressions: true,
     misplaced_zoom: read::curves::misplaced_zoom,
     color_spaces: PREMULTIPLIED_SPACES,
     composites_have_color_space: false,
     validates_filter_type: true,
+    is_growing: false,
     mixed_filter: MixedFilter::Legacy,
     foreign_urls: None,
 };

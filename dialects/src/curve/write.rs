@@ -5,9 +5,9 @@ use isogloss_core::analysis::{Kinds, kinds};
 use isogloss_core::build::{choose, is, node, shared};
 use isogloss_core::ir::{Expr, Math, Op, TextRule};
 use isogloss_toolkit::rewrites::{
-    self, choices, collections, colors, curves, inputs, numbers, strings, types,
+    self, blends, choices, collections, colors, inputs, numbers, strings, types,
 };
-use isogloss_toolkit::{Lowering, Rewrite};
+use isogloss_toolkit::{Lowering, NoteKind, Rewrite};
 use serde_json::{Value as Json, json};
 
 use super::operators::SYNTAX;
@@ -22,7 +22,7 @@ const FIRST: &[Rewrite] = &[
     types::null_test_by_precise_name,
     strings::constant_haystacks_as_equalities,
     numbers::rounding_by_remainder,
-    curves::blend_only_opaque_colors,
+    blends::blend_only_opaque_colors,
 ];
 
 const OWN: &[Rewrite] = &[
@@ -69,7 +69,8 @@ fn spell_null_for_conversions(expr: &Expr, lowering: &mut Lowering<'_>) -> Optio
         (Op::ToString(TextRule::Label), [value]) => match spelt(value) {
             Some(value) => {
                 if *value.ty() == Type::Color {
-                    lowering.approximate(
+                    lowering.note(
+                        NoteKind::Color,
                         expr,
                         "curve writes a colour with spaces, and does not round its channels",
                     );

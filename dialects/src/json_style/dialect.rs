@@ -24,6 +24,8 @@ pub struct JsonDialect {
     pub(crate) recognize_style: fn(&Text<'_>) -> Evidence,
     /// Reads a style, if that takes more than reading its layers.
     pub(crate) read_document: Option<ReadDocument>,
+    /// Restates a style in the common form, if it has parts that the common form lacks.
+    pub(crate) to_common_style: Option<fn(StyleModel, &Source, &mut Notes) -> StyleModel>,
     /// Whether an expression is written `{"expression": …}`. Stop functions are then no older syntax, but the usual one.
     pub(crate) wraps_expressions: bool,
     /// Finds a zoom that stands where a property may not have it, if the dialect has a rule of its own for that.
@@ -34,6 +36,8 @@ pub struct JsonDialect {
     pub(crate) composites_have_color_space: bool,
     /// Whether the validator asks that a filter give a boolean.
     pub(crate) validates_filter_type: bool,
+    /// Whether it gains keys and abilities faster than its table does. What a later release may allow is then read.
+    pub(crate) is_growing: bool,
     pub(crate) mixed_filter: MixedFilter,
     /// A scheme of URLs that its renderer cannot fetch.
     pub(crate) foreign_urls: Option<&'static str>,
@@ -53,7 +57,7 @@ impl JsonDialect {
 
 impl Dialect for &JsonDialect {
     fn name(&self) -> &'static str {
-        self.vocabulary.syntax.target.name
+        JsonDialect::name(self)
     }
 
     fn operators(&self) -> Vec<&'static str> {
@@ -93,6 +97,13 @@ impl Dialect for &JsonDialect {
 
     fn write_expression(&self, expr: &Expr, options: &ReadOptions, notes: &mut Notes) -> Option<Output> {
         write(expr, &self.vocabulary, &Slot::of(options), notes).map(|json| Output::Json(self.wrapped(json)))
+    }
+
+    fn to_common_style(&self, style: StyleModel, source: &Source, notes: &mut Notes) -> StyleModel {
+        match self.to_common_style {
+            Some(restate) => restate(style, source, notes),
+            None => style,
+        }
     }
 
     fn write_style(&self, style: &StyleModel, source: &Source, notes: &mut Notes) -> Option<Output> {

@@ -5,7 +5,7 @@ use isogloss_core::json::Json;
 use isogloss_core::style::StyleModel;
 use isogloss_core::{Diagnostic, Source, Span};
 use isogloss_toolkit::messages::subject;
-use isogloss_toolkit::{Dialect, ReadOptions, Role, restate};
+use isogloss_toolkit::{ReadOptions, Role, restate};
 use rustc_hash::FxHashMap;
 
 use super::outline::{self, WrittenLayer};

@@ -59,6 +59,9 @@ struct LayerVotes {
 
 static OPERATORS: LazyLock<Votes> = LazyLock::new(|| Votes::new(|dialect| dialect.table().names()));
 static ROOT_KEYS: LazyLock<Votes> = LazyLock::new(|| Votes::of_group("root", ""));
+static PROJECTION_KEYS: LazyLock<Votes> = LazyLock::new(|| Votes::of_group("projection", ""));
+static LAYER_KEYS: LazyLock<Votes> = LazyLock::new(|| Votes::of_group("layer", ""));
+static SOURCE_TYPES: LazyLock<Votes> = LazyLock::new(|| Votes::new(|dialect| dialect.schema.names("source")));
 static LAYER_TYPES: LazyLock<FxHashMap<&str, LayerVotes>> = LazyLock::new(|| {
     let types = Section::BOTH.map(|section| Votes::new(|dialect| dialect.schema.names(section.key())));
     let votes = |kind| LayerVotes {
@@ -72,7 +75,12 @@ static LAYER_TYPES: LazyLock<FxHashMap<&str, LayerVotes>> = LazyLock::new(|| {
 /// How many more of the style's keys, layer types, properties and operators are Mapbox's alone than MapLibre's alone.
 fn leaning(style: &Json<'_>) -> isize {
     let (mut sum, operators) = (ROOT_KEYS.of_keys(Some(style)), &*OPERATORS);
+    sum += PROJECTION_KEYS.of_keys(style.get("projection"));
+    sum -= isize::from(style.get("sprite").is_some_and(|sprite| sprite.as_array().is_some()));
+    let sources = style.get("sources").and_then(Json::as_object).unwrap_or_default().iter();
+    sum += sources.filter_map(|it| Some(SOURCE_TYPES.of(it.value.get("type")?.as_str()?))).sum::<isize>();
     for layer in style.get("layers").and_then(Json::as_array).unwrap_or_default() {
+        sum += LAYER_KEYS.of_keys(Some(layer));
         if let Some(votes) = layer.get("type").and_then(|kind| LAYER_TYPES.get(kind.as_str()?)) {
             let sections = Section::BOTH.iter().zip(&votes.sections);
             sum += votes.own + sections.map(|(it, votes)| votes.of_keys(layer.get(it.key()))).sum::<isize>();

@@ -1,6 +1,7 @@
 //! Mapbox's expressions and styles: <https://docs.mapbox.com/style-spec/>.
 
 mod detect;
+mod import;
 mod operators;
 mod read;
 #[cfg(test)]
@@ -22,11 +23,13 @@ pub static MAPBOX: JsonDialect = JsonDialect {
     schema: &SCHEMA,
     recognize_style: detect::recognize_style,
     read_document: Some(read::document),
+    to_common_style: Some(import::to_common_style),
     wraps_expressions: false,
     misplaced_zoom: |_| None,
     color_spaces: PREMULTIPLIED_SPACES,
     composites_have_color_space: false,
     validates_filter_type: true,
+    is_growing: true,
     mixed_filter: MixedFilter::Legacy,
     foreign_urls: None,
 };

@@ -131,7 +131,7 @@ fn image(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
 }
 
 fn image_colors(reader: &mut Reader<'_>, options: &Json<'_>, index: usize) -> Option<Expr> {
-    labels::warn_of_unknown_options(reader, options, &["params"]);
+    labels::warn_of_unknown_options(reader, options, &["params", "iconset"]);
     let members = match options.get("params") {
         Some(params) => params.as_object().or_else(|| {
             reader.fail(Diagnostic::error(params.span, "`params` must be an object of colours"), &[index])

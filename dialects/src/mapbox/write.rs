@@ -2,8 +2,8 @@
 
 use isogloss_core::ir::{Expr, Haystack, NumberFormatOption, Op, SectionOption};
 use isogloss_core::{Input, Type, Value};
-use isogloss_toolkit::rewrites::{self, colors, curves, inputs, strings};
-use isogloss_toolkit::{Lowering, Rewrite};
+use isogloss_toolkit::rewrites::{self, blends, colors, inputs, strings};
+use isogloss_toolkit::{Lowering, NoteKind, Rewrite};
 use serde_json::{Map, Value as Json, json};
 
 use super::operators::SYNTAX;
@@ -16,7 +16,7 @@ const OWN: &[Rewrite] = &[
     colors::require_visible_channels,
     strings::lenient_searches_as_matches,
     |expr, lowering| strings::search_by(expr, Haystack::NullIsEmpty, lowering),
-    curves::blend_premultiplied_colors,
+    blends::blend_premultiplied_colors,
     // What `hsl` gives is unconfirmed, and an option means nothing outside the style that declares it.
     |expr, lowering| if lowering.is_tidying() { None } else { colors::hsla_as_text(expr, lowering) },
     |expr, lowering| if lowering.is_tidying() { None } else { inputs::config_as_its_default(expr, lowering) },
@@ -48,7 +48,7 @@ fn note_unconfirmed(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
         }
         _ => return None,
     };
-    lowering.approximate(expr, message);
+    lowering.note(NoteKind::Approximation, expr, message);
     lowering.settle(expr.clone())
 }
 
@@ -58,21 +58,35 @@ fn drop_vertical_alignment(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<E
     if sections.iter().flatten().all(is_kept) {
         return None;
     }
-    lowering.approximate(expr, "mapbox has no `vertical-align`, so all sections stand on the baseline");
+    lowering.note(
+        NoteKind::Text,
+        expr,
+        "mapbox has no `vertical-align`, so all sections stand on the baseline",
+    );
     let keeps = sections.iter().flat_map(|options| std::iter::once(true).chain(options.iter().map(is_kept)));
     let args = expr.args().iter().zip(keeps).filter(|(_, keep)| *keep).map(|(arg, _)| arg.clone());
     let sections = sections.iter().map(|options| options.iter().copied().filter(is_kept).collect());
     Some(Expr::new(Op::Format(sections.collect()), args, expr.span()))
 }
 
-fn spell(printer: &mut Printer<'_>, expr: &Expr, _: Option<&Type>) -> Option<Json> {
+fn spell(printer: &mut Printer<'_>, expr: &Expr, expected: Option<&Type>) -> Option<Json> {
     Some(match (expr.op(), expr.args()) {
         (Op::Config(name), [default]) if default.as_literal() == Some(&Value::Null) => {
             json!(["config", &**name])
         }
         (Op::Config(name), [default]) => json!(["coalesce", ["config", &**name], printer.any(default)]),
         (Op::Input(Input::Brightness), _) => json!(["measure-light", "brightness"]),
-
+        // Only later releases read an array without `literal`, so it is written only for a style that had one.
+        (Op::MakeArray, items)
+            if printer.notes.is_tidying()
+                && let Some(Type::Array(array)) = expected =>
+        {
+            let print = |item: &Expr| match printer.typed(item, &array.item) {
+                text @ Json::String(_) => json!(["string", text]),
+                json => json,
+            };
+            items.iter().map(print).collect()
+        }
         (Op::ImageVariant, [image, rest @ ..]) => {
             let names = image.args().first().into_iter().chain(rest.get(1));
             let mut args = Vec::new();

@@ -19,11 +19,13 @@ pub static MAPLIBRE: JsonDialect = JsonDialect {
     schema: &SCHEMA,
     recognize_style: detect::recognize_style,
     read_document: None,
+    to_common_style: None,
     wraps_expressions: false,
     misplaced_zoom: |_| None,
     color_spaces: STRAIGHT_SPACES,
     composites_have_color_space: true,
     validates_filter_type: false,
+    is_growing: false,
     mixed_filter: MixedFilter::Expression,
     foreign_urls: Some("mapbox://"),
 };

@@ -2,7 +2,7 @@
 
 use isogloss_core::Type;
 use isogloss_core::ir::Haystack;
-use isogloss_toolkit::rewrites::{self, curves, inputs, strings};
+use isogloss_toolkit::rewrites::{self, blends, inputs, strings};
 use isogloss_toolkit::{ConditionLanguage, Rewrite};
 
 use super::operators::SYNTAX;
@@ -12,11 +12,12 @@ const OWN: &[Rewrite] = &[
     inputs::undeclared_config_as_global_state,
     inputs::config_as_its_default,
     inputs::dynamic_properties_as_global_state,
+    inputs::random_as_its_middle,
     strings::lenient_searches_as_matches,
     |expr, lowering| strings::search_by(expr, Haystack::FalsyIsEmpty, lowering),
     rewrites::colors::hsla_as_text,
     rewrites::collections::interpolated_at_as_arithmetic,
-    curves::blend_straight_colors,
+    blends::blend_straight_colors,
     strings::drop_image_variants,
 ];
 

@@ -80,6 +80,10 @@ impl Dialect for Utility {
         import::to_common_style(style, source, notes)
     }
 
+    fn carries_foreign_parts(&self) -> bool {
+        true
+    }
+
     fn write_style(&self, style: &StyleModel, source: &Source, notes: &mut Notes) -> Option<Output> {
         Some(Output::Text(write::write_style(style, source, notes)))
     }

@@ -1,13 +1,24 @@
 //! Converting a text from one dialect to another, and saying what changed.
 
 mod conditions;
+mod conversion;
+mod kinds;
 mod layout;
+mod need;
 mod notes;
+mod options;
 mod output;
 mod pipeline;
+mod report;
+mod tile_data;
+mod validity;
 
 pub use self::conditions::ConditionLanguage;
+pub use self::conversion::Conversion;
+pub use self::kinds::NoteKind;
+pub use self::need::Need;
 pub(crate) use self::notes::Condition;
 pub use self::notes::{Fidelity, Note, Notes};
+pub use self::options::{ConvertOptions, Strictness};
 pub use self::output::Output;
-pub use self::pipeline::{Conversion, ConvertOptions, Strictness, restate};
+pub use self::pipeline::restate;

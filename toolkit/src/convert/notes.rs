@@ -1,11 +1,13 @@
 //! What a conversion changed, as data.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use isogloss_core::ir::Expr;
-use isogloss_core::{Diagnostic, Location, Span};
+use isogloss_core::{Diagnostic, Input, Location, Span, Value};
 
-use super::Strictness;
+use super::need::Sentence;
+use super::{ConvertOptions, Need, NoteKind, Strictness};
 
 /// How closely the output keeps the source's meaning, from the best to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -36,10 +38,12 @@ impl fmt::Display for Fidelity {
 #[derive(Clone, Debug)]
 pub struct Note {
     pub(super) level: Fidelity,
+    pub(super) kind: NoteKind,
     pub(super) diagnostic: Diagnostic,
     pub(super) layer: Option<String>,
     pub(super) part: Option<String>,
     pub(super) condition: Option<Condition>,
+    pub(super) sentence: Option<Sentence>,
     pub(super) holds: Option<serde_json::Value>,
 }
 
@@ -54,6 +58,11 @@ impl Note {
     /// How much it costs.
     pub fn level(&self) -> Fidelity {
         self.level
+    }
+
+    /// What it is about, by a name that stays the same in every release.
+    pub fn kind(&self) -> NoteKind {
+        self.kind
     }
 
     /// What changed.
@@ -86,13 +95,19 @@ impl Note {
         self.holds.as_ref()
     }
 
+    /// For a conditional note about features, [`holds`](Note::holds) in words: "`speed` is a number or missing".
+    pub fn condition(&self) -> Option<String> {
+        match (&self.sentence, self.holds.as_ref().filter(|holds| **holds != true)?) {
+            (Some(Sentence { subject, need }), _) => Some(format!("{subject} {}", need.predicate)),
+            (None, holds) => Some(format!("{holds} is true")),
+        }
+    }
+
     /// The note with the user's own text underlined, with or without terminal colours.
     pub fn render(&self, color: bool) -> String {
-        let diagnostic = match &self.holds {
-            Some(holds) => self.diagnostic.clone().with_help(format!("the result is the same where {holds}")),
-            None => self.diagnostic.clone(),
-        };
-        diagnostic.render_as(&self.level.to_string(), color)
+        let help = self.condition().map(|condition| format!("the result is the same where {condition}"));
+        let diagnostic = help.into_iter().fold(self.diagnostic.clone(), Diagnostic::with_help);
+        diagnostic.render_as(&format!("{} ({})", self.level, self.kind), color)
     }
 }
 
@@ -108,6 +123,14 @@ impl From<&Note> for Diagnostic {
 pub struct Notes {
     pub(crate) list: Vec<Note>,
     pub(crate) strictness: Strictness,
+    pub(super) allowed: Vec<NoteKind>,
+    pub(super) keeps_foreign_parts: bool,
+    /// Whether the user has given options, inputs or fonts.
+    has_replacements: bool,
+    /// The inputs that were replaced by a value.
+    pub(crate) fixed_inputs: BTreeMap<Input, Value<'static>>,
+    /// How many values are the same JSON as in the source.
+    pub(super) as_written: usize,
     /// Whether the source is in the dialect being written.
     pub(crate) is_tidying: bool,
     /// Whether the output is a document, which only a renderer evaluates.
@@ -121,7 +144,63 @@ pub struct Notes {
 impl Notes {
     pub(super) fn new(strictness: Strictness) -> Notes {
         let (list, is_tidying, is_document, steps, layer, part) = Default::default();
-        Notes { list, strictness, is_tidying, is_document, steps, layer, part }
+        let (allowed, keeps_foreign_parts, has_replacements, fixed_inputs, as_written) = Default::default();
+        Notes {
+            list,
+            strictness,
+            allowed,
+            keeps_foreign_parts,
+            has_replacements,
+            fixed_inputs,
+            as_written,
+            is_tidying,
+            is_document,
+            steps,
+            layer,
+            part,
+        }
+    }
+
+    pub(super) fn under(options: &ConvertOptions) -> Notes {
+        let has_replacements =
+            !(options.config.is_empty() && options.inputs.is_empty() && options.fonts.is_empty());
+        Notes { allowed: options.allow.clone(), has_replacements, ..Notes::new(options.strictness) }
+    }
+
+    /// Whether the user accepts losses of this kind.
+    pub fn allows(&self, kind: NoteKind) -> bool {
+        self.strictness == Strictness::Lossy || self.allowed.contains(&kind)
+    }
+
+    /// Whether the output only has to look the same on a map, as in a document that need not be exact to the last bit.
+    pub fn goes_by_looks(&self) -> bool {
+        self.is_document && !self.prefers_exact()
+    }
+
+    /// Whether what the common form lacks should stay as it is rather than be brought near: the target can
+    /// [carry it](crate::Dialect::carries_foreign_parts), and the user has accepted no loss.
+    pub fn keeps_foreign_parts(&self) -> bool {
+        self.keeps_foreign_parts
+    }
+
+    /// Counts a value that stays as it was written.
+    pub fn count_as_written(&mut self) {
+        self.as_written += 1;
+    }
+
+    /// Runs `write`, and forgets the notes that it adds. `None` if one of them is worse than conditional.
+    pub fn without_loss<T>(&mut self, write: impl FnOnce(&mut Notes) -> Option<T>) -> Option<T> {
+        let (count, steps) = (self.list.len(), self.steps);
+        let (written, level) = self.grading(write);
+        self.list.truncate(count);
+        self.steps = steps;
+        written.filter(|_| level <= Fidelity::Conditional)
+    }
+
+    /// Whether each value of the model still means what its text in the source does: the source is in the dialect that
+    /// is being written, and the user has replaced nothing inside values.
+    pub fn has_source_values(&self) -> bool {
+        self.is_tidying && !self.has_replacements
     }
 
     /// Whether the user would rather have a long exact form than a condition.
@@ -143,34 +222,49 @@ impl Notes {
         }
     }
 
+    /// Notes a change of this kind, at the level that the kind has.
+    ///
+    /// A report joins messages that differ only in a name at their end, after a colon: "left out: `name`".
+    pub fn add(&mut self, kind: NoteKind, span: Span, message: impl Into<String>) {
+        // What is asked of an exact conversion is about its values, so an address does not stand in its way.
+        let level =
+            if kind == NoteKind::Address && self.prefers_exact() { Fidelity::Exact } else { kind.level() };
+        let note = self.push(kind, level, span, message.into());
+        note.holds = (level == Fidelity::Conditional).then_some(true.into());
+    }
+
     /// Notes a change that alters no result.
     pub fn remark(&mut self, span: Span, message: impl Into<String>) {
-        self.push(Fidelity::Exact, span, message.into(), None);
+        self.add(NoteKind::Remark, span, message);
     }
 
     /// Says that the output is right for the features of which `holds` is true.
     pub fn require(&mut self, span: Span, message: impl Into<String>, holds: Expr) {
-        let condition = Condition { guards: Vec::new(), test: holds };
-        self.push(Fidelity::Conditional, span, message.into(), Some(condition));
+        let note = self.push(NoteKind::OddValue, Fidelity::Conditional, span, message.into());
+        note.condition = Some(Condition { guards: Vec::new(), test: holds });
+    }
+
+    /// As [`Notes::require`], where `need` says in words what `holds` asks of `value`.
+    pub fn require_of(&mut self, value: &Expr, need: Need, message: impl Into<String>, holds: Expr) {
+        self.push_condition(value, need, message.into(), Condition { guards: Vec::new(), test: holds });
     }
 
     /// Says how the output differs.
     pub fn approximate(&mut self, span: Span, message: impl Into<String>) {
-        self.push(Fidelity::Approximate, span, message.into(), None);
+        self.add(NoteKind::Approximation, span, message);
     }
 
     /// Says why a part has no output.
     pub fn unsupported(&mut self, span: Span, message: impl Into<String>) {
-        self.push(Fidelity::Unsupported, span, message.into(), None);
+        self.add(NoteKind::Omission, span, message);
     }
 
-    pub(crate) fn push(
-        &mut self,
-        level: Fidelity,
-        span: Span,
-        message: String,
-        condition: Option<Condition>,
-    ) {
+    pub(crate) fn push_condition(&mut self, value: &Expr, need: Need, message: String, condition: Condition) {
+        let note = self.push(need.kind, Fidelity::Conditional, value.span(), message);
+        (note.condition, note.sentence) = (Some(condition), Some(Sentence::about(value, need)));
+    }
+
+    fn push(&mut self, kind: NoteKind, level: Fidelity, span: Span, message: String) -> &mut Note {
         let diagnostic = Diagnostic::warning(span, message);
         let diagnostic = match (&self.layer, &self.part) {
             (Some(layer), Some(part)) => diagnostic.about(format!("layer `{layer}`, {part}")),
@@ -179,7 +273,8 @@ impl Notes {
             (None, None) => diagnostic,
         };
         let (layer, part) = (self.layer.clone(), self.part.clone());
-        self.list.push(Note { level, diagnostic, layer, part, condition, holds: None });
+        let (condition, sentence, holds) = Default::default();
+        self.list.push_mut(Note { level, kind, diagnostic, layer, part, condition, sentence, holds })
     }
 
     /// Runs `write`, and returns what it gave with the worst level among the notes that it added.

@@ -5,7 +5,7 @@ use isogloss_core::build::{all, any, apply, choose, equal, is, less, node, not, 
 use isogloss_core::ir::{Expr, Math, Op, Relation, TextRule};
 use isogloss_core::{Type, Value};
 
-use crate::{Lowering, Rewrite};
+use crate::{Lowering, Need, Rewrite};
 
 pub(super) const ALL: &[Rewrite] = &[
     inline_variables,
@@ -78,7 +78,7 @@ fn selections_as_case(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> 
 fn require_no_nan(number: &Expr, lowering: &mut Lowering<'_>) {
     if range(number).may_be_nan {
         let message = format!("{} treats NaN differently here", lowering.target.name);
-        lowering.require_of(number, message, equal(number, number));
+        lowering.require_of(number, Need::of_number("is not NaN"), message, equal(number, number));
     }
 }
 
@@ -121,7 +121,12 @@ fn extremes_as_case(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     // If `b` is NaN the test below is false, and so gives NaN.
     require_no_nan(&a, lowering);
     if lowering.sign_of_zero_matters() && range(&a).contains(0.0) && range(&b).contains(0.0) {
-        lowering.require(expr, "0 and -0 are not told apart", not(all([equal(&a, 0.0), equal(&b, 0.0)])));
+        lowering.require(
+            expr,
+            Need::of_number("does not choose between two zeros"),
+            "0 and -0 are not told apart",
+            not(all([equal(&a, 0.0), equal(&b, 0.0)])),
+        );
     }
     Some(choose(if *expr.op() == Op::Min { less(&a, &b) } else { less(&b, &a) }, &a, &b))
 }
@@ -156,7 +161,7 @@ fn drop_assertions(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
         Type::Boolean => node!(Op::Case, value, true, false),
         _ => {
             let message = format!("{} does not fail on a value that is no {ty}", lowering.target.name);
-            lowering.require_of(value, message, is(value, ty.clone()));
+            lowering.require_of(value, Need::of_form(format!("is a {ty}")), message, is(value, ty.clone()));
             value.clone()
         }
     })
@@ -170,7 +175,12 @@ fn assume_usual_types(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> 
         Op::HasProperty => {
             let is_given = not(is(&with_op(expr, Op::Property), Type::Null));
             let message = format!("{} takes a property that is null for missing", lowering.target.name);
-            lowering.require_of(value, message, any([not(expr.clone()), is_given.clone()]));
+            lowering.require_of(
+                value,
+                Need::of_form("is not null"),
+                message,
+                any([not(expr.clone()), is_given.clone()]),
+            );
             return Some(is_given);
         }
         Op::Numeric(_) | Op::ToNumber if *value.ty() == Type::Boolean => {
@@ -187,6 +197,11 @@ fn assume_usual_types(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> 
         _ => return None,
     };
     let message = format!("{} takes this to be a {ty}, or else missing", lowering.target.name);
-    lowering.require_of(value, message, any([is(value, Type::Null), is(value, ty)]));
+    lowering.require_of(
+        value,
+        Need::of_form(format!("is a {ty} or missing")),
+        message,
+        any([is(value, Type::Null), is(value, ty)]),
+    );
     Some(rewritten)
 }

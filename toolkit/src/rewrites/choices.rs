@@ -6,7 +6,7 @@ use isogloss_core::build::{Operand, choose, equal, is, node, not, shared, with_o
 use isogloss_core::ir::{Expr, Label, Labels, Op, Reads};
 use isogloss_core::{Type, Value};
 
-use crate::Lowering;
+use crate::{Lowering, NoteKind};
 
 /// A match from its input, each output with its labels, and the fallback. Outputs that are equal are joined.
 fn matching(input: &Expr, branches: impl IntoIterator<Item = (Vec<Label>, Expr)>, otherwise: Expr) -> Expr {
@@ -187,8 +187,11 @@ pub fn attempts_as_tests(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Exp
     Some(match succeeds(value) {
         Some(test) => choose(test, value, Value::Null),
         None => {
-            lowering
-                .approximate(expr, format!("{} fails here, where the source goes on", lowering.target.name));
+            lowering.note(
+                NoteKind::Approximation,
+                expr,
+                format!("{} fails here, where the source goes on", lowering.target.name),
+            );
             value.clone()
         }
     })
@@ -214,7 +217,8 @@ pub fn note_missing_images(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<E
     let has_images =
         matches!(expr.op(), Op::Coalesce | Op::CoalesceImages) && expr.reads().contains(Reads::IMAGES);
     if has_images && !lowering.is_tidying() && !lowering.is_in_document() {
-        lowering.approximate(
+        lowering.note(
+            NoteKind::Image,
             expr,
             "if the style has none of these images, one result is an image and the other a name",
         );

@@ -8,7 +8,7 @@ use isogloss_core::build::{
 use isogloss_core::ir::{Expr, Label, Labels, Math, Op};
 use isogloss_core::{Type, Value};
 
-use crate::Lowering;
+use crate::{Lowering, Need, NoteKind};
 
 /// An index into an array that is written out, as a choice among its items.
 pub fn index_into_written_array(expr: &Expr, _: &mut Lowering<'_>) -> Option<Expr> {
@@ -55,6 +55,7 @@ pub fn at_as_element(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let element = node!(Op::Element, &index, &array);
     lowering.require_of(
         &element,
+        Need::of_form("is an item that the array has"),
         "the source fails on an index that the array lacks",
         is_index(&index, &array),
     );
@@ -144,14 +145,19 @@ pub fn vectors_as_arrays(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Exp
         }
         _ => return None,
     };
-    lowering.approximate(expr, format!("{} has no vectors, so this is an array", lowering.target.name));
+    lowering.note(
+        NoteKind::StandIn,
+        expr,
+        format!("{} has no vectors, so this is an array", lowering.target.name),
+    );
     Some(array)
 }
 
 /// For dialects without units.
 pub fn pixels_as_numbers(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let Value::Pixels(length) = expr.as_literal()? else { return None };
-    lowering.approximate(
+    lowering.note(
+        NoteKind::Length,
         expr,
         format!("{} has no units, so this length in pixels is a number", lowering.target.name),
     );

@@ -10,11 +10,30 @@ use isogloss_core::ir::{Expr, Haystack, Op, TextUnit};
 use isogloss_core::number::number_to_string;
 use isogloss_core::{Color, Type};
 
-use crate::Lowering;
+use crate::{Lowering, Need, NoteKind};
 
 pub(super) fn is_same_color(a: Color, b: Color) -> bool {
     let channels = |color: Color| color.premultiplied().into_iter().chain(color.rgba());
     channels(a).zip(channels(b)).all(|(a, b)| (a - b).abs() < 1e-13)
+}
+
+/// How far apart two colours look, in steps of an 8-bit channel. The channels of one that cannot be seen do not count.
+pub fn steps_apart(a: Color, b: Color) -> f64 {
+    let is_seen = a.alpha().min(b.alpha()) >= 1.0 / 255.0;
+    let channels = |color: Color| if is_seen { color.rgba() } else { color.premultiplied() };
+    channels(a).into_iter().zip(channels(b)).map(|(a, b)| 255.0 * (a - b).abs()).fold(0.0, f64::max)
+}
+
+/// Whether no screen could show two colours a whole step apart.
+pub fn look_alike(a: Color, b: Color) -> bool {
+    steps_apart(a, b) < 0.99
+}
+
+/// `color` with whole channels and a short alpha.
+fn rounded(color: Color) -> Color {
+    let [r, g, b, alpha] = color.rgba();
+    let [r, g, b] = [r, g, b].map(|channel| (channel * 255.0).round() / 255.0);
+    Color::new(r, g, b, (alpha * 1000.0).round() / 1000.0)
 }
 
 /// A channel without the noise that premultiplying leaves.
@@ -47,6 +66,7 @@ pub fn spelling(color: Color, syntax: ColorSyntax) -> Option<String> {
 /// A constant colour as text that the target reads as the same colour, or else by its channels.
 pub fn spell_constant_colors(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let (color, syntax) = (expr.as_literal()?.as_color()?, lowering.target.colors);
+    let color = if lowering.goes_by_looks() && !lowering.last_bits_matter() { rounded(color) } else { color };
     if let Some(text) = spelling(color, syntax).or_else(|| {
         spelling(color.flattened(), syntax)
             .filter(|_| matches!(syntax, ColorSyntax::Css3 | ColorSyntax::Css3Straight))
@@ -56,7 +76,7 @@ pub fn spell_constant_colors(expr: &Expr, lowering: &mut Lowering<'_>) -> Option
     let channels = color.rgba255().map(denoised);
     let limits = [255.0, 255.0, 255.0, 1.0];
     if channels.iter().zip(limits).any(|(channel, limit)| !(0.0..=limit).contains(channel)) {
-        lowering.approximate(expr, "this colour lies outside sRGB, and is brought inside");
+        lowering.note(NoteKind::Color, expr, "this colour lies outside sRGB, and is brought inside");
     }
     let channels =
         channels.into_iter().zip(limits).map(|(channel, limit)| expr.sibling(channel.max(0.0).min(limit)));
@@ -69,12 +89,14 @@ pub fn read_colors_by_target_syntax(expr: &Expr, lowering: &mut Lowering<'_>) ->
     if *from == to {
         return None;
     }
+    let is_alike =
+        if lowering.goes_by_looks() && !lowering.last_bits_matter() { look_alike } else { is_same_color };
     let mut alternatives = Vec::new();
     for value in expr.args() {
         let read_by =
             |syntax| node!(Op::ToColor(syntax), value).constant().map(|color| color.ok()?.as_color());
         match (read_by(*from), read_by(to)) {
-            (Some(Some(color)), Some(Some(same))) if is_same_color(color, same) => {
+            (Some(Some(color)), Some(Some(same))) if is_alike(color, same) => {
                 alternatives.push(value.clone())
             }
             (Some(Some(color)), _) => alternatives.push(value.sibling(color)),
@@ -98,6 +120,7 @@ fn require_plain_spelling(value: &Expr, syntaxes: [ColorSyntax; 2], lowering: &m
         let has_alpha = is(value, Type::array(Type::Number, Some(4)));
         lowering.require_of(
             value,
+            Need::of_form("is no array of four channels"),
             "only one of the two takes an array's channels as premultiplied",
             not(has_alpha),
         );
@@ -132,7 +155,12 @@ fn require_plain_spelling(value: &Expr, syntaxes: [ColorSyntax; 2], lowering: &m
     };
     let message =
         "colours from data are read alike only as names, `#rgb`, `#rrggbb` or `rgb()` of whole numbers";
-    lowering.require_of(value, message, any([is_other, all([is(value, Type::String), is_plain])]));
+    lowering.require_of(
+        value,
+        Need::of_form("spells its colour by name, in hex or with whole channels"),
+        message,
+        any([is_other, all([is(value, Type::String), is_plain])]),
+    );
 }
 
 /// For dialects that read `hsla()` text exactly, but have no operator for it.
@@ -142,8 +170,11 @@ pub fn hsla_as_text(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
         return Some(expr.sibling(color.ok()?));
     }
     if lowering.target.colors != ColorSyntax::Css4 {
-        lowering
-            .approximate(expr, format!("{} rounds this colour to 8 bits a channel", lowering.target.name));
+        lowering.note(
+            NoteKind::Color,
+            expr,
+            format!("{} rounds this colour to 8 bits a channel", lowering.target.name),
+        );
     }
     let channels: Vec<_> = expr.args().iter().map(shared).collect();
     let (name, ends) = if channels.len() == 3 {
@@ -151,10 +182,18 @@ pub fn hsla_as_text(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     } else {
         ("hsla(", &[",", "%,", "%,", ")"][..])
     };
-    let parts = channels.iter().zip(ends).flat_map(|(channel, end)| [text(channel), end.into_expr()]);
-    let color = apply(Op::Concat, [name.into_expr()].into_iter().chain(parts))
-        .then(Op::ToColor(lowering.target.colors));
+    let mut parts = vec![name.into_expr()];
+    for part in channels.iter().zip(ends).flat_map(|(channel, end)| [text(channel), end.into_expr()]) {
+        let start = parts.pop_if(|last| last.as_str().is_some() && part.reads().is_empty());
+        parts.push(start.map_or(part.clone(), |start| node!(Op::Concat, start, part).fold()));
+    }
+    let color = apply(Op::Concat, parts).then(Op::ToColor(lowering.target.colors));
     let is_valid = has_valid_channels(&expr.with_args(channels));
+    if lowering.goes_by_looks() {
+        let need = Need::of_form("has its channels in range");
+        lowering.require(expr, need, "the source fails on a channel that is out of range", is_valid);
+        return Some(color);
+    }
     Some(choose(is_valid, color, failure("a colour channel is out of range", expr.span())))
 }
 
@@ -171,6 +210,7 @@ pub fn quantities_as_they_are(expr: &Expr, lowering: &mut Lowering<'_>) -> Optio
         any(["#", "(", "px"].map(has).into_iter().chain([converts_to_color(&packed, ColorSyntax::Css4)]));
     lowering.require_of(
         value,
+        Need::of_form("spells no colour or length"),
         "the source reads text that spells a colour or a length as one",
         not(is_quantity),
     );
@@ -183,7 +223,12 @@ const HIDDEN_CHANNELS: &str = "only one of the two keeps the channels of a fully
 pub fn drop_premultiplication(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let (Op::Premultiply, [color]) = (expr.op(), expr.args()) else { return None };
     if lowering.last_bits_matter() && !lowering.is_tidying() {
-        lowering.require_of(color, HIDDEN_CHANNELS, not(equal(alpha(color), 0.0)));
+        lowering.require_of(
+            color,
+            Need::new(NoteKind::Color, "is not fully transparent"),
+            HIDDEN_CHANNELS,
+            not(equal(alpha(color), 0.0)),
+        );
     }
     Some(color.clone())
 }
@@ -192,7 +237,12 @@ pub fn drop_premultiplication(expr: &Expr, lowering: &mut Lowering<'_>) -> Optio
 pub fn require_visible_channels(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let (Op::ToRgba | Op::ToHsla | Op::ToString(_), [color]) = (expr.op(), expr.args()) else { return None };
     if *color.ty() == Type::Color && !lowering.is_tidying() {
-        lowering.require_of(color, HIDDEN_CHANNELS, not(equal(alpha(color), 0.0)));
+        lowering.require_of(
+            color,
+            Need::new(NoteKind::Color, "is not fully transparent"),
+            HIDDEN_CHANNELS,
+            not(equal(alpha(color), 0.0)),
+        );
     }
     None
 }

@@ -1,23 +1,23 @@
 //! Steps and interpolations.
 
+use isogloss_core::Type;
 use isogloss_core::analysis::{Kinds, kinds, range, succeeds};
 use isogloss_core::build::{
     all, any, choose, equal, is, is_finite, less, map_outputs, node, not, outputs, shared, step, unnamed,
     with_op,
 };
 use isogloss_core::color::ColorSpace;
-use isogloss_core::ir::{Blend, Curve, Easing, Expr, Lerp, Op};
-use isogloss_core::{Color, Type};
+use isogloss_core::ir::{Blend, Curve, Easing, Expr, Lerp, Op, Reads};
 
-use super::colors::{alpha, constant_color};
-use crate::Lowering;
+use crate::zoom::{MAX_ZOOM, at};
+use crate::{Lowering, Need, NoteKind};
 
-fn curve_of(expr: &Expr) -> Option<&Curve> {
+pub(super) fn curve_of(expr: &Expr) -> Option<&Curve> {
     if let Op::Interpolate(curve) = expr.op() { Some(curve) } else { None }
 }
 
 /// The same interpolation with its curve changed.
-fn with_curve(expr: &Expr, change: impl FnOnce(&mut Curve)) -> Expr {
+pub(super) fn with_curve(expr: &Expr, change: impl FnOnce(&mut Curve)) -> Expr {
     curve_of(expr).cloned().map_or(expr.clone(), |mut curve| {
         change(&mut curve);
         with_op(expr, Op::Interpolate(curve.into()))
@@ -153,8 +153,17 @@ pub fn split_blending_from_snapping(expr: &Expr, lowering: &mut Lowering<'_>) ->
     };
     for output in outputs(expr).filter(|output| output.fold().can_fail()) {
         match succeeds(output) {
-            Some(test) => lowering.require(output, "the source fails near a stop whose output fails", test),
-            None => lowering.approximate(output, "the source fails near a stop whose output fails"),
+            Some(test) => lowering.require(
+                output,
+                Need::of_form("has a value"),
+                "the source fails near a stop whose output fails",
+                test,
+            ),
+            None => lowering.note(
+                NoteKind::Approximation,
+                output,
+                "the source fails near a stop whose output fails",
+            ),
         }
     }
     let values: Vec<_> = outputs(expr).map(shared).collect();
@@ -197,10 +206,18 @@ pub fn type_curves_of_quantities(expr: &Expr, lowering: &mut Lowering<'_>) -> Op
     };
     let mut typed = map_outputs(expr, promoted);
     if outputs(expr).zip(outputs(&typed)).any(|(before, after)| before.ty() != after.ty()) {
-        lowering.approximate(expr, "beyond its stops the source gives this curve's text as it is written");
+        lowering.note(
+            NoteKind::Approximation,
+            expr,
+            "beyond its stops the source gives this curve's text as it is written",
+        );
     }
     if outputs(&typed).any(|output| output.ty().as_array().is_some_and(|array| array.item != Type::Number)) {
-        lowering.approximate(expr, "the source blends the items of arrays whatever their types");
+        lowering.note(
+            NoteKind::Approximation,
+            expr,
+            "the source blends the items of arrays whatever their types",
+        );
     }
     let known = outputs(&typed).map(Expr::ty).find(|ty| !matches!(ty, Type::Value | Type::Never)).cloned();
     let ty = known.unwrap_or(Type::Number);
@@ -210,6 +227,7 @@ pub fn type_curves_of_quantities(expr: &Expr, lowering: &mut Lowering<'_>) -> Op
         }
         lowering.require_of(
             output,
+            Need::of_form(format!("is a {ty}")),
             "beyond its stops the source gives any value as it is",
             is(output, ty.clone()),
         );
@@ -236,6 +254,7 @@ pub fn require_first_stop_agrees(expr: &Expr, lowering: &mut Lowering<'_>) {
             .chain(succeeds(second).map(|test| all([test, is_finite(second)]))));
         lowering.require_of(
             input,
+            Need::new(NoteKind::Curve, "is not exactly at the first stop"),
             "at the first stop only one of the two evaluates the second output",
             holds,
         );
@@ -254,7 +273,8 @@ pub fn beziers_as_lines(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr
 
 fn straighten(expr: &Expr, applies: bool, lacking: &str, lowering: &mut Lowering<'_>) -> Option<Expr> {
     applies.then(|| {
-        lowering.approximate(
+        lowering.note(
+            NoteKind::Curve,
             expr,
             format!("{} has no {lacking}, so this is linear between its stops", lowering.target.name),
         );
@@ -266,6 +286,10 @@ fn straighten(expr: &Expr, applies: bool, lacking: &str, lowering: &mut Lowering
 pub fn blend_by_target_arithmetic(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let lerp = lowering.target.lerp;
     curve_of(expr).filter(|curve| curve.lerp != lerp)?;
+    let blended = with_curve(expr, |curve| curve.lerp = lerp);
+    if lowering.goes_by_looks() && !(lowering.last_bits_matter() && part_at_a_round_number(expr, &blended)) {
+        return Some(blended);
+    }
     let is_unbounded = !outputs(expr).all(|output| range(output).is_finite());
     if (lowering.last_bits_matter() || is_unbounded && lowering.prefers_exact())
         && let Some(spelt) = curve_by_arithmetic(expr)
@@ -278,88 +302,19 @@ pub fn blend_by_target_arithmetic(expr: &Expr, lowering: &mut Lowering<'_>) -> O
     for output in outputs(expr).filter(|output| !range(output).is_finite()) {
         lowering.require_of(
             output,
+            Need::of_number("is not infinite"),
             "an infinite output blends differently",
             any([is_finite(output), not(equal(output, output))]),
         );
     }
-    Some(with_curve(expr, |curve| curve.lerp = lerp))
+    Some(blended)
 }
 
-/// For dialects that blend colours without premultiplying them.
-pub fn blend_straight_colors(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
-    change_space(expr, lowering, |space| match space {
-        ColorSpace::PremultipliedRgb => ColorSpace::Rgb,
-        ColorSpace::PremultipliedLab => ColorSpace::Lab,
-        ColorSpace::PremultipliedHcl => ColorSpace::Hcl,
-        other => other,
-    })
-}
-
-/// For dialects that premultiply colours before they blend them.
-pub fn blend_premultiplied_colors(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
-    change_space(expr, lowering, |space| match space {
-        ColorSpace::Rgb => ColorSpace::PremultipliedRgb,
-        ColorSpace::Lab | ColorSpace::Oklab => ColorSpace::PremultipliedLab,
-        ColorSpace::Hcl | ColorSpace::Oklch => ColorSpace::PremultipliedHcl,
-        other => other,
-    })
-}
-
-/// For dialects that blend only in RGB.
-pub fn blend_colors_in_rgb(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
-    change_space(expr, lowering, |_| ColorSpace::Rgb)
-}
-
-fn change_space(
-    expr: &Expr,
-    lowering: &mut Lowering<'_>,
-    choose: fn(ColorSpace) -> ColorSpace,
-) -> Option<Expr> {
-    let Blend::Typed(from) = curve_of(expr)?.blend else { return None };
-    let to = Some(choose(from)).filter(|to| *to != from)?;
-    let name = lowering.target.name;
-    if ![from, to].iter().all(|space| matches!(space, ColorSpace::Rgb | ColorSpace::PremultipliedRgb)) {
-        lowering.approximate(
-            expr,
-            format!("{name} blends colours differently in this space; only the stops agree"),
-        );
-    } else if outputs(expr)
-        .any(|output| kinds(output).contains(Kinds::COLOR) || *output.ty() == Type::ColorArray)
-    {
-        let message = format!("{name} blends colours of different opacity differently");
-        for pair in expr.args()[1..].windows(2) {
-            let agree = match [&pair[0], &pair[1]].map(constant_color) {
-                [Some(a), Some(b)] => {
-                    pair[0].sibling(a.alpha() == b.alpha() || blend_alike(a, b, [from, to]))
-                }
-                _ => equal(alpha(&pair[0]), alpha(&pair[1])),
-            };
-            lowering.require(expr, &message, agree);
-        }
-    }
-    Some(with_curve(expr, |curve| curve.blend = Blend::Typed(to)))
-}
-
-fn blend_alike(a: Color, b: Color, spaces: [ColorSpace; 2]) -> bool {
-    let [one, other] = spaces.map(|space| a.blend(b, 0.5, space));
-    super::colors::is_same_color(one, other)
-}
-
-/// For dialects that blend only in RGB, and translucent colours in a way that depends on how they were made.
-pub fn blend_only_opaque_colors(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
-    let Blend::Typed(space) =
-        curve_of(expr).filter(|_| *expr.ty() == Type::Color && !lowering.is_tidying())?.blend
-    else {
-        return None;
-    };
-    if !matches!(space, ColorSpace::Rgb | ColorSpace::PremultipliedRgb) {
-        return blend_colors_in_rgb(expr, lowering);
-    }
-    let is_opaque = outputs(expr).map(|color| equal(alpha(color), 1.0));
-    lowering.require(
-        expr,
-        format!("{} blends translucent colours differently", lowering.target.name),
-        all(is_opaque),
-    );
-    None
+/// Whether two curves over the zoom differ, at a whole zoom, right at a number that data may well be compared with.
+fn part_at_a_round_number(a: &Expr, b: &Expr) -> bool {
+    a.reads() == Reads::ZOOM
+        && (0..=MAX_ZOOM).any(|zoom| {
+            let [a, b] = [a, b].map(|curve| at(curve, zoom.into()).as_number());
+            a != b && a.is_some_and(|number| (2.0 * number - (2.0 * number).round()).abs() < 1e-9)
+        })
 }

@@ -7,9 +7,9 @@ use isogloss_core::analysis::{Kinds, kinds};
 use isogloss_core::build::is_finite;
 use isogloss_core::ir::{Expr, Haystack, Math, NumberRule, Op, Reads, TextRule, TypeRule};
 
-use super::{basic, choices, collections, colors, curves, inputs, numbers, strings, tidy, types};
+use super::{basic, blends, choices, collections, colors, curves, inputs, numbers, strings, tidy, types};
 use crate::lowering::value_of;
-use crate::{Lowering, Rewrite};
+use crate::{Lowering, Need, Rewrite};
 
 /// Each with the operation that the target must have, and its number of arguments.
 const SIDEWAYS: &[(Op, usize, Rewrite)] = &[
@@ -65,7 +65,7 @@ const DOWNWARDS: &[Rewrite] = &[
     curves::type_curves_of_quantities,
     curves::splines_as_lines,
     curves::beziers_as_lines,
-    curves::blend_colors_in_rgb,
+    blends::blend_colors_in_rgb,
     curves::curves_as_arithmetic,
     curves::blend_by_target_arithmetic,
     colors::drop_premultiplication,
@@ -105,6 +105,11 @@ fn require_finite_text(expr: &Expr, lowering: &mut Lowering<'_>) {
         && kinds(value).contains(Kinds::STRING)
     {
         let number = value.clone().then_with(Op::ToNumber, [value.sibling(f64::INFINITY)]);
-        lowering.require_of(value, "text may spell an infinite number", is_finite(&number));
+        lowering.require_of(
+            value,
+            Need::of_form("is a finite number or spells one"),
+            "text may spell an infinite number",
+            is_finite(&number),
+        );
     }
 }

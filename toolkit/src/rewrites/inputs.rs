@@ -5,7 +5,8 @@ use isogloss_core::geometry::GeometryType;
 use isogloss_core::ir::{Expr, Label, Labels, Op};
 use isogloss_core::{Input, Object, Type, Value};
 
-use crate::{Lowering, Notes};
+use crate::substitute::substitute;
+use crate::{Lowering, Need, NoteKind, Notes};
 
 const FAMILIES: [(GeometryType, GeometryType); 3] = [
     (GeometryType::Point, GeometryType::MultiPoint),
@@ -57,6 +58,7 @@ pub fn geometry_type_as_single(expr: &Expr, lowering: &mut Lowering<'_>) -> Opti
         let holds = is_one_of(expr, FAMILIES.map(|(single, _)| label(single)));
         lowering.require(
             expr,
+            Need::new(NoteKind::Geometry, "is a single point, line or polygon"),
             format!("{} knows only points, lines and polygons", lowering.target.name),
             holds,
         );
@@ -77,26 +79,29 @@ pub fn config_as_its_default(expr: &Expr, lowering: &mut Lowering<'_>) -> Option
             _ => node,
         });
         for (name, node) in &options {
-            lowering.remark(node, format!("the option `{name}` is fixed at its default"));
+            lowering.note(NoteKind::Config, node, format!("the option `{name}` is fixed at its default"));
         }
         if !options.is_empty() {
             return Some(fixed.fold());
         }
     }
     let Op::Config(name) = expr.op() else { return None };
-    lowering.remark(expr, format!("the option `{name}` is fixed at its default"));
+    lowering.note(NoteKind::Config, expr, format!("the option `{name}` is fixed at its default"));
     Some(expr.args()[0].clone())
 }
 
 /// `expr` with global state fixed at the style's `defaults`, for the dialect called `name`, which has none.
 pub fn with_global_state(expr: &Expr, defaults: &Object, name: &str, notes: &mut Notes) -> Expr {
-    let fixed = expr.rewrite(&mut |node| {
-        let Op::GlobalState(key) = node.op() else { return node };
+    substitute(expr, &mut |node| {
+        let Op::GlobalState(key) = node.op() else { return None };
         let value = defaults.get(&**key).cloned().unwrap_or_default();
-        notes.approximate(node.span(), format!("{name} has no global state, so `{key}` is fixed at {value}"));
-        node.sibling(value)
-    });
-    if fixed.identity() == expr.identity() { fixed } else { fixed.fold() }
+        notes.add(
+            NoteKind::Input,
+            node.span(),
+            format!("{name} has no global state, so `{key}` is fixed at {value}"),
+        );
+        Some(node.sibling(value))
+    })
 }
 
 /// A value that the application supplies, as global state.
@@ -105,7 +110,8 @@ pub fn dynamic_properties_as_global_state(expr: &Expr, lowering: &mut Lowering<'
     let (Op::Input(Input::DynamicProperties), Some(key)) = (unnamed(object).op(), key.as_str()) else {
         return None;
     };
-    lowering.approximate(
+    lowering.note(
+        NoteKind::Approximation,
         expr,
         format!("the dynamic property `{key}` is global state, which the application must set"),
     );
@@ -116,7 +122,8 @@ pub fn dynamic_properties_as_global_state(expr: &Expr, lowering: &mut Lowering<'
 pub fn fix_screen_density(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let Op::Input(Input::Ppi) = expr.op() else { return None };
     let density = Input::Ppi.default_value();
-    lowering.approximate(
+    lowering.note(
+        NoteKind::Input,
         expr,
         format!("{} cannot ask for the screen's density, so it is {density}", lowering.target.name),
     );
@@ -126,7 +133,8 @@ pub fn fix_screen_density(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Ex
 /// For dialects that cannot ask which scripts the renderer shapes.
 pub fn assume_scripts_are_supported(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let Op::IsSupportedScript = expr.op() else { return None };
-    lowering.approximate(
+    lowering.note(
+        NoteKind::Text,
         expr,
         format!("{} cannot ask which scripts it shapes, so all are taken to work", lowering.target.name),
     );
@@ -150,6 +158,7 @@ pub fn assume_known_geometry(expr: &Expr, lowering: &mut Lowering<'_>) -> Option
     }
     lowering.require(
         expr,
+        Need::new(NoteKind::Geometry, "is a point, line or polygon"),
         "in the source a feature without geometry has the type null",
         is_one_of(kind, FAMILIES.map(|(single, _)| label(single))),
     );
@@ -160,7 +169,26 @@ pub fn assume_known_geometry(expr: &Expr, lowering: &mut Lowering<'_>) -> Option
 pub fn undeclared_config_as_global_state(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let (Op::Config(name), [default]) = (expr.op(), expr.args()) else { return None };
     (*default.ty() == Type::Null).then(|| {
-        lowering.remark(expr, format!("the option `{name}` is global state; set it there instead"));
+        lowering.note(
+            NoteKind::Setup,
+            expr,
+            format!("the option `{name}` is global state; set it there instead"),
+        );
         Expr::new(Op::GlobalState(name.clone()), [], expr.span())
     })
+}
+
+/// In a document, for dialects without random numbers: the middle of the range, so that the rest of the value is kept.
+pub fn random_as_its_middle(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
+    // It starts from the top, so that what is computed from such a number is worked out too.
+    let is_top = lowering.is_in_document() && lowering.parent().is_none();
+    is_top.then(|| expr.find(|node| *node.op() == Op::Random))??;
+    Some(substitute(expr, &mut |node| {
+        let (Op::Random, [min, max, _]) = (node.op(), node.args()) else { return None };
+        let message =
+            format!("{} has no random numbers, so each is the middle of its range", lowering.target.name);
+        lowering.note(NoteKind::Random, node, message);
+        let sum = Expr::new(Op::Add, [min.clone(), max.clone()], node.span());
+        Some(sum.then_with(Op::Divide, [node.sibling(2)]).fold())
+    }))
 }

@@ -4,6 +4,7 @@
 //! choose among equivalent forms lists them itself, after [`tidy::ALL`].
 
 mod basic;
+pub mod blends;
 pub mod choices;
 pub mod collections;
 pub mod colors;

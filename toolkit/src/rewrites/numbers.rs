@@ -11,7 +11,7 @@ use isogloss_core::ir::{Expr, Math, NumberRule, Op};
 use isogloss_core::{Type, Value};
 
 use super::strings::require_scalar;
-use crate::Lowering;
+use crate::{Lowering, Need};
 
 /// Reading the number at the start of a text, as a conversion of the whole text.
 pub fn leading_number_as_to_number(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
@@ -25,7 +25,12 @@ pub fn leading_number_as_to_number(expr: &Expr, lowering: &mut Lowering<'_>) -> 
             "{} reads only text that is wholly a number, and fails on other values",
             lowering.target.name
         );
-        lowering.require_of(value, message, holds);
+        lowering.require_of(
+            value,
+            Need::of_form("is a number, the plain text of one, or missing"),
+            message,
+            holds,
+        );
     }
     let fallback = range(value).may_be_nan.then(|| 0.0.into_expr());
     Some(value.clone().then_with(Op::ToNumber, fallback))
@@ -40,7 +45,12 @@ pub fn whole_number_as_to_number(expr: &Expr, lowering: &mut Lowering<'_>) -> Op
     }
     let message =
         format!("{} fails on a value that is no number, where the source has NaN", lowering.target.name);
-    lowering.require_of(value, message, converts_to_number(value));
+    lowering.require_of(
+        value,
+        Need::of_form("is a number, the text of one, or missing"),
+        message,
+        converts_to_number(value),
+    );
     Some(value.clone().then(Op::ToNumber))
 }
 
@@ -113,7 +123,12 @@ pub fn finite_guard_as_case(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<
 }
 
 fn require_no_overflow(at: &Expr, holds: Expr, lowering: &mut Lowering<'_>) {
-    lowering.require_of(at, "the source gives 0 for a result too large for a 64-bit float", holds);
+    lowering.require_of(
+        at,
+        Need::of_number("does not overflow"),
+        "the source gives 0 for a result too large for a 64-bit float",
+        holds,
+    );
 }
 
 fn can_only_overflow(result: &Expr) -> bool {
@@ -179,6 +194,7 @@ pub fn sqrt_as_power(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     if range(x).min == f64::NEG_INFINITY {
         lowering.require_of(
             x,
+            Need::of_number("is not minus infinity"),
             "the root of minus infinity is NaN in the source",
             not(equal(x, f64::NEG_INFINITY)),
         );
@@ -191,7 +207,12 @@ pub fn atan2_by_quadrant(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Exp
     let (Op::Atan2, [y, x]) = (expr.op(), expr.args()) else { return None };
     lowering.rounds_differently(expr);
     let (y, x) = (shared(y), shared(x));
-    lowering.require(expr, "the angle of an infinite vector differs", all([is_finite(&y), is_finite(&x)]));
+    lowering.require(
+        expr,
+        Need::of_number("is the angle of a finite vector"),
+        "the angle of an infinite vector differs",
+        all([is_finite(&y), is_finite(&x)]),
+    );
     // The reciprocal tells -0 from 0.
     let is_negative = |value: &Expr| less(node!(Op::Divide, 1.0, value), 0.0);
     let slope = choose(equal(&y, 0.0), 0.0, node!(Op::Math(Math::Atan), node!(Op::Divide, &y, &x)));
@@ -213,6 +234,7 @@ pub fn round_half_up_by_half_away(expr: &Expr, lowering: &mut Lowering<'_>) -> O
             all([less(node!(Op::Math(Math::Abs), x), 2f64.powi(52)), not(equal(x, 0.5f64.next_down()))]);
         lowering.require_of(
             x,
+            Need::of_number("is below 2^52 in size, and not 0.49999999999999994"),
             "adding a half is not exact for a number this large, or this near a half",
             is_safe,
         );
@@ -254,6 +276,7 @@ pub fn rounding_by_remainder(expr: &Expr, lowering: &mut Lowering<'_>) -> Option
     };
     lowering.require_of(
         &x,
+        Need::of_number("is not infinite"),
         "rounding an infinite number gives NaN",
         any([is_finite(&x), not(equal(&x, &x))]),
     );

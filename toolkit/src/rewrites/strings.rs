@@ -8,10 +8,10 @@ use isogloss_core::build::{
 use isogloss_core::ir::{Expr, Haystack, Op, TextRule, TextTest, TextUnit, TypeRule};
 use isogloss_core::{Type, Value};
 
-use crate::Lowering;
+use crate::{Lowering, Need, NoteKind};
 
 pub(super) fn require_scalar(value: &Expr, message: &str, lowering: &mut Lowering<'_>) {
-    lowering.require_of(value, message, is_scalar(value));
+    lowering.require_of(value, Need::of_form("is no array or object"), message, is_scalar(value));
 }
 
 /// A `{token}`, which is empty if its property is missing, as the property's text.
@@ -30,7 +30,12 @@ pub fn tokens_as_text(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> 
         return None;
     }
     let holds = any([not(is_present.clone()), is_named(value, &["boolean", "number", "string"])]);
-    lowering.require(expr, "a token gives other text than this for null, an array or an object", holds);
+    lowering.require(
+        value,
+        Need::of_form("is not null, an array or an object"),
+        "a token gives other text than this for null, an array or an object",
+        holds,
+    );
     Some(text(value))
 }
 
@@ -85,7 +90,12 @@ pub fn count_in_target_unit(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<
     if !is_basic_plane(string) {
         let length = |value: Expr| value.then(Op::Length(TextUnit::CodePoint));
         let holds = equal(length(text(string)), length(node!(Op::Split, text(string), "")));
-        lowering.require_of(string, "a character beyond U+FFFF, such as an emoji, counts differently", holds);
+        lowering.require_of(
+            string,
+            Need::new(NoteKind::Text, "has no emoji or other character beyond U+FFFF"),
+            "a character beyond U+FFFF, such as an emoji, counts differently",
+            holds,
+        );
     }
     Some(with_op(expr, op))
 }
@@ -104,7 +114,21 @@ fn both_are_strings(a: &Expr, b: &Expr) -> Expr {
 pub fn text_tests_by_slice(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let (Op::TextTest(test), [whole, part]) = (expr.op(), expr.args()) else { return None };
     let (whole, part, unit) = (shared(whole), shared(part), lowering.target.text_unit);
-    let [string, wanted] = [&whole, &part].map(|operand| operand.clone().asserted(Type::String));
+    let [mut string, wanted] = [&whole, &part].map(|operand| operand.clone().asserted(Type::String));
+    let mut are_strings = both_are_strings(&whole, &part);
+    if let Some(part) = part.as_str().filter(|part| !part.is_empty() && lowering.goes_by_looks()) {
+        // A missing property becomes empty text, which holds nothing, so the test needs no guard.
+        (string, are_strings) = (text(&expr.args()[0]), true.into_expr());
+        let is_in_number = part.chars().all(|c| "0123456789.+-e".contains(c));
+        let message = "the source finds text only in text";
+        match is_in_number || ["true", "false"].iter().any(|word| word.contains(part)) {
+            true => {
+                let holds = is_named(&whole, &["string", "null"]);
+                lowering.require_of(&whole, Need::of_form("is text or missing"), message, holds);
+            }
+            false => require_scalar(&whole, message, lowering),
+        }
+    }
     let length = |string: &Expr| node!(Op::Length(unit), string).fold();
     let found = match test {
         TextTest::StartsWith => equal(node!(Op::Slice(unit), &string, 0.0, length(&wanted)), &wanted),
@@ -117,7 +141,7 @@ pub fn text_tests_by_slice(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<E
         }
         _ => node!(Op::Contains(Haystack::NullIsEmpty), &wanted, &string),
     };
-    Some(all([both_are_strings(&whole, &part), found]))
+    Some(all([are_strings, found]))
 }
 
 /// Searches by the rule `to`. All rules agree on a scalar in an array, on text that is not empty in a string, and on
@@ -135,6 +159,7 @@ pub fn search_by(expr: &Expr, to: Haystack, lowering: &mut Lowering<'_>) -> Opti
         };
         lowering.require_of(
             haystack,
+            Need::of_form("is text, an array or missing"),
             "only one of the two fails on searching what is no string or array",
             holds,
         );
@@ -144,7 +169,12 @@ pub fn search_by(expr: &Expr, to: Haystack, lowering: &mut Lowering<'_>) -> Opti
         require_scalar(needle, "only one of the two fails on searching for an array or object", lowering);
     }
     if changes_strictness && !is_finite_set {
-        lowering.require_of(needle, "only one of the two finds NaN in an array", equal(needle, needle));
+        lowering.require_of(
+            needle,
+            Need::of_number("is not NaN"),
+            "only one of the two finds NaN in an array",
+            equal(needle, needle),
+        );
     }
     if !kinds(haystack).contains(Kinds::STRING) {
         return Some(with_op(expr, Op::Contains(to)));
@@ -169,6 +199,14 @@ pub fn search_by(expr: &Expr, to: Haystack, lowering: &mut Lowering<'_>) -> Opti
     };
     Some(match (from, to) {
         _ if !may_be_empty(&needle) || !may_be_empty(&haystack) => found,
+        (Haystack::FalsyIsEmpty, _) | (_, Haystack::FalsyIsEmpty)
+            if lowering.goes_by_looks() && !changes_strictness =>
+        {
+            let (need, holds) =
+                (Need::of_form("is not empty text"), not(all([equal(&needle, ""), equal(&haystack, "")])));
+            lowering.require_of(&needle, need, "only one of the two finds empty text in empty text", holds);
+            with_op(expr, Op::Contains(to))
+        }
         (Haystack::FalsyIsEmpty, _) => all([found, not(equal(&haystack, ""))]),
         (_, Haystack::FalsyIsEmpty) => any([found, all([equal(&needle, ""), equal(&haystack, "")])]),
         _ => found,
@@ -188,7 +226,12 @@ pub fn position_tests_as_contains(expr: &Expr, lowering: &mut Lowering<'_>) -> O
     if if_absent == if_present || limit.as_number()? > 0.0 || at(1.0)? != if_present {
         return None;
     }
-    lowering.require_of(haystack, "the source fails on searching null", not(is(haystack, Type::Null)));
+    lowering.require_of(
+        haystack,
+        Need::of_form("is not missing"),
+        "the source fails on searching null",
+        not(is(haystack, Type::Null)),
+    );
     let found = node!(Op::Contains(Haystack::NullIsEmpty), needle, haystack);
     Some(if if_present { found } else { not(found) })
 }
@@ -211,7 +254,8 @@ pub fn constant_haystacks_as_equalities(expr: &Expr, lowering: &mut Lowering<'_>
 /// For dialects that can neither recolour an image nor fade it into another.
 pub fn drop_image_variants(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let Op::ImageVariant = expr.op() else { return None };
-    lowering.approximate(
+    lowering.note(
+        NoteKind::Image,
         expr,
         format!("{} cannot recolour an image or fade it into another", lowering.target.name),
     );
@@ -240,8 +284,9 @@ pub fn labels_as_plain_text(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<
         }
         _ => return None,
     };
-    loss.into_iter()
-        .for_each(|loss| lowering.approximate(expr, format!("{name} has only plain text, so {loss}")));
+    loss.into_iter().for_each(|loss| {
+        lowering.note(NoteKind::Text, expr, format!("{name} has only plain text, so {loss}"))
+    });
     Some(plain)
 }
 

@@ -5,7 +5,7 @@ use isogloss_core::build::{Operand, all, apply, choose, equal, is, is_named, nod
 use isogloss_core::ir::{Expr, Label, Labels, Op, TextRule, TypeRule};
 use isogloss_core::{Type, Value};
 
-use crate::Lowering;
+use crate::{Lowering, Need};
 
 /// For dialects whose `typeof` names every type.
 pub fn type_tests_by_precise_name(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
@@ -60,7 +60,8 @@ pub fn type_tests_by_script_name(expr: &Expr, lowering: &mut Lowering<'_>) -> Op
     let value = shared(value);
     let other = if *ty == Type::Object { Type::any_array() } else { Type::Object };
     let message = format!("{} cannot tell an array from an object", lowering.target.name);
-    lowering.require_of(&value, message, not(is(&value, other)));
+    let need = Need::of_form(format!("is no {}", other.kind()));
+    lowering.require_of(&value, need, message, not(is(&value, other)));
     Some(all([has_name(&value, "object"), not(equal(&value, Value::Null))]))
 }
 
@@ -86,6 +87,7 @@ pub fn precise_type_names_by_script(expr: &Expr, lowering: &mut Lowering<'_>) ->
         let message = format!("{} calls an array an object", lowering.target.name);
         lowering.require_of(
             value,
+            Need::of_form("is no array"),
             message,
             is_named(value, &["null", "boolean", "number", "string", "object"]),
         );

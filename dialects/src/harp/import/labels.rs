@@ -3,6 +3,7 @@
 use isogloss_core::build::{all, at_least, at_most, choose, node};
 use isogloss_core::ir::{Expr, Math, Op, Reads, TextRule};
 use isogloss_core::{Color, Type, Value};
+use isogloss_toolkit::NoteKind;
 use isogloss_toolkit::ground::rounded;
 
 use super::rule::{Drawing, Order, Rule};
@@ -32,7 +33,6 @@ impl Rule<'_> {
             ["text-allow-overlap", "text-ignore-placement"],
         );
         if let Some(image) = self.image() {
-            self.notes.remark(image.span(), "the style needs a `sprite` that has these images");
             let image = self.shown_between(image, "iconMinZoomLevel", "iconMaxZoomLevel");
             marker.set("icon-image", image.then(Op::Coerce(Type::Image)));
             marker.set("icon-size", self.number("iconScale"));
@@ -70,7 +70,7 @@ impl Rule<'_> {
                 true => "this rule names no geometry; a polygon that matches gets a label, unlike in harp.gl",
                 false => "this rule names no geometry, and its features are taken to be points",
             };
-            self.notes.approximate(self.model.span, message);
+            self.notes.add(NoteKind::Geometry, self.model.span, message);
         }
         if !may_have_lines {
             return vec![at_points];
@@ -182,7 +182,7 @@ impl Rule<'_> {
         label.set("text-font", font.map(|font| self.constant(Value::from_iter([font]))));
         let variant = self.take("fontVariant").filter(|variant| variant.as_str() != Some("Regular"));
         if let Some(variant) = variant.as_ref().filter(|variant| variant.as_str() != Some("AllCaps")) {
-            self.notes.approximate(variant.span(), "this variant is written as capitals");
+            self.notes.add(NoteKind::Text, variant.span(), "this variant is written as capitals");
         }
         label.set("text-transform", variant.map(|variant| variant.sibling("uppercase")));
         let tracking = self.fixed("tracking", |tracking| tracking.as_number());

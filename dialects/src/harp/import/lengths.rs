@@ -6,6 +6,7 @@
 use isogloss_core::build::{has_outputs, map_outputs, node, outputs};
 use isogloss_core::ir::{Easing, Expr, Op, Reads};
 use isogloss_core::{Context, NoFeature, Type, Value};
+use isogloss_toolkit::NoteKind;
 use isogloss_toolkit::ground::{doubling_curve, pixels_per_metre, rounded};
 use isogloss_toolkit::zoom::{MAX_ZOOM, at};
 
@@ -76,7 +77,11 @@ impl Rule<'_> {
         } else {
             let samples = length.stops(true).into_iter().map(|zoom| Some((zoom, length.pixels_at(zoom)?)));
             let Some(samples) = samples.collect::<Option<Vec<_>>>() else {
-                self.notes.unsupported(expr.span(), "this is not a length at every zoom, and is left out");
+                self.notes.add(
+                    NoteKind::Property,
+                    expr.span(),
+                    "this is not a length at every zoom, and is left out",
+                );
                 return None;
             };
             // Drop the samples that lie exactly on the curve first, so that the theme's own stops are the ones that
@@ -86,14 +91,10 @@ impl Rule<'_> {
                 .map(|(zoom, pixels)| (zoom, expr.sibling(rounded(pixels, 3))))
                 .collect()
         };
-        let how = if expr.reads().contains(Reads::ZOOM) {
-            "follows it closely between its stops"
-        } else {
-            "is rounded"
-        };
-        self.notes.approximate(
+        self.notes.add(
+            NoteKind::Length,
             expr.span(),
-            format!("this length in metres becomes a curve in pixels, which {how}"),
+            "a length in metres becomes a curve in pixels, which follows it closely",
         );
         if stops.iter().all(|(_, pixels)| *pixels == stops[0].1) {
             return Some(stops[0].1.clone());

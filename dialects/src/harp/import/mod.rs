@@ -17,11 +17,13 @@ mod tests;
 
 use indexmap::IndexMap;
 use isogloss_core::Source;
-use isogloss_core::build::all;
 use isogloss_core::ir::Expr;
 use isogloss_core::limits::MAX_WRITTEN_OPERATIONS;
 use isogloss_core::style::{Layer, Passthrough, Reach, StyleModel, ZoomRule};
-use isogloss_toolkit::Notes;
+use isogloss_toolkit::document::assets::ask_for_asset;
+use isogloss_toolkit::document::filters::{limit_zoom, set_filter};
+use isogloss_toolkit::document::ids::number_repeated_ids;
+use isogloss_toolkit::{NoteKind, Notes};
 use rustc_hash::FxHashMap;
 
 use self::logic::Reasoner;
@@ -44,8 +46,11 @@ pub(super) fn to_common_style(theme: &StyleModel, source: &Source, notes: &mut N
     let mut style = StyleModel::default();
     style.layers.push(root::background(&theme.passthrough, source, notes));
     style.layers.extend(layers.into_iter().map(|(_, layer)| layer));
-    number_repeated_ids(&mut style.layers);
+    number_repeated_ids(&mut style.layers, |_| {});
     style.passthrough = root::keys(&theme.passthrough, &is_tiled, source, notes);
+    if let Some(icon) = style.layers.iter().find_map(|layer| layer.property("icon-image")) {
+        ask_for_asset("sprite", "a theme's images are no sprite", icon.expr.span(), notes);
+    }
     style
 }
 
@@ -68,7 +73,7 @@ impl Importer<'_> {
             if self.reasoner.is_exhausted() || self.size > MAX_WRITTEN_OPERATIONS {
                 let message =
                     "the theme is too large to convert; this rule and the rest of its set are left out";
-                return self.notes.unsupported(model.span, message);
+                return self.notes.add(NoteKind::Layer, model.span, message);
             }
             let selections = selection::of_rule(model, tile_layers, &mut self.reasoner, self.notes);
             let mut rule = Rule::new(model, self.theme, unordered, self.notes);
@@ -113,7 +118,12 @@ impl Importer<'_> {
             (layer.min_zoom, layer.max_zoom) = left.zoom_limits();
             // The engine too selects features once a tile, at a whole zoom.
             layer.filter_zoom = ZoomRule::Whole;
-            layer.filter = (!left.terms.is_empty()).then(|| all(left.terms));
+            // An attribute's limit, unlike the rule's, is held to the camera's own zoom.
+            let mut terms = left.terms;
+            terms.retain(|it| {
+                !drawing.demands.contains(it) || !limit_zoom(&mut layer, it, ZoomRule::Exact, self.notes)
+            });
+            set_filter(&mut layer, terms, self.notes);
             layer.properties.clone_from(&drawing.properties);
             for property in &mut layer.properties {
                 property.expr = selection::in_tile_layer(&property.expr, left.tile_layer.as_deref());
@@ -141,16 +151,5 @@ fn name_of(rule: &Layer) -> String {
         _ if !words.is_empty() => words.join("-").to_lowercase(),
         Reach::SourceLayer(name) => format!("{name}-{}", rule.kind),
         _ => rule.kind.clone(),
-    }
-}
-
-fn number_repeated_ids(layers: &mut [Layer]) {
-    let mut uses = FxHashMap::<String, usize>::default();
-    for layer in layers {
-        while let Some(count) = uses.get_mut(&layer.id) {
-            *count += 1;
-            layer.id = format!("{}-{count}", layer.id);
-        }
-        uses.insert(layer.id.clone(), 1);
     }
 }

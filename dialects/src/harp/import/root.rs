@@ -5,7 +5,8 @@ use isogloss_core::ir::Expr;
 use isogloss_core::json::Json as SourceJson;
 use isogloss_core::style::{Layer, Passthrough, Property, Reach};
 use isogloss_core::{Source, Span, Value};
-use isogloss_toolkit::Notes;
+use isogloss_toolkit::document::assets::ask_for_source;
+use isogloss_toolkit::{NoteKind, Notes};
 use serde_json::{Value as Json, json};
 
 use crate::harp::read::theme::attributes;
@@ -31,7 +32,7 @@ pub(super) fn background(theme: &Passthrough, source: &Source, notes: &mut Notes
     let color = attributes::color(&Expr::literal(written, span));
     if color.can_fail() {
         notes.about(Some(&layer.id), None);
-        notes.unsupported(span, "this is no colour, and is left out");
+        notes.add(NoteKind::Property, span, "this is no colour, and is left out");
     } else {
         layer.properties.push(Property::new("background-color", color));
     }
@@ -51,10 +52,9 @@ pub(super) fn keys(
     notes: &mut Notes,
 ) -> Passthrough {
     let span_of = key_spans(source);
-    notes.about(None, None);
     let (mut root, mut sources) = (Passthrough::new(), Passthrough::new());
     for (set, is_tiled) in is_tiled {
-        notes.remark(span_of("styles"), format!("a theme names no data: put yours into the source `{set}`"));
+        ask_for_source(set, "a theme names no data", span_of("styles"), notes);
         let placeholder = match is_tiled {
             true => json!({"type": "vector", "tiles": ["https://example.com/{z}/{x}/{y}.mvt"]}),
             false => json!({"type": "geojson", "data": {"type": "FeatureCollection", "features": []}}),
@@ -62,6 +62,7 @@ pub(super) fn keys(
         sources.insert(set.clone(), placeholder);
     }
     root.insert("sources".into(), sources.into());
+    notes.about(None, None);
     notes.remark(
         span_of("styles"),
         "zooms keep their numbers, though harp.gl shows the same scale one zoom higher",
@@ -69,7 +70,8 @@ pub(super) fn keys(
     for (key, value) in theme.iter().filter(|(key, _)| !attributes::is_among(ABSORBED, key)) {
         let advice = match key.as_str() {
             "sky" if let Some(sky) = gradient_sky(value) => {
-                notes.approximate(
+                notes.add(
+                    NoteKind::Scenery,
                     span_of(key),
                     "the sky keeps its top and bottom colours, but not its gradient",
                 );
@@ -77,14 +79,18 @@ pub(super) fn keys(
                 continue;
             }
             "extends" => {
-                notes.unsupported(span_of(key), format!("{value} was not loaded, so its rules are missing"));
+                notes.add(
+                    NoteKind::Import,
+                    span_of(key),
+                    format!("{value} was not loaded, so its rules are missing"),
+                );
                 continue;
             }
-            "fontCatalogs" => ": labels use local fonts until the style has `glyphs`",
-            "images" | "imageTextures" | "poiTables" => ": icons need a `sprite`",
+            "fontCatalogs" => " (labels use local fonts until the style has `glyphs`)",
+            "images" | "imageTextures" | "poiTables" => " (icons come from a sprite)",
             _ => "",
         };
-        notes.unsupported(span_of(key), format!("`{key}` is left out{advice}"));
+        notes.add(NoteKind::Setting, span_of(key), format!("left out{advice}: `{key}`"));
     }
     root
 }

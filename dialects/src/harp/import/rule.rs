@@ -2,14 +2,14 @@
 
 use std::cmp::Ordering;
 
-use isogloss_core::build::{at_least, equal, less, not};
+use isogloss_core::build::{equal, not};
 use isogloss_core::ir::{Expr, Op, Reads};
 use isogloss_core::style::{Layer, Passthrough, Property};
 use isogloss_core::{Context, Type, Value};
-use isogloss_toolkit::Notes;
+use isogloss_toolkit::{NoteKind, Notes};
 use rustc_hash::FxHashSet;
 
-use crate::harp::operators::truthy;
+use crate::harp::read::theme::assets::{HIDING, shown_where};
 use crate::harp::read::theme::attributes;
 use crate::maplibre::SCHEMA;
 
@@ -99,9 +99,10 @@ impl<'r> Rule<'r> {
             "text" => self.text(may_have_lines),
             "labeled-icon" | "line-marker" => self.marker(may_have_lines),
             other => {
-                self.notes.unsupported(
+                self.notes.add(
+                    NoteKind::Layer,
                     self.model.span,
-                    format!("no layer draws as `{other}` does, so this is left out"),
+                    format!("left out, since no layer draws as this technique does: `{other}`"),
                 );
                 return Vec::new();
             }
@@ -110,24 +111,28 @@ impl<'r> Rule<'r> {
         drawings.iter_mut().for_each(|drawing| drawing.demands.extend(demands.iter().cloned()));
         for Property { name, expr, .. } in &self.model.properties {
             if !self.taken.contains(&**name) && !attributes::is_among(WITHOUT_EFFECT, name) {
-                self.notes.unsupported(expr.span(), format!("`{name}` has no counterpart, and is left out"));
+                self.notes.add(
+                    NoteKind::Property,
+                    expr.span(),
+                    format!("left out, for want of a counterpart: `{name}`"),
+                );
             }
         }
         drawings
     }
 
-    /// The tests that come from the attributes `enabled`, `minZoomLevel` and `maxZoomLevel`.
+    /// The tests that come from the attributes that can hide a feature.
     fn demands(&mut self) -> Vec<Expr> {
-        let zoom = Expr::new(Op::Zoom, [], self.model.span);
-        let mut enabled = self.take("enabled").map(truthy).map(|test| test.fold());
-        if let Some(test) = enabled.take_if(|test| test.reads().contains(Reads::FEATURE_STATE)) {
-            self.notes
-                .unsupported(test.span(), "a filter cannot read a feature's state, so `enabled` is left out");
+        self.taken.extend(HIDING);
+        let mut tests = shown_where(self.model);
+        for test in tests.extract_if(.., |test| test.reads().contains(Reads::FEATURE_STATE)) {
+            self.notes.add(
+                NoteKind::Property,
+                test.span(),
+                "a filter cannot read a feature's state, so this is left out",
+            );
         }
-        enabled.take_if(|test| test.as_literal() == Some(&true.into()));
-        let from = self.number("minZoomLevel").map(|limit| at_least(&zoom, limit));
-        let until = self.number("maxZoomLevel").map(|limit| less(&zoom, limit));
-        [enabled, from, until].into_iter().flatten().collect()
+        tests
     }
 
     pub(super) fn constant<'v>(&self, value: impl Into<Value<'v>>) -> Expr {
@@ -153,7 +158,7 @@ impl<'r> Rule<'r> {
     pub(super) fn typed(&mut self, value: Expr, ty: Type) -> Option<Expr> {
         let value = value.asserted(ty.clone());
         if value.constant().is_some_and(|outcome| outcome.is_err()) {
-            self.notes.unsupported(value.span(), format!("this is no {ty}, and is left out"));
+            self.notes.add(NoteKind::Property, value.span(), format!("this is no {ty}, and is left out"));
             return None;
         }
         Some(value)
@@ -172,9 +177,10 @@ impl<'r> Rule<'r> {
         let value = self.take(name)?;
         let fixed = value.as_literal().and_then(read);
         if fixed.is_none() {
-            self.notes.unsupported(
+            self.notes.add(
+                NoteKind::Property,
                 value.span(),
-                format!("this value of `{name}` has no counterpart, and is left out"),
+                format!("left out, since a style cannot say this value of it: `{name}`"),
             );
         }
         fixed
@@ -199,11 +205,9 @@ impl<'r> Rule<'r> {
         let mut rank = value.specialize(&Context::at_zoom(12.0)).as_number();
         value.walk(&mut |node| rank = rank.or(node.as_number()));
         if value.as_literal().is_none() {
-            let message = format!(
-                "layers have one order, so this one stands where a `{name}` of {} would",
-                rank.unwrap_or(0.0)
-            );
-            self.notes.approximate(value.span(), message);
+            let message =
+                format!("layers have one order, so one value stands for all of this attribute: `{name}`");
+            self.notes.add(NoteKind::Order, value.span(), message);
         }
         rank
     }

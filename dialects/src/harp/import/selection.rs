@@ -7,7 +7,7 @@ use isogloss_core::Value;
 use isogloss_core::build::unnamed;
 use isogloss_core::ir::{Expr, Label, Op, Reads};
 use isogloss_core::style::{Layer, Reach};
-use isogloss_toolkit::Notes;
+use isogloss_toolkit::{NoteKind, Notes};
 
 use super::logic::Reasoner;
 
@@ -127,7 +127,7 @@ pub(super) fn of_rule(
             "a layer reads one source layer; of all that this may match, it is written for `{}`",
             names.join("`, `")
         );
-        notes.approximate(span, message);
+        notes.add(NoteKind::Geometry, span, message);
     }
     selections
 }

@@ -4,6 +4,7 @@ use isogloss_core::build::node;
 use isogloss_core::ir::{Expr, Op, Reads};
 use isogloss_core::style::Layer;
 use isogloss_core::{Color, Type, Value};
+use isogloss_toolkit::NoteKind;
 use rustc_hash::FxHashSet;
 
 use super::lengths::{Length, dash_pattern};
@@ -130,14 +131,18 @@ impl Rule<'_> {
         };
         let dash = dash.unwrap_or_else(unit);
         let Some(pattern) = dash_pattern(&dash, &gap, width) else {
-            self.notes.unsupported(
+            self.notes.add(
+                NoteKind::Property,
                 gap.expr.span(),
                 "dashes or a width that depend on the feature: the line is solid",
             );
             return vec![line];
         };
-        self.notes
-            .approximate(dash.expr.span(), "dashes are measured in line widths, and change at whole zooms");
+        self.notes.add(
+            NoteKind::Length,
+            dash.expr.span(),
+            "dashes are measured in line widths, and change at whole zooms",
+        );
         let mut dashes = Drawing { suffix: "-dashes", ..line.clone() };
         dashes.properties.retain(|property| property.name != "line-cap");
         dashes.set("line-cap", cap.map(|cap| self.constant(cap)));
@@ -148,7 +153,7 @@ impl Rule<'_> {
 
     pub(super) fn dots(&mut self) -> Drawing {
         if self.model.kind == "squares" {
-            self.notes.approximate(self.model.span, "squares are drawn as circles");
+            self.notes.add(NoteKind::StandIn, self.model.span, "squares are drawn as circles");
         }
         let mut dots = Drawing::new("circle", "", self.order());
         dots.demands.push(self.geometry(true, "Point"));

@@ -7,7 +7,7 @@ use isogloss_core::Type;
 use isogloss_core::ir::{Expr, Haystack};
 use isogloss_core::limits::MAX_WRITTEN_OPERATIONS;
 use isogloss_toolkit::rewrites::{
-    choices, collections, colors, curves, inputs, numbers, strings, tidy, types,
+    blends, choices, collections, colors, curves, inputs, numbers, strings, tidy, types,
 };
 use isogloss_toolkit::{Notes, Rewrite};
 use serde_json::Value as Json;
@@ -57,7 +57,7 @@ const OWN: &[Rewrite] = &[
     curves::separate_repeated_stops,
     curves::split_blending_from_snapping,
     curves::beziers_as_lines,
-    curves::blend_colors_in_rgb,
+    blends::blend_colors_in_rgb,
     curves::blend_by_target_arithmetic,
     rewrites::nan_takes_the_last_stop,
 ];

@@ -4,8 +4,8 @@ use isogloss_core::build::{has_outputs, is_selection, outputs, unnamed};
 use isogloss_core::ir::{Easing, Expr, LookupTable, NumberRule, Op};
 use isogloss_core::json::serde_number;
 use isogloss_core::{Type, Value};
-use isogloss_toolkit::Notes;
 use isogloss_toolkit::messages::describe;
+use isogloss_toolkit::{NoteKind, Notes};
 use serde_json::{Map, Value as Json, json};
 
 use crate::harp::operators::SYNTAX;
@@ -31,7 +31,8 @@ impl<'p> Printer<'p> {
     pub(super) fn value(&mut self, expr: &Expr) -> Json {
         let expr = unnamed(expr);
         if *expr.ty() == Type::Color && !self.notes.is_tidying() {
-            self.notes.approximate(
+            self.notes.add(
+                NoteKind::Color,
                 expr.span(),
                 "harp has colours only where one is expected; elsewhere this is text",
             );

@@ -5,14 +5,15 @@ use isogloss_core::build::{all, any, apply, choose, equal, is, node, not, remain
 use isogloss_core::color::ColorSyntax;
 use isogloss_core::ir::{Blend, Curve, Easing, Expr, Lerp, NumberRule, Op};
 use isogloss_core::{Color, Input, Type, Value};
-use isogloss_toolkit::Lowering;
 use isogloss_toolkit::rewrites::colors::{constant_color, spelling};
 use isogloss_toolkit::rewrites::curves::require_first_stop_agrees;
 use isogloss_toolkit::rewrites::numbers::convert_before_comparing;
+use isogloss_toolkit::{Lowering, Need, NoteKind};
 
 pub(super) fn global_state_as_dynamic_property(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let Op::GlobalState(key) = expr.op() else { return None };
-    lowering.approximate(
+    lowering.note(
+        NoteKind::Approximation,
         expr,
         format!("the state `{key}` is a dynamic property, which the application must set"),
     );
@@ -32,6 +33,7 @@ pub(super) fn require_known_geometry(expr: &Expr, lowering: &mut Lowering<'_>) -
     if !is_only_tested {
         lowering.require(
             expr,
+            Need::new(NoteKind::Geometry, "is a point, line or polygon"),
             "in harp a feature without geometry has the type null",
             not(equal(expr, "Unknown")),
         );
@@ -41,7 +43,7 @@ pub(super) fn require_known_geometry(expr: &Expr, lowering: &mut Lowering<'_>) -
 
 pub(super) fn drop_collators(expr: &Expr, lowering: &mut Lowering<'_>) -> Option<Expr> {
     let (Op::Equal | Op::Compare(_), [a, b, collator]) = (expr.op(), expr.args()) else { return None };
-    lowering.approximate(collator, "harp has no collator, so text is compared by its characters");
+    lowering.note(NoteKind::Text, collator, "harp has no collator, so text is compared by its characters");
     Some(expr.with_args([a.clone(), b.clone()]))
 }
 
@@ -75,6 +77,7 @@ pub(super) fn containers_without_tests(expr: &Expr, lowering: &mut Lowering<'_>)
         (Op::Element, [index, value]) if value.ty().as_array().is_none() => {
             lowering.require_of(
                 value,
+                Need::of_form("is an array or missing"),
                 "harp fails on an index into what is no array",
                 is_or_null(value, &Type::any_array()),
             );
@@ -83,12 +86,18 @@ pub(super) fn containers_without_tests(expr: &Expr, lowering: &mut Lowering<'_>)
             Some(expr.with_args([index.clone(), array]))
         }
         (Op::Assert(ty @ (Type::Array(_) | Type::Object)), [value, rest @ ..]) if !rest.is_empty() => {
-            lowering.require_of(value, "harp takes the fallback only for null", is_or_null(value, ty));
+            lowering.require_of(
+                value,
+                Need::of_form(format!("is a {ty} or missing")),
+                "harp takes the fallback only for null",
+                is_or_null(value, ty),
+            );
             Some(expr.with_args([node!(Op::Coalesce, value, expr.with_args(rest.iter().cloned()))]))
         }
         (Op::Assert(Type::Object), [value]) => {
             lowering.require_of(
                 value,
+                Need::of_form("is an object or missing"),
                 "harp does not fail on another value than an object",
                 is_or_null(value, &Type::Object),
             );
@@ -108,7 +117,12 @@ pub(super) fn color_fallbacks_as_coalesce(expr: &Expr, lowering: &mut Lowering<'
     }
     for value in others {
         let holds = any([is(value, Type::Null), converts_to_color(value, ColorSyntax::Css4)]);
-        lowering.require_of(value, "harp takes a colour's fallback only for null", holds);
+        lowering.require_of(
+            value,
+            Need::of_form("is a colour or missing"),
+            "harp takes a colour's fallback only for null",
+            holds,
+        );
     }
     let as_color =
         |value: &Expr| if value.reads().is_empty() { expr.with_args([value.clone()]) } else { value.clone() };
@@ -141,11 +155,12 @@ pub(super) fn colors_in_eight_bits(expr: &Expr, lowering: &mut Lowering<'_>) -> 
             let operands = apply(Op::MakeArray, channels.iter().cloned());
             lowering.require_of(
                 &operands,
+                Need::new(NoteKind::Color, "gives whole channels and no transparency"),
                 "harp keeps only opaque colours with whole channels exactly",
                 all(tests),
             );
         }
-        (Op::Hsla, _) => lowering.approximate(expr, "harp keeps this colour in 8 bits a channel"),
+        (Op::Hsla, _) => lowering.note(NoteKind::Color, expr, "harp keeps this colour in 8 bits a channel"),
         _ => {}
     }
     None
@@ -164,7 +179,7 @@ fn constant(at: &Expr, color: Color, lowering: &mut Lowering<'_>) -> Option<Expr
     match (spelling(color, syntax), opaque) {
         (Some(text), _) if is_packable_alpha(color) || lowering.is_tidying() => lowering.settle(spelt(text)),
         // The result of a blend is not packed, so blending from transparent to opaque gives any opacity exactly.
-        (_, Some(hex)) if !lowering.accepts_losses() => {
+        (_, Some(hex)) if !lowering.allows(NoteKind::Color) => {
             let curve = Curve::new(
                 [0.0, 1.0].into_iter().collect(),
                 Easing::Linear,
@@ -179,7 +194,7 @@ fn constant(at: &Expr, color: Color, lowering: &mut Lowering<'_>) -> Option<Expr
             ))
         }
         (text, _) => {
-            lowering.approximate(at, "harp keeps this colour in 8 bits a channel");
+            lowering.note(NoteKind::Color, at, "harp keeps this colour in 8 bits a channel");
             lowering.settle(spelt(text.unwrap_or_else(|| color.to_string())))
         }
     }
@@ -209,7 +224,12 @@ pub(super) fn nan_takes_the_last_stop(expr: &Expr, lowering: &mut Lowering<'_>) 
         return lowering.settle(expr.with_args([value].into_iter().chain(outputs).cloned()));
     }
     if range(input).may_be_nan {
-        lowering.require_of(input, "in harp NaN takes the last stop instead of failing", equal(input, input));
+        lowering.require_of(
+            input,
+            Need::of_number("is not NaN"),
+            "in harp NaN takes the last stop instead of failing",
+            equal(input, input),
+        );
     }
     None
 }

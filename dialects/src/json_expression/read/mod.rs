@@ -97,6 +97,8 @@ pub(crate) struct Reader<'r> {
     pub(crate) scope: FxHashMap<Arc<str>, Vec<Binding>>,
     /// The value of each configuration option, if the expression stands in a style that declares them.
     pub(crate) config: Option<Config>,
+    /// Whether an array needs no `literal` where one is expected, and may then hold expressions.
+    pub(crate) reads_bare_arrays: bool,
     /// Whether a failure here is caught further out, so that a constant may fail.
     pub(crate) catches_failures: bool,
     /// The key of an error here, as in a conformance case. It follows the engines, and so is not always the JSON path.
@@ -123,6 +125,7 @@ impl<'r> Reader<'r> {
             functions,
             scope,
             config: None,
+            reads_bare_arrays: false,
             catches_failures: false,
             key,
             opaque_calls: 0,
@@ -225,6 +228,13 @@ impl<'r> Reader<'r> {
             }
             _ => return Some(literal(json).into()),
         };
+        if self.reads_bare_arrays
+            && let Some(Type::Array(array)) = expected
+            && !self.is_call(json)
+            && (json.head().is_none() || array.item.accepts(&Type::String))
+        {
+            return Some(sequences::bare_array(self, items, &array.item, json.span));
+        }
         let Some(head) = items.first() else {
             return self.fail(
                 Diagnostic::error(json.span, "an empty array is not an expression").with_help(wrap),

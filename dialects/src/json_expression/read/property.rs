@@ -31,8 +31,7 @@ fn check_dependencies(expr: &Expr, spec: &PropertySpec) -> Result<(), Diagnostic
     if !spec.reads_feature
         && let Some(span) = find_read(expr, Reads::FEATURE)
     {
-        return Err(Diagnostic::error(span, "this property cannot depend on the feature")
-            .with_help("split the layer into one for each value, with filters"));
+        return Err(no_feature_here(span));
     }
     if !spec.reads_zoom
         && let Some(span) = find_read(expr, Reads::ZOOM)
@@ -48,6 +47,11 @@ fn check_dependencies(expr: &Expr, spec: &PropertySpec) -> Result<(), Diagnostic
         Some(_) => Ok(()),
         None => find_read(expr, Reads::ZOOM).map_or(Ok(()), |span| Err(misplaced_zoom(span))),
     }
+}
+
+pub(crate) fn no_feature_here(span: Span) -> Diagnostic {
+    Diagnostic::error(span, "this property cannot depend on the feature")
+        .with_help("split the layer into one for each value, with filters")
 }
 
 /// For an expression that stands anywhere but in the filter of a symbol layer.

@@ -1,7 +1,8 @@
 //! Typed operators on strings and arrays.
 
-use isogloss_core::Type;
 use isogloss_core::ir::{Expr, Haystack, Op};
+use isogloss_core::json::Json;
+use isogloss_core::{Span, Type};
 
 use super::{Annotation, Call, Reader, Typed};
 
@@ -58,5 +59,16 @@ fn require_sequence(reader: &mut Reader<'_>, input: &Typed, errors_before: usize
         _ if reader.errors() > errors_before => None,
         Type::Array(_) | Type::String | Type::Value => Some(()),
         _ => reader.mismatch(input, "a string or an array", &[]),
+    }
+}
+
+/// An array whose `items` are each read as an expression of one type.
+pub(super) fn bare_array(reader: &mut Reader<'_>, items: &[Json<'_>], item_type: &Type, span: Span) -> Typed {
+    let read = |(index, item)| reader.child(item, index, Some(item_type), Annotation::Usual).expr;
+    let array = Expr::new(Op::MakeArray, items.iter().enumerate().map(read), span);
+    let is_plain = array.args().iter().all(|item| item.as_literal().is_some());
+    Typed {
+        expr: if is_plain { array.fold() } else { array },
+        ty: Type::array(item_type.clone(), Some(items.len())),
     }
 }

@@ -17,9 +17,11 @@ impl ReaderTypes {
             (Op::Image, _) => Type::Image,
             (Op::Coerce(ty), _) => ty.clone(),
             (Op::Var(_) | Op::Slice(_), [input, ..]) => self.remembered(input),
-            (Op::At | Op::AtInterpolated, [_, array]) => {
-                self.of(array).as_array().map_or(Type::Value, |a| a.item.clone())
-            }
+            (Op::At | Op::AtInterpolated, [_, array]) => match self.of(array) {
+                Type::Array(array) => array.item.clone(),
+                Type::Never => Type::Never,
+                _ => Type::Value,
+            },
             (Op::MakeArray, [only]) => Type::array(self.of(only), Some(1)),
             (Op::MakeArray, items) => {
                 let types: Vec<_> = items.iter().map(|item| self.of(item)).collect();
@@ -51,6 +53,14 @@ impl ReaderTypes {
                 } else {
                     Type::Value
                 }
+            }
+            // After an image, the reader takes text as it is.
+            Op::Coalesce
+                if let [first, rest @ ..] = expr.args()
+                    && self.of(first) == Type::Image
+                    && rest.iter().all(|other| matches!(self.of(other), Type::Image | Type::String)) =>
+            {
+                Type::Image
             }
             Op::Coalesce => self.common(expr.args().iter()),
             _ if has_outputs(expr) => self.common(outputs(expr)),

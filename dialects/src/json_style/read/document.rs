@@ -29,6 +29,9 @@ impl StyleReader<'_> {
             self.validate_document(json);
         }
         style.global_state = state_defaults(&style.passthrough);
+        if json.get("layers").is_none() && json.get("imports").is_some() && self.dialect.is_growing {
+            return Some(style);
+        }
         let layers = json.get("layers").or_else(|| self.fail(missing("layers", json)))?;
         style.layers = self.items(layers).map(|layers| self.layers(source, layers))?;
         Some(style)

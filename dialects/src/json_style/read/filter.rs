@@ -89,11 +89,11 @@ impl StyleReader<'_> {
     }
 
     /// Reads the filter of a layer of this type, or of a source.
-    pub(super) fn filter(&mut self, json: &Json<'_>, layer_type: &str) -> Option<Expr> {
+    pub(in crate::json_style) fn filter(&mut self, json: &Json<'_>, layer_type: &str) -> Option<Expr> {
         let Some(json) = self.filter_expression(json) else { return self.legacy_filter(json) };
         let filter = self.expression_filter(json)?;
         self.refuse_feature_state(&filter, "a filter");
-        if layer_type != "symbol" {
+        if !matches!(layer_type, "symbol" | "model") {
             self.refuse_camera(&filter);
         }
         Some(with_single_geometry_types(without_state(filter)))

@@ -159,9 +159,10 @@ impl StyleReader<'_> {
         member: &Member<'_>,
     ) -> bool {
         let Some(field) = group.get(&member.key) else {
-            if section == Section::Paint && group.is_transition(&member.key) {
+            let themed = member.key.strip_suffix("-use-theme").and_then(|name| group.get(name));
+            if group.is_transition(&member.key) {
                 self.check_object(&member.value, "transition");
-            } else {
+            } else if !(self.dialect.is_growing && themed.is_some_and(|color| color.kind == "color")) {
                 self.doubt(self.unknown_property(member, &layer.kind, group));
             }
             return false;

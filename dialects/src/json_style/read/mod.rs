@@ -26,11 +26,15 @@ pub(crate) use self::value::with_single_geometry_types;
 use super::{JsonDialect, Schema};
 use crate::json_expression::Reader;
 
+/// The name of the variable that holds a property whose layer overrides it under some conditions. Its value is a `Case`
+/// whose last output is what the layer's own `paint` or `layout` says.
+pub(crate) const OVERRIDDEN: &str = "with overrides";
+
 pub(crate) struct StyleReader<'r> {
     dialect: &'r JsonDialect,
     schema: &'static LazyLock<Schema>,
     pub(crate) expressions: Reader<'r>,
-    validates: bool,
+    pub(crate) validates: bool,
     /// How many more of the style's own names may be compared with an unknown one.
     comparisons_left: usize,
 }
@@ -59,7 +63,7 @@ impl<'r> StyleReader<'r> {
 
     /// Reports what evaluates, but hardly as it was meant: an error to a validator, and otherwise a warning.
     #[cold]
-    fn doubt(&mut self, error: Diagnostic) {
+    pub(crate) fn doubt(&mut self, error: Diagnostic) {
         let severity = if self.validates { Severity::Error } else { Severity::Warning };
         self.expressions.diagnostics.push(error.with_severity(severity));
     }
@@ -74,7 +78,7 @@ impl<'r> StyleReader<'r> {
 
     /// Names the subject of what `read` reports, unless that has a more exact one.
     #[inline]
-    fn about<T>(&mut self, subject: impl Fn() -> String, read: impl FnOnce(&mut Self) -> T) -> T {
+    pub(crate) fn about<T>(&mut self, subject: impl Fn() -> String, read: impl FnOnce(&mut Self) -> T) -> T {
         let first = self.expressions.diagnostics.len();
         let result = read(self);
         name_subject(&mut self.expressions.diagnostics[first..], subject);

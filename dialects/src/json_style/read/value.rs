@@ -8,7 +8,7 @@ use isogloss_core::{Diagnostic, Type, nearest};
 use isogloss_toolkit::{ReadOptions, Reading, Role};
 
 use super::StyleReader;
-use crate::json_expression::read::property::{read_property, read_typed};
+use crate::json_expression::read::property::{no_feature_here, read_property, read_typed};
 use crate::json_style::schema::{Field, Section};
 use crate::json_style::tokens::{self, Piece};
 
@@ -53,7 +53,7 @@ impl StyleReader<'_> {
     }
 
     /// Reads a property of a layer.
-    pub(super) fn property(&mut self, json: &Json<'_>, field: &Field, section: Section) -> Option<Expr> {
+    pub(crate) fn property(&mut self, json: &Json<'_>, field: &Field, section: Section) -> Option<Expr> {
         if let Some(text) = json.as_str().filter(|text| text.starts_with('{'))
             && !field.spec.tokens
             && field.spec.reads_feature
@@ -76,16 +76,33 @@ impl StyleReader<'_> {
     }
 
     pub(super) fn value(&mut self, json: &Json<'_>, field: &Field) -> Option<Expr> {
-        let expression = self.expression_in(json);
-        match expression.or_else(|| self.is_misspelt_call(json, &field.spec.ty).then_some(json)) {
+        let is_computed_array = self.expressions.reads_bare_arrays
+            && field.spec.ty.as_array().is_some()
+            && json.as_array().is_some_and(|items| items.iter().any(|item| self.expressions.is_call(item)));
+        let is_call = || is_computed_array || self.is_misspelt_call(json, &field.spec.ty);
+        match self.expression_in(json).or_else(|| is_call().then_some(json)) {
+            Some(json) if self.dialect.is_growing && !field.spec.reads_feature => {
+                self.widened_value(json, field)
+            }
             Some(json) => read_property(&mut self.expressions, json, &field.spec).map(|typed| typed.expr),
             None if json.as_object().is_some() => self.stop_function_in_style(json, field),
             None => self.template(json, field),
         }
     }
 
+    /// An expression that by our table may not read the feature, though a later release may let it.
+    fn widened_value(&mut self, json: &Json<'_>, field: &Field) -> Option<Expr> {
+        let mut spec = field.spec.clone();
+        spec.reads_feature = true;
+        let expr = read_property(&mut self.expressions, json, &spec)?.expr;
+        if let Some(span) = find_read(&expr, Reads::FEATURE) {
+            self.doubt(no_feature_here(span));
+        }
+        Some(expr)
+    }
+
     /// Reads a value that is not a layer's property. Validators do not limit where it reads the zoom or the feature.
-    pub(super) fn free_value(&mut self, json: &Json<'_>, field: &Field) -> Option<Expr> {
+    pub(crate) fn free_value(&mut self, json: &Json<'_>, field: &Field) -> Option<Expr> {
         let Some(json) = self.expression_in(json) else {
             return self.value(json, field);
         };
@@ -145,6 +162,12 @@ impl StyleReader<'_> {
 fn computed_output(expr: &Expr) -> Option<&Expr> {
     match expr.op() {
         _ if expr.reads().is_empty() => None,
+        // Options are known before the fonts are fetched.
+        _ if expr.reads() == Reads::SETTINGS
+            && expr.find(|it| matches!(it.op(), Op::GlobalState(_))).is_none() =>
+        {
+            None
+        }
         Op::Let(_) => computed_output(expr.args().last()?),
         _ if has_outputs(expr) => outputs(expr).find_map(computed_output),
         Op::Coalesce | Op::Assert(_) => expr.args().iter().find_map(computed_output),

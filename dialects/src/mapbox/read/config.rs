@@ -41,11 +41,12 @@ pub(crate) fn option(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> 
 
 /// An option's value as a style writes it: an expression that reads no feature, or plain data.
 pub(super) fn value(reader: &mut Reader<'_>, json: &Json<'_>) -> Option<Expr> {
-    let has_calls = json.head().is_some() && json.as_array()?.iter().any(|item| reader.is_call(item));
+    let has_calls = json.as_array().is_some_and(|items| items.iter().any(|item| reader.is_call(item)));
     if !reader.is_call(json) && !has_calls {
         return Some(Expr::literal(json.to_value(), json.span));
     }
-    let expr = reader.expression(json, None, Annotation::Usual)?.expr;
+    let expected = json.head().is_none().then(Type::any_array);
+    let expr = reader.expression(json, expected.as_ref(), Annotation::Usual)?.expr;
     match find_read(&expr, Reads::FEATURE) {
         Some(span) => reader.fail(Diagnostic::error(span, "an option cannot depend on the feature"), &[]),
         None => Some(expr),
@@ -106,14 +107,15 @@ struct Rules {
 impl Rules {
     fn read(reader: &mut Reader<'_>, option: &Json<'_>) -> Option<Rules> {
         let (errors, colors) = (reader.errors(), reader.syntax.target.colors);
-        let coercion = setting(reader, option, "type", "string, number, boolean or color", |json| match json
-            .as_str(
-        )? {
-            "string" => Some(Op::ToString(TextRule::Label)),
-            "number" => Some(Op::ToNumber),
-            "boolean" => Some(Op::Truthy),
-            "color" => Some(Op::ToColor(colors)),
-            _ => None,
+        let coercion = setting(reader, option, "type", "string, number, boolean, color or object", |json| {
+            match json.as_str()? {
+                "string" => Some(Op::ToString(TextRule::Label)),
+                "number" => Some(Op::ToNumber),
+                "boolean" => Some(Op::Truthy),
+                "color" => Some(Op::ToColor(colors)),
+                "object" => Some(Op::Assert(Type::Object)),
+                _ => None,
+            }
         });
         let min = setting(reader, option, "minValue", "a number", |json| json.as_number());
         let rules = Rules {

@@ -1,10 +1,14 @@
 //! A style with its `imports`, which are merged into one list of layers.
 
+mod appearances;
 pub(super) mod config;
+pub(super) mod merge;
+pub(super) mod scenery;
 
+use isogloss_core::ir::Op;
 use isogloss_core::json::Json;
-use isogloss_core::style::{Layer, StyleModel};
-use isogloss_core::{Diagnostic, Source};
+use isogloss_core::style::{Property, StyleModel};
+use isogloss_core::{Diagnostic, Includes, Input, Severity, Source, Span};
 use isogloss_toolkit::ReadOptions;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -15,19 +19,26 @@ use crate::json_style::read::StyleReader;
 
 const MAX_NESTING: usize = 5;
 const KEYS: [&str; 5] = ["id", "url", "data", "config", "color-theme"];
-/// The root keys that an importing style does not inherit.
-const PRIVATE: [&str; 7] = ["name", "metadata", "schema", "fragment", "imports", "sources", "layers"];
 
-/// Reads a style. Its model has the layers and sources of its inline imports, and in `imports` only the others.
+/// Reads a style. Its model has the layers and sources of the imports that could be loaded, and in `imports` only the
+/// others.
 pub(super) fn document(
     source: &Source,
     json: &Json<'_>,
     options: &ReadOptions,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<StyleModel> {
-    let (mut style, _) =
-        ImportReader { source, options, diagnostics }.style(json, "", &Config::default(), 0)?;
-    style.layers = into_slots(style.layers);
+    let (includes, unused) = (Includes::new(&options.loader, source), options.imports.iter().collect());
+    let mut reader = ImportReader { source, options, diagnostics, includes, unused };
+    let (mut style, _) = reader.style(json, "", &Config::default(), 0)?;
+    for (name, text) in reader.unused {
+        let message = format!("the style has no import `{name}` for {} to be", text.name());
+        reader
+            .diagnostics
+            .push(Diagnostic::warning(json.get("imports").map_or(Span::default(), |it| it.span), message));
+    }
+    merge::sort_into_slots(&mut style);
+    style.inputs.extend(scenery::brightness(&style).map(|brightness| (Input::Brightness, brightness)));
     Some(style)
 }
 
@@ -35,6 +46,9 @@ struct ImportReader<'l> {
     source: &'l Source,
     options: &'l ReadOptions,
     diagnostics: &'l mut Vec<Diagnostic>,
+    includes: Includes<'l>,
+    /// The documents that the caller has supplied and no import has taken yet. Each is taken only once.
+    unused: Vec<&'l (String, Source)>,
 }
 
 impl ImportReader<'_> {
@@ -63,10 +77,25 @@ impl ImportReader<'_> {
             }
         }
         let mut reader = StyleReader::new(&MAPBOX, self.options, self.diagnostics);
-        reader.expressions.config = Some(options.clone());
+        (reader.expressions.config, reader.expressions.reads_bare_arrays) = (Some(options.clone()), true);
         let mut style = reader.document(self.source, json)?;
+        let written = json.get("layers").and_then(Json::as_array).unwrap_or_default().iter();
+        let appearances: FxHashMap<_, _> =
+            written.filter_map(|it| Some((it.span, it.get("appearances")?))).collect();
+        for layer in &mut style.layers {
+            appearances.get(&layer.span).inspect(|json| appearances::apply(&mut reader, json, layer));
+        }
+        style.root_values = scenery::root_values(&mut reader, json);
+        for member in json.get("schema").and_then(Json::as_object).unwrap_or_default() {
+            let value = options
+                .get(&*member.key)
+                .map(|it| it.clone().then(Op::Var(format!("{prefix}{}", member.key).into())));
+            style
+                .root_values
+                .extend(value.map(|value| Property::new(format!("schema.{}", member.key), value)));
+        }
         if !imported.is_empty() {
-            merge(&mut style, imported);
+            merge::merge(&mut style, imported);
         }
         Some((style, options))
     }
@@ -81,7 +110,7 @@ impl ImportReader<'_> {
 
     fn with_reader<T>(&mut self, options: &mut Config, read: impl FnOnce(&mut Reader<'_>) -> T) -> T {
         let mut reader = Reader::new(&SYNTAX, &self.options.functions, self.diagnostics);
-        reader.config = Some(std::mem::take(options));
+        (reader.config, reader.reads_bare_arrays) = (Some(std::mem::take(options)), true);
         let result = read(&mut reader);
         *options = reader.config.unwrap_or_default();
         result
@@ -101,9 +130,11 @@ impl ImportReader<'_> {
             options.extend(values.iter().map(|(name, value)| (config::qualified(id, name), value.clone())));
         };
         expose(&given);
-        let data = self.data(entry, id, depth)?;
-        let (style, declared) =
-            self.style(data, &config::qualified(&format!("{prefix}{id}"), ""), &given, depth)?;
+        let file = self.file(entry, id, depth)?;
+        let parsed = file.as_ref().map(|file| Json::parse(file, self.diagnostics)).transpose();
+        let parsed = parsed.map_err(|error| self.diagnostics.push(error)).ok()?;
+        let prefix = config::qualified(&format!("{prefix}{id}"), "");
+        let (style, declared) = self.style(parsed.as_ref().or(entry.get("data"))?, &prefix, &given, depth)?;
         expose(&declared);
         let members = entry.get("config").and_then(Json::as_object).unwrap_or_default();
         for member in members.iter().filter(|member| !declared.contains_key(&*member.key)) {
@@ -115,27 +146,54 @@ impl ImportReader<'_> {
         Some(style)
     }
 
-    /// The imported style, if it is written inline.
-    fn data<'j, 'a>(&mut self, entry: &'j Json<'a>, id: &str, depth: usize) -> Option<&'j Json<'a>> {
-        let url = entry.get("url").filter(|url| url.as_str().is_some());
+    /// The text of the imported style, or `Some(None)` if it is written inline.
+    fn file(&mut self, entry: &Json<'_>, id: &str, depth: usize) -> Option<Option<Source>> {
+        let url = entry.get("url").and_then(|json| Some((json.as_str()?, json.span)));
         if url.is_none() && (self.options.validate || entry.get("data").is_none()) {
             let error = Diagnostic::error(entry.span, format!("the import `{id}` needs a `url`"));
             self.diagnostics.push(error.with_help("it may be \"\" if the style is given as `data`"));
         }
-        let problem = match entry.get("data") {
-            Some(data) if depth <= MAX_NESTING => return Some(data),
-            Some(_) => {
+        let is_wanted = |name: &str| {
+            name == id
+                || url.is_some_and(|it| it.0 == name)
+                || (name.is_empty() && entry.get("data").is_none())
+        };
+        let problem = match self.unused.iter().position(|supplied| is_wanted(&supplied.0)) {
+            _ if depth > MAX_NESTING => {
                 Diagnostic::error(entry.span, format!("imports nest deeper than the limit of {MAX_NESTING}"))
             }
-            None => Diagnostic::warning(
-                url?.span,
-                format!("the import `{id}` is not loaded, so its layers are left out"),
-            )
-            .with_help("nothing is fetched from a network; put the style in the import's `data`"),
+            Some(position) => {
+                let (_, text) = self.unused.remove(position);
+                return Some(Some(self.source.include(text.name(), text.text())));
+            }
+            None if entry.get("data").is_some() => return Some(None),
+            None => match url? {
+                (url, span) if url.is_empty() || Includes::is_url(url) => Diagnostic::warning(
+                    span,
+                    format!("the import `{id}` is not loaded, so its layers are left out"),
+                )
+                .with_help(format!(
+                    "nothing is fetched from a network; save it, and add `--import {id}=FILE`"
+                )),
+                (path, span) => match self.includes.document(path, span, check_is_style) {
+                    Ok(text) => return Some(Some(text)),
+                    Err(error) => error.with_severity(Severity::Warning),
+                },
+            },
         };
         self.diagnostics.push(problem);
         None
     }
+}
+
+/// Says why a text is no style, without quoting it.
+fn check_is_style(text: &Source) -> Result<(), String> {
+    let is_style =
+        |json: Json<'_>| json.get("layers").or(json.get("imports")).is_some_and(|it| it.as_array().is_some());
+    Json::parse(text, &mut Vec::new())
+        .is_ok_and(is_style)
+        .then_some(())
+        .ok_or_else(|| "it is not a style".into())
 }
 
 /// The values that an entry of `imports` gives its style's options. They may use those of the importing style.
@@ -149,65 +207,4 @@ fn given_values(reader: &mut Reader<'_>, entry: &Json<'_>) -> Config {
     members
         .filter_map(|member| Some((member.key.to_string(), config::value(reader, &member.value)?)))
         .collect()
-}
-
-/// Puts the imports' layers under the style's own. A layer or source whose name is taken becomes `import/name`.
-fn merge(style: &mut StyleModel, imported: Vec<(&str, StyleModel)>) {
-    let mut ids: FxHashSet<String> = style.layers.iter().map(|layer| layer.id.clone()).collect();
-    let take_sources = |style: &mut StyleModel| match style.passthrough.get_mut("sources") {
-        Some(serde_json::Value::Object(sources)) => std::mem::take(sources),
-        _ => serde_json::Map::new(),
-    };
-    let (mut layers, mut sources, mut unloaded) = (Vec::new(), take_sources(style), unloaded_imports(style));
-    for (id, mut import) in imported {
-        let mut renamed = FxHashMap::default();
-        for (name, source) in take_sources(&mut import) {
-            let new_name =
-                free_name(id, &name, |name| sources.get(name).is_some_and(|other| *other != source));
-            sources.insert(new_name.clone(), source);
-            renamed.insert(name, new_name);
-        }
-        unloaded.extend(unloaded_imports(&import));
-        for mut layer in import.layers {
-            if layer.kind != "slot" {
-                layer.id = free_name(id, &layer.id, |name| ids.contains(name));
-            }
-            ids.insert(layer.id.clone());
-            layer.source = layer.source.map(|name| renamed.get(&name).cloned().unwrap_or(name));
-            layers.push(layer);
-        }
-        for (key, value) in import.passthrough.into_iter().filter(|(key, _)| !PRIVATE.contains(&&**key)) {
-            style.passthrough.entry(key).or_insert(value);
-        }
-    }
-    style.layers.splice(..0, layers);
-    style.passthrough.insert("sources".into(), sources.into());
-    if unloaded.is_empty() {
-        style.passthrough.shift_remove("imports");
-    } else {
-        style.passthrough.insert("imports".into(), unloaded.into());
-    }
-}
-
-fn free_name(import: &str, name: &str, is_taken: impl Fn(&str) -> bool) -> String {
-    if is_taken(name) { format!("{import}/{name}") } else { name.to_owned() }
-}
-
-fn unloaded_imports(style: &StyleModel) -> Vec<serde_json::Value> {
-    let entries = style.passthrough.get("imports").and_then(serde_json::Value::as_array);
-    entries.into_iter().flatten().filter(|entry| entry.get("data").is_none()).cloned().collect()
-}
-
-/// Moves each layer that names a `slot` to the layer of that type and id, if there is one.
-fn into_slots(layers: Vec<Layer>) -> Vec<Layer> {
-    let slots = layers.iter().enumerate().filter(|(_, layer)| layer.kind == "slot");
-    let slots: FxHashMap<String, usize> =
-        slots.map(|(position, layer)| (layer.id.clone(), position)).collect();
-    if slots.is_empty() {
-        return layers;
-    }
-    let slot_of = |layer: &Layer| slots.get(layer.passthrough.get("slot")?.as_str()?).copied();
-    let mut placed: Vec<_> = layers.into_iter().enumerate().collect();
-    placed.sort_by_cached_key(|(position, layer)| slot_of(layer).unwrap_or(*position));
-    placed.into_iter().map(|(_, layer)| layer).collect()
 }

@@ -4,10 +4,12 @@ use isogloss_core::build::{node, not};
 use isogloss_core::ir::{Expr, Op};
 use isogloss_core::style::Property;
 use isogloss_core::{Color, Context, Value};
+use isogloss_toolkit::ground::scaled;
+use isogloss_toolkit::{Need, NoteKind};
 
 use super::is_geometry;
 use super::rule::Rule;
-use super::values::{in_widths, or, scaled};
+use super::values::{in_widths, or};
 use crate::maplibre::SCHEMA;
 
 /// The passes in which X-GIS draws, whatever the order of the sheet. See docs/import-sheets.md#what-carries-over.
@@ -77,8 +79,11 @@ impl Rule<'_> {
     /// How the layer draws from a source of this type; a background has none.
     pub(super) fn drawings(&mut self, source_type: Option<&str>) -> Vec<Drawing> {
         if let Some(geometry) = self.take("geometry") {
-            self.notes
-                .unsupported(geometry.span(), "a style cannot compute geometry, so this layer is left out");
+            self.notes.add(
+                NoteKind::Layer,
+                geometry.span(),
+                "a style cannot compute geometry, so this layer is left out",
+            );
             return Vec::new();
         }
         let mut drawings = match source_type {
@@ -123,14 +128,19 @@ impl Rule<'_> {
         drawings.extend(has_label.then(|| self.label()));
         if is_painted && draws_points != draws_shapes {
             let span = self.layer.property("size").map_or(self.layer.span, |size| size.expr.span());
-            let (message, fits) = match draws_points {
-                true => ("a layer with a `size` is taken to be for points alone", is_geometry("Point", span)),
-                false => {
-                    ("a layer without a `size` is taken to have no points", not(is_geometry("Point", span)))
+            let is_point = is_geometry("Point", span);
+            let (message, need, fits) = match draws_points {
+                true => {
+                    ("a layer with a `size` is taken to be for points alone", "is a point", is_point.clone())
                 }
+                false => (
+                    "a layer without a `size` is taken to have no points",
+                    "is no point",
+                    not(is_point.clone()),
+                ),
             };
             self.notes.about(Some(&self.layer.id), Some("geometry"));
-            self.notes.require(span, message, fits);
+            self.notes.require_of(&is_point, Need::new(NoteKind::Geometry, need), message, fits);
             self.notes.about(Some(&self.layer.id), None);
         }
         drawings
@@ -182,7 +192,11 @@ impl Rule<'_> {
             if node.as_str() != Some("arrow") {
                 return node;
             }
-            self.notes.approximate(node.span(), "a style's lines have no arrowheads, so this one ends flat");
+            self.notes.add(
+                NoteKind::StandIn,
+                node.span(),
+                "a style's lines have no arrowheads, so this one ends flat",
+            );
             node.sibling("butt")
         });
         drawing.set("line-cap", Some(cap));
@@ -212,7 +226,7 @@ impl Rule<'_> {
         if width.as_number().is_none() {
             let message =
                 "a style's dashes grow with the line's width, so these have their length at only one width";
-            self.notes.approximate(span, message);
+            self.notes.add(NoteKind::Length, span, message);
         }
         Some(Expr::literal(in_widths(&lengths, typical), span))
     }
@@ -234,7 +248,8 @@ impl Rule<'_> {
     fn circle(&mut self) -> Drawing {
         let mut drawing = Drawing::new("circle", "-point", Pass::Points, self.only("Point"));
         if let Some(shape) = self.take("shape").filter(|shape| shape.as_str() != Some("circle")) {
-            self.notes.approximate(
+            self.notes.add(
+                NoteKind::StandIn,
                 shape.span(),
                 "without a sprite a style has no other shape, so this is a circle",
             );

@@ -10,11 +10,12 @@ mod sources;
 mod tests;
 mod values;
 
-use isogloss_core::build::all;
 use isogloss_core::ir::{Expr, Op};
 use isogloss_core::style::{Layer, Passthrough, Reach, StyleModel};
 use isogloss_core::{Source, Span};
-use isogloss_toolkit::Notes;
+use isogloss_toolkit::document::assets::ask_for_source;
+use isogloss_toolkit::document::filters::set_filter;
+use isogloss_toolkit::{NoteKind, Notes};
 use rustc_hash::FxHashSet;
 use serde_json::{Value as Json, json};
 
@@ -83,7 +84,7 @@ fn restate(native: &Layer, root: &mut Passthrough, notes: &mut Notes) -> Vec<(Or
         (Reach::Unnamed, Some("vector")) if !drawings.is_empty() => {
             let message = "a layer of a style draws from one tile layer, so this one takes that of its own name; \
                 choose one with `sourceLayer:`";
-            notes.approximate(native.span, message);
+            notes.add(NoteKind::Geometry, native.span, message);
             Reach::SourceLayer(native.id.clone())
         }
         (reach, _) => reach.clone(),
@@ -98,9 +99,11 @@ fn restate(native: &Layer, root: &mut Passthrough, notes: &mut Notes) -> Vec<(Or
         let never_shows = layer.max_zoom.take_if(|zoom| *zoom <= 0.0).is_some();
         layer.visibility =
             if never_shows { Some(Expr::literal("none", native.span)) } else { native.visibility.clone() };
-        let terms: Vec<_> = drawing.demands.into_iter().chain(native.filter.clone()).collect();
-        layer.filter = (!terms.is_empty() && reach != Reach::Nothing).then(|| all(terms));
         layer.filter_zoom = native.filter_zoom;
+        if reach != Reach::Nothing {
+            notes.about(Some(&layer.id), Some("filter"));
+            set_filter(&mut layer, drawing.demands.into_iter().chain(native.filter.clone()), notes);
+        }
         layer.properties = drawing.properties;
         layer.passthrough.extend(["id", "type"].map(|key| (key.to_owned(), Json::Null)));
         layer.passthrough.extend(
@@ -114,15 +117,17 @@ fn restate(native: &Layer, root: &mut Passthrough, notes: &mut Notes) -> Vec<(Or
 /// The type of the layer's source. `None` if the layer has to be left out.
 fn source_type(layer: &Layer, root: &mut Passthrough, notes: &mut Notes) -> Option<String> {
     let Some(name) = &layer.source else {
-        notes.unsupported(layer.span, "this layer has no `source:`, so it is left out");
+        notes.add(NoteKind::Layer, layer.span, "this layer has no `source:`, so it is left out");
         return None;
     };
     let sources = root.entry("sources").or_insert_with(|| json!({})).as_object_mut()?;
     let source = sources.entry(name).or_insert_with(|| {
         notes.approximate(
             layer.span,
-            format!("the sheet gives no usable source `{name}`; an empty one stands in"),
+            format!("an empty source stands in for one that the sheet lacks: `{name}`"),
         );
+        ask_for_source(name, "the sheet names no usable data", layer.span, notes);
+        notes.about(Some(&layer.id), None);
         sources::empty(matches!(layer.reach, Reach::SourceLayer(_)))
     });
     source["type"].as_str().map(String::from)
@@ -139,14 +144,21 @@ fn report_unevaluated(members: &mut Passthrough, sheet: &Source, within: Span, n
     for text in kept.iter().filter_map(Json::as_str) {
         let mut lines = text.lines().filter(|line| !line.starts_with(['/', ' ', '*']) && !line.is_empty());
         let head = lines.next().unwrap_or(text).split(['{', '(']).next().unwrap_or_default().trim_end();
-        let reason = match head.split([' ', '-']).next() {
-            Some("animation" | "keyframes") => "a style has no animations, so this is left out",
-            Some("import") => "what a sheet imports is not loaded, so it is left out",
-            Some("symbol") => "a style takes its images from a sprite, so this symbol is left out",
+        let (kind, reason) = match head.split([' ', '-']).next() {
+            Some("animation" | "keyframes") => {
+                (NoteKind::Property, "a style has no animations, so this is left out".into())
+            }
+            Some("import") => {
+                (NoteKind::Import, "what a sheet imports is not loaded, so it is left out".into())
+            }
+            Some("symbol") => (
+                NoteKind::Omission,
+                "a style takes its images from a sprite, so this symbol is left out".into(),
+            ),
             Some("xgis") => continue,
-            _ => "this is not evaluated, so it is left out",
+            _ => (NoteKind::Omission, format!("left out, since it is not evaluated: `{head}`")),
         };
-        notes.unsupported(span_of_words(head, sheet, within), reason);
+        notes.add(kind, span_of_words(head, sheet, within), reason);
     }
 }
 

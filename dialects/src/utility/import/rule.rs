@@ -3,10 +3,11 @@
 use isogloss_core::ir::Expr;
 use isogloss_core::style::{Layer, Property};
 use isogloss_core::{Color, Value};
-use isogloss_toolkit::Notes;
+use isogloss_toolkit::ground::{ground_length, product};
+use isogloss_toolkit::{NoteKind, Notes};
 use rustc_hash::FxHashSet;
 
-use super::values::{ground_length, metres_in, or, product};
+use super::values::{metres_in, or};
 
 pub(super) struct Rule<'r> {
     pub(super) layer: &'r Layer,
@@ -56,7 +57,7 @@ impl<'r> Rule<'r> {
         let length = self.take_or(name, fallback)?;
         let Some(metres) = self.unit(name) else { return Some(length) };
         let message = "this length on the ground becomes a curve in pixels, which is right at the equator";
-        self.notes.approximate(length.span(), message);
+        self.notes.add(NoteKind::Length, length.span(), message);
         Some(ground_length(&length, metres))
     }
 
@@ -64,8 +65,11 @@ impl<'r> Rule<'r> {
     pub(super) fn fixed<T>(&mut self, name: &str, read: impl Fn(&Value<'_>) -> Option<T>) -> Option<T> {
         let value = self.take(name)?;
         value.as_literal().and_then(read).or_else(|| {
-            self.notes
-                .unsupported(value.span(), format!("a style cannot say this `{name}`, so it is left out"));
+            self.notes.add(
+                NoteKind::Property,
+                value.span(),
+                format!("left out, since a style cannot say this value of it: `{name}`"),
+            );
             None
         })
     }
@@ -83,22 +87,24 @@ impl<'r> Rule<'r> {
         for Property { name, expr, .. } in self.rest() {
             match (&**name, name.strip_suffix("-unit")) {
                 (_, Some(length)) if !self.taken.contains(length) || expr.as_str() == Some("deg") => {}
-                (_, Some(length)) => {
-                    self.notes.approximate(expr.span(), format!("the unit of `{length}` is left out"))
-                }
+                (_, Some(length)) => self.notes.add(
+                    NoteKind::Length,
+                    expr.span(),
+                    format!("the unit of `{length}` is left out"),
+                ),
                 ("pointer-events", _) => {
                     self.notes
                         .remark(expr.span(), "`pointer-events` is left out: the page chooses what it picks");
                 }
                 ("opacity" | "fill-opacity" | "stroke-opacity" | "stroke-width", _) => {
-                    self.notes.remark(
-                        expr.span(),
-                        format!("`{name}` is left out, since it applies to nothing here"),
-                    );
+                    self.notes
+                        .remark(expr.span(), format!("left out, since it applies to nothing here: `{name}`"));
                 }
-                _ => self
-                    .notes
-                    .unsupported(expr.span(), format!("`{name}` has no counterpart here, so it is left out")),
+                _ => self.notes.add(
+                    NoteKind::Property,
+                    expr.span(),
+                    format!("left out, for want of a counterpart: `{name}`"),
+                ),
             }
         }
     }

@@ -2,12 +2,11 @@
 
 use isogloss_core::Source;
 use isogloss_core::style::Passthrough;
-use isogloss_toolkit::Notes;
+use isogloss_toolkit::document::assets::{archive_address, source_address};
+use isogloss_toolkit::{NoteKind, Notes};
 use serde_json::{Value as Json, json};
 
 use super::span_of_words;
-
-const PMTILES: &str = "pmtiles://";
 
 /// A source with no features.
 pub(super) fn empty(is_tiled: bool) -> Json {
@@ -33,19 +32,21 @@ pub(super) fn restate(root: &mut Passthrough, sheet: &Source, notes: &mut Notes)
             Some("raster-dem") => "raster-dem",
             Some("image" | "video") => return true,
             Some(other) => {
-                notes.unsupported(span(), format!("a style has no `{other}` sources, so this is left out"));
+                notes.add(
+                    NoteKind::Layer,
+                    span(),
+                    format!("a style has no `{other}` sources, so this is left out"),
+                );
                 return false;
             }
         };
         let address = match kind {
             "geojson" if members.contains_key("data") => None,
             "geojson" if url.is_empty() => Some(("data", empty(false)["data"].take())),
-            "geojson" => Some(("data", url.into())),
-            _ if url.contains("{z}") => Some(("tiles", json!([url]))),
-            _ if is_archive && !url.starts_with(PMTILES) => {
-                notes.remark(span(), "the page has to register the `pmtiles://` protocol with the renderer");
-                Some(("url", format!("{PMTILES}{url}").into()))
+            _ if is_archive && kind != "geojson" && !url.contains("{z}") => {
+                Some(archive_address(&url, span(), notes))
             }
+            _ if kind == "geojson" || url.contains("{z}") => Some(source_address(kind, &url, span(), notes)),
             _ => None,
         };
         members.shift_insert(0, "type".into(), kind.into());

@@ -82,7 +82,7 @@ proptest! {
         let layer = json!({
             "id": text, "type": "symbol", "source": text, "source-layer": text,
             "filter": ["match", ["get", text], text, ["has", text], false],
-            "layout": {"text-font": ["literal", [text]], "icon-image": text.replace('{', ""), "text-field": ["concat", text, ["get", "a"]]},
+            "layout": {"text-font": [format!("{text} ")], "icon-image": text.replace('{', ""), "text-field": ["concat", text, ["get", "a"]]},
             &text: {&text: text},
         });
         let style = json!({"version": 8, &text: text, "sources": {&text: {"type": text, &text: [text]}}, "layers": [layer]}).to_string();

@@ -6,16 +6,17 @@ use isogloss_core::{Source, Type};
 use isogloss_grammar::utility::{
     self as syntax, Block, BlockKind, Item, Sheet, Statement, StatementKind, Utility,
 };
-use isogloss_toolkit::Notes;
 use isogloss_toolkit::zoom::at_target_zoom;
+use isogloss_toolkit::{NoteKind, Notes};
 use serde_json::Value as Json;
 
 use super::utilities::spelt;
 use super::values::{data, number};
 use super::{ReadAs, name, prepared, text, write};
 use crate::json_style::Section;
-use crate::json_style::write::{LAYER_KEYS, each_value};
-use crate::maplibre::SCHEMA;
+use crate::json_style::write::root::Root;
+use crate::json_style::write::{LAYER_KEYS, each_value, lacks_layer_type, note_lost_filter};
+use crate::maplibre::{MAPLIBRE, SCHEMA};
 use crate::utility::operators::coerce::Mode;
 use crate::utility::read::sheet::VERSION;
 use crate::utility::vocabulary::{Entry, Kind};
@@ -25,6 +26,7 @@ pub(crate) fn write_style(style: &StyleModel, source: &Source, notes: &mut Notes
     if notes.is_tidying() {
         return syntax::print_sheet(&syntax::parse_sheet(source.text(), 0).tree);
     }
+    Root::new(&mut style.passthrough.clone(), source, notes).ask_for_addresses(&MAPLIBRE);
     let mut statements = vec![StatementKind::Version("sheet".into(), VERSION.into()).into()];
     let no_layers = (!style.passthrough.contains_key("layers")).then_some(("layers", &Json::Null));
     for (key, value) in style.passthrough.iter().map(|(key, value)| (key.as_str(), value)).chain(no_layers) {
@@ -73,11 +75,7 @@ fn source(name: &str, source: &Json) -> Statement {
 
 fn layer(layer: &Layer, notes: &mut Notes) -> Option<Statement> {
     notes.about(Some(&layer.id), None);
-    if SCHEMA.properties(&layer.kind, Section::Paint).is_none() {
-        notes.unsupported(
-            layer.span,
-            format!("a sheet has no {} layers, so this one is left out", layer.kind),
-        );
+    if lacks_layer_type(layer, &SCHEMA, "a sheet", notes) {
         return None;
     }
     let mut sections = utilities(layer, notes);
@@ -113,10 +111,11 @@ fn layer(layer: &Layer, notes: &mut Notes) -> Option<Statement> {
 fn filter(layer: &Layer, filter: &Expr, notes: &mut Notes) -> Option<syntax::Expr> {
     notes.about(Some(&layer.id), Some("filter"));
     let filter = at_target_zoom(filter, layer.filter_zoom, ZoomRule::Whole, "a sheet", notes);
-    let written = notes
-        .best_of(&filter, |expr, notes| write(&prepared(expr, notes), ReadAs::Filter, Mode::Strict, notes));
+    let written = notes.most_of(&filter, layer, NoteKind::Layer, |expr, notes| {
+        write(&prepared(expr, notes), ReadAs::Filter, Mode::Strict, notes)
+    });
     if written.is_none() {
-        notes.unsupported(layer.span, "the layer is left out, since its filter cannot be written");
+        note_lost_filter(layer, notes);
     }
     written
 }
@@ -126,7 +125,7 @@ fn utilities(layer: &Layer, notes: &mut Notes) -> [Vec<Utility>; 2] {
     let mut sections = [Vec::new(), Vec::new()];
     each_value(layer, &SCHEMA, "a sheet", notes, |section, field, expr, notes| {
         let entry = Entry { property: field.name, kind: Kind::MapLibre(section, field) };
-        let written = notes.best_of(&expr, |expr, notes| {
+        let written = notes.most_of(&expr, layer, NoteKind::Property, |expr, notes| {
             let expr = prepared(expr, notes);
             let node = write(&expr, ReadAs::Value(&field.spec.ty), Mode::Strict, notes)?;
             Some(spelt(entry, &expr, node, "", Some(&layer.kind)))

@@ -1,15 +1,17 @@
-//! The fonts and images that a rule asks for.
+//! What a rule's attributes tell without its technique: its fonts, its images, and where it is hidden.
 
 use std::sync::LazyLock;
 
-use isogloss_core::Value;
-use isogloss_core::ir::{Expr, Op, TextRule};
+use isogloss_core::ir::{Expr, Op, Relation, TextRule};
 use isogloss_core::style::{Layer, LayerSchema};
+use isogloss_core::{Type, Value};
+
+use crate::harp::operators::truthy;
 
 /// Serves every technique. It states no defaults.
 pub(super) static SCHEMA: LazyLock<LayerSchema> = LazyLock::new(|| {
     let mut schema = LayerSchema::default();
-    (schema.fonts, schema.images) = (fonts, images);
+    (schema.fonts, schema.images, schema.shown_where) = (fonts, images, shown_where);
     schema
 });
 
@@ -44,4 +46,23 @@ fn images(rule: &Layer) -> Vec<Expr> {
     let by_field = ["imageTextureField", "poiNameField"].map(|name| attribute(rule, name).map(of_field));
     let by_table = rule.property("poiTable").map(|_| found_in("poiTables", rule));
     named.into_iter().chain(by_field).chain([by_table]).flatten().collect()
+}
+
+/// The attributes that can hide a feature that the rule has selected.
+pub(crate) const HIDING: [&str; 3] = ["enabled", "minZoomLevel", "maxZoomLevel"];
+
+/// The tests that come from the attributes in [`HIDING`]. A limit that is no number limits nothing.
+pub(crate) fn shown_where(rule: &Layer) -> Vec<Expr> {
+    let [enabled, from, until] = HIDING.map(|name| attribute(rule, name).map(|value| value.fold()));
+    let limit = |value: Option<Expr>, relation| {
+        let zoom = Expr::new(Op::Zoom, [], rule.span);
+        let number = value?.asserted(Type::Number);
+        (!matches!(number.constant(), Some(Err(_)))).then(|| zoom.then_with(Op::Compare(relation), [number]))
+    };
+    let enabled =
+        enabled.map(|value| truthy(value).fold()).filter(|test| test.as_literal() != Some(&true.into()));
+    [enabled, limit(from, Relation::GreaterOrEqual), limit(until, Relation::Less)]
+        .into_iter()
+        .flatten()
+        .collect()
 }

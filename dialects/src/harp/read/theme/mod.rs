@@ -1,7 +1,7 @@
 //! Themes. Each rule becomes a layer whose kind is its technique, whose source is its style set and whose properties
 //! are its attributes.
 
-mod assets;
+pub(crate) mod assets;
 pub(crate) mod attributes;
 mod files;
 mod merge;

@@ -31,7 +31,7 @@ impl StyleReader<'_> {
     }
 
     /// Checks an object of the table's group with this name, such as `transition`.
-    pub(super) fn check_object(&mut self, json: &Json<'_>, name: &str) {
+    pub(crate) fn check_object(&mut self, json: &Json<'_>, name: &str) {
         if let Some(group) = self.schema.group(name, "").filter(|_| self.validates) {
             self.check_members(json, group, OtherKeys::Refused);
         }
@@ -61,6 +61,8 @@ impl StyleReader<'_> {
     fn check_field(&mut self, json: &Json<'_>, field: &Field) {
         match field.kind {
             "*" | "array<layer>" => {}
+            // A style switches off what it would inherit from an import in this way.
+            "fog" | "terrain" if json.is_null() && self.dialect.is_growing => {}
             "sources" => self.check_sources(json),
             "promoteId" => self.check_promoted_id(json),
             "sprite" => self.check_sprite(json),

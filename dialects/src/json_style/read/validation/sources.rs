@@ -27,8 +27,8 @@ impl StyleReader<'_> {
             .schema
             .group("source", name)
             .or_else(|| self.fail(unknown_word(kind, self.schema.names("source"))))?;
-        // Tiled sources may have any key of a TileJSON. The validator does not allow that for `raster-dem`.
-        let is_open = group.get("*").is_some() && name != "raster-dem";
+        // Tiled sources may have any key of a TileJSON. One validator does not allow that for `raster-dem`.
+        let is_open = group.get("*").is_some() && (name != "raster-dem" || self.dialect.is_growing);
         self.check_members(json, group, if is_open { OtherKeys::Allowed } else { OtherKeys::Refused });
         if name == "raster-dem" && json.get("encoding").and_then(Json::as_str) != Some("custom") {
             for member in members.iter().filter(|member| CUSTOM_ENCODING.contains(&&*member.key)) {
@@ -73,11 +73,14 @@ impl StyleReader<'_> {
         Some(())
     }
 
-    /// A property's name, or one for each source layer.
+    /// A property's name, or one for each source layer. Later releases of some renderers take an expression for a name.
     pub(super) fn check_promoted_id(&mut self, json: &Json<'_>) {
         let by_layer = json.as_object().unwrap_or_default().iter().map(|member| &member.value);
-        for name in by_layer.chain(json.as_array().unwrap_or_default()) {
-            self.string(name);
+        let is_computed = |reader: &Self, name| reader.dialect.is_growing && reader.expressions.is_call(name);
+        for name in by_layer.chain(json.as_array().filter(|_| !is_computed(self, json)).unwrap_or_default()) {
+            if !is_computed(self, name) {
+                self.string(name);
+            }
         }
     }
 }
