@@ -117,7 +117,9 @@ impl Trace<'_> {
             }
             Op::Step(stops) => {
                 let input = self.evaluate(&args[0])?.as_number()?;
-                self.take(expr, 1 + stops.iter().filter(|stop| *stop <= input).count())?;
+                let passed = stops.iter().filter(|stop| *stop <= input).count();
+                self.meet(expr, (passed as f64).into());
+                self.take(expr, 1 + passed)?;
             }
             Op::Interpolate(curve) => {
                 let input = self.evaluate(&args[0])?.as_number()?;
