@@ -54,6 +54,7 @@ fn made_up_features_reach_every_branch_and_find_a_fault_in_any() {
         ["],3]", "],2]"],
         ["5.5", "5.6"],
         ["\">\"", "\">=\""],
+        ["true,false", "true,true"],
     ] {
         assert!(verify(&roads(), &options, Some(fault)).unannounced() > 0, "{fault:?}");
     }

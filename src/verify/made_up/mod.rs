@@ -18,7 +18,7 @@ use isogloss_toolkit::substitute::substitute;
 use rustc_hash::FxHashSet;
 
 use self::candidates::{Slot, candidates};
-use self::trace::{Mark, Trace, count_branches};
+use self::trace::{Mark, Standing, Trace, count_branches};
 use super::Branches;
 
 /// How many operations the search may look at: for one layer, and for all.
@@ -31,6 +31,7 @@ const GEOMETRIES: [GeometryType; 3] = [GeometryType::Point, GeometryType::LineSt
 struct Probe {
     feature: OwnedFeature,
     zoom: f64,
+    standing: Standing,
 }
 
 pub(super) struct FeatureMaker {
@@ -121,12 +122,14 @@ impl Search<'_> {
         let mut blank = OwnedFeature::new();
         (blank.source_layer, blank.geometry_type) = (source_layer.map(String::from), GEOMETRIES[0]);
         let mut kept = Vec::new();
-        let mut queue = VecDeque::from([Probe { feature: blank, zoom }]);
-        self.is_new(&queue[0]);
+        let mut queue = VecDeque::from([Probe { feature: blank, zoom, standing: Standing::Far }]);
+        self.is_new(&mut queue[0]);
         while let Some(probe) = queue.pop_front() {
             let with = |change: &dyn Fn(&mut Probe)| {
                 let mut changed = probe.clone();
                 change(&mut changed);
+                changed.standing =
+                    if probe.standing == Standing::Drawn { Standing::OneChangeAway } else { Standing::Far };
                 changed
             };
             let of_geometry = GEOMETRIES.map(|kind| with(&|it| it.feature.geometry_type = kind));
@@ -135,11 +138,11 @@ impl Search<'_> {
             let of_slots =
                 slots.iter().flat_map(|(slot, values)| with_missing(values).map(move |value| (slot, value)));
             let of_slots = of_slots.map(|(slot, value)| with(&|it| slot.set(&mut it.feature, value)));
-            for changed in of_geometry.iter().cloned().chain(of_zoom).chain(of_slots) {
+            for mut changed in of_geometry.iter().cloned().chain(of_zoom).chain(of_slots) {
                 if self.effort_left == 0 {
                     break;
                 }
-                if self.is_new(&changed) {
+                if self.is_new(&mut changed) {
                     queue.push_back(changed);
                 }
             }
@@ -152,22 +155,24 @@ impl Search<'_> {
         kept
     }
 
-    /// Whether `probe` takes a branch that no other has taken.
-    fn is_new(&mut self, probe: &Probe) -> bool {
+    /// Whether `probe` takes a branch that no other has taken. Marks it if it is drawn.
+    fn is_new(&mut self, probe: &mut Probe) -> bool {
         let (before, layer) = (self.reached.len(), self.layer);
-        let mut follow = |expr: &Expr, rule: ZoomRule, is_drawn: bool| {
+        let mut follow = |expr: &Expr, rule: ZoomRule, standing: Standing| {
             self.context.zoom = if rule == ZoomRule::Whole { probe.zoom.floor() } else { probe.zoom };
             let (context, feature) = (&self.context, &probe.feature);
-            let mut trace = Trace { context, feature, is_drawn, reached: &mut self.reached, effort: 0 };
-            let passes = if is_drawn { trace.evaluate(expr).is_some() } else { trace.filter(expr) };
+            let mut trace = Trace { context, feature, standing, reached: &mut self.reached, effort: 0 };
+            let passes =
+                if standing == Standing::Drawn { trace.evaluate(expr).is_some() } else { trace.filter(expr) };
             self.effort_left = self.effort_left.saturating_sub(trace.effort);
             passes
         };
-        if layer.filter.as_ref().is_none_or(|filter| follow(filter, layer.filter_zoom, false)) {
+        if layer.filter.as_ref().is_none_or(|filter| follow(filter, layer.filter_zoom, probe.standing)) {
             let values = layer.properties.iter().map(|property| (&property.expr, property.zoom));
             values
                 .chain(layer.filter.iter().zip([layer.filter_zoom]))
-                .for_each(|(expr, rule)| _ = follow(expr, rule, true));
+                .for_each(|(expr, rule)| _ = follow(expr, rule, Standing::Drawn));
+            probe.standing = Standing::Drawn;
         }
         self.effort_left = self.effort_left.saturating_sub(1 + probe.feature.properties.len());
         self.reached.len() > before

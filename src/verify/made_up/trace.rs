@@ -13,9 +13,17 @@ pub(super) enum Mark {
     Branch(usize, usize),
     /// It is a filter, and gave this.
     Verdict(usize, bool),
-    /// It met this label, this stretch of its curve or the very edge of its test, in a feature that is drawn or is not.
-    /// That is no branch of its own, but is worth a feature.
-    Case(usize, Value<'static>, bool),
+    /// It met this label, this stretch of its curve or the very edge of its test. That is no branch of its own, but is
+    /// worth a feature.
+    Case(usize, Value<'static>, Standing),
+}
+
+/// How near a feature is to being drawn. A fault in one test of a filter shows only on a feature that passes the others.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Standing {
+    Far,
+    OneChangeAway,
+    Drawn,
 }
 
 impl Mark {
@@ -44,8 +52,7 @@ pub(super) fn count_branches(layer: &Layer) -> u64 {
 pub(super) struct Trace<'t> {
     pub(super) context: &'t Context,
     pub(super) feature: &'t OwnedFeature,
-    /// Whether the feature is known to pass its layer's filter.
-    pub(super) is_drawn: bool,
+    pub(super) standing: Standing,
     pub(super) reached: &'t mut FxHashSet<Mark>,
     /// About how many operations it has looked at.
     pub(super) effort: usize,
@@ -66,7 +73,7 @@ impl Trace<'_> {
     }
 
     fn meet(&mut self, expr: &Expr, case: Value<'static>) {
-        self.reached.insert(Mark::Case(expr.identity(), case, self.is_drawn));
+        self.reached.insert(Mark::Case(expr.identity(), case, self.standing));
     }
 
     /// Takes the argument at `position` of `expr` as a branch.
@@ -87,6 +94,7 @@ impl Trace<'_> {
                     let verdict = self.evaluate(term)?.as_bool()?;
                     self.reached.insert(Mark::Branch(node, 2 * position + usize::from(verdict)));
                     if verdict != (*op == Op::All) {
+                        self.meet(expr, (position as f64).into());
                         break;
                     }
                 }
