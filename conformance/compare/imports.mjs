@@ -127,7 +127,7 @@ function compareEngines(source, result, notes) {
   const isAnnounced = (/** @type {string} */ id, /** @type {string} */ name) =>
     notes.some((note) => note.layer === id && /approximate|unsupported/.test(note.level) && note.path.includes(`.${name}`));
   const makers = new Map(source.layers.map((/** @type {any} */ layer) => [layer.id, featureMaker(layer, seeded(12))]));
-  /** @type {Set<string>} */
+  /** @type {Set<string>[]} */
   const [faults, drawn] = [new Set(), new Set()];
   let count = 0;
   // Hidden layers are compared too.

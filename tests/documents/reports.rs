@@ -32,7 +32,7 @@ fn any_number_of_notes_with_any_names_fits_a_screen() {
     let long = |number: usize| format!("{number}\u{1b}[2J\n{}", "é ".repeat(300));
     let layer = |number: usize| {
         json!({
-            "id": long(number), "type": if number % 2 == 0 { "symbol" } else { "model" }, "slot": "top",
+            "id": long(number), "type": if number.is_multiple_of(2) { "symbol" } else { "model" }, "slot": "top",
             "layout": {"text-field": ["slice", ["get", long(number)], 1], "text-font": [long(number)], "icon-image": long(number)},
             "paint": {long(number): 1},
         })
