@@ -18,7 +18,9 @@ pub mod apply;
 pub mod check;
 pub mod explain;
 mod expression;
+mod feed;
 mod format;
+mod sight;
 mod style;
 pub mod verify;
 
@@ -41,6 +43,8 @@ pub use isogloss_core::{
     WithStates, limits,
 };
 pub use isogloss_dialects::Registry;
+#[cfg(feature = "mlt")]
+pub use isogloss_sources::mlt;
 pub use isogloss_sources::mvt;
 pub use isogloss_toolkit::{PropertySpec, ReadOptions, Role};
 
@@ -52,7 +56,7 @@ pub use self::style::{OpenError, Style};
 /// Features from files: tiles, GeoJSON, and archives or folders of tiles.
 pub mod input {
     pub use isogloss_sources::{
-        BoundingBox, BoundingBoxError, Error, Input, Item, Options, RawTile, Size, geojson,
+        BoundingBox, BoundingBoxError, Encoding, Error, Input, Item, Options, RawTile, Size, geojson,
     };
 }
 
@@ -82,7 +86,8 @@ pub mod ir {
     pub use isogloss_core::geometry::Shape;
     pub use isogloss_core::ir::*;
     pub use isogloss_core::style::{
-        Layer, LayerSchema, LazyPassthrough, Passthrough, Property, Reach, StyleModel, ZoomRule,
+        DataSource, Layer, LayerSchema, LazyPassthrough, Passthrough, PromotedId, Property, Reach,
+        SourceKind, StyleModel, ZoomRule,
     };
 }
 

@@ -5,14 +5,17 @@ use std::str::FromStr;
 
 use isogloss_core::style::{CompiledStyle, StyleModel, Uses};
 use isogloss_core::text::Error as TextError;
-use isogloss_core::{Context, Diagnostic, Diagnostics, Source};
+use isogloss_core::{Context, Diagnostic, Diagnostics, Loader, Source};
 use isogloss_dialects::Registry;
 use isogloss_toolkit::ReadOptions;
+
+use crate::feed::Feed;
 
 /// A style that has been read. [Compile](Style::compile) it for a zoom to evaluate it.
 #[derive(Clone, Debug)]
 pub struct Style {
     source: Source,
+    loader: Loader,
     dialect: &'static str,
     model: StyleModel,
     warnings: Vec<Diagnostic>,
@@ -48,7 +51,7 @@ impl Style {
         let report = registry.read_style(source, options);
         let dialect = report.dialect.unwrap_or_default();
         let (model, warnings) = report.into_result()?;
-        Ok(Style { source: source.clone(), dialect, model, warnings })
+        Ok(Style { source: source.clone(), loader: options.loader.clone(), dialect, model, warnings })
     }
 
     /// The layers that show in `context`, with everything worked out that no feature affects.
@@ -59,6 +62,15 @@ impl Style {
     /// The source layers, keys, fonts and images that it may use.
     pub fn uses(&self) -> Uses {
         Uses::of(&self.model.layers)
+    }
+
+    /// Whether a source that its layers draw from has GeoJSON in the style or in a local file, to be used without an input.
+    pub fn has_own_data(&self) -> bool {
+        self.feed(None, None).outlets.iter().any(|outlet| outlet.has_own_data())
+    }
+
+    pub(crate) fn feed<'s>(&'s self, source: Option<&str>, source_layer: Option<&'s str>) -> Feed<'s> {
+        Feed::new(&self.model, (&self.source, &self.loader), source, source_layer)
     }
 
     /// The name of the dialect that it was read in.

@@ -214,10 +214,7 @@ fn data_shows_wrong_names_and_types() {
     }
     let options = CheckOptions::new().data(survey);
     let found = |keys| report(&style(keys), &options);
-    assert_lines(
-        found(json!({"source-layer": "place"})),
-        &["reaches", "source-layer: …did you mean `places`"],
-    );
+    assert_lines(found(json!({"source-layer": "place"})), &["source-layer: …did you mean `places`"]);
     assert_lines(
         found(json!({"filter": ["==", ["get", "clas"], "a"]})),
         &["filter[1]: …did you mean `class`"],

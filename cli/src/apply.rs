@@ -28,8 +28,9 @@ Examples:
 pub(crate) struct Apply {
     /// A style, theme or sheet
     style: PathBuf,
-    /// Vector tiles, folders or archives of them, GeoJSON, or `-` for standard input
-    #[arg(value_name = "INPUT", required = true)]
+    /// Vector tiles, folders or archives of them, GeoJSON, GeoPackages, or `-` for standard input [default: the
+    /// style's own GeoJSON]
+    #[arg(value_name = "INPUT")]
     features: Vec<PathBuf>,
     /// The zoom, which also picks the level of an archive [default: a tile's own; otherwise 0]
     #[arg(short, long, value_name = "Z", value_parser = parse_zoom)]
@@ -40,7 +41,7 @@ pub(crate) struct Apply {
     /// How to print the summary; rows are always JSON
     #[arg(long, value_enum, default_value_t)]
     format: Format,
-    /// Use only the layers that draw from this source
+    /// Give the inputs to this source alone [default: to those that name them, or else to all]
     #[arg(long, value_name = "NAME")]
     source: Option<String>,
     /// Read only this layer of each tile, and take GeoJSON features to belong to it
@@ -64,6 +65,9 @@ impl Apply {
     pub(crate) fn run(self) -> Outcome {
         let style = self.dialect.open_style(&self.style, &self.includes)?;
         self.source.iter().try_for_each(|source| require_source(&style, source))?;
+        if self.features.is_empty() && !style.has_own_data() {
+            return Err(no_own_data(&style));
+        }
         let mut apply = isogloss::apply::Apply::default();
         apply.zoom = self.zoom;
         apply.context = self.map.context(0.0);
@@ -152,7 +156,14 @@ fn warn_of_unused_options(style: &Style, context: &Context) {
     }
 }
 
-fn require_source(style: &Style, name: &str) -> Outcome {
+fn no_own_data(style: &Style) -> Failure {
+    let name = isogloss::printable(style.source().name());
+    Failure::Unusable(format!(
+        "{name} has no GeoJSON of its own, inline or in a local file; give tiles or GeoJSON as an input"
+    ))
+}
+
+pub(crate) fn require_source(style: &Style, name: &str) -> Outcome {
     let sources = || style.model().layers.iter().filter_map(|layer| layer.source.as_deref());
     if !sources().any(|source| source == name) {
         let message = format!("no layer of {} draws from the source `{name}`", style.source().name());

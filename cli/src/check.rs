@@ -1,13 +1,14 @@
 //! `isogloss check`
 
+use std::collections::HashSet;
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use isogloss::apply::Notice;
 use isogloss::check::{CheckOptions, Oldest, Survey, Target, oldest_versions};
 use isogloss::input::{BoundingBox, Options};
-use isogloss::{Diagnostic, Registry, Source, Value, printable};
+use isogloss::{Diagnostic, Registry, Source, Style, Value, printable};
 use serde_json::json;
 
 use crate::arguments::{DialectFlag, Format, IncludeFlag, parse_zoom};
@@ -25,7 +26,8 @@ Examples:
   isogloss check styles/*.json --format json
   isogloss check style.json --target android@9.0.0 --target maplibre-js
   isogloss check style.json --oldest
-  isogloss check style.json --data city.pmtiles --zoom 14")]
+  isogloss check style.json --data city.pmtiles --zoom 14
+  isogloss check style.json --sprite sprite.json --glyphs fonts")]
 pub(crate) struct Check {
     /// The files, or `-` for standard input
     #[arg(value_name = "FILE", required = true)]
@@ -39,6 +41,12 @@ pub(crate) struct Check {
     /// Do not warn of what is valid but hardly meant, or of legacy syntax
     #[arg(long)]
     no_lints: bool,
+    /// The index of a sprite, whose images the files have to keep to; with several sprites, give each its id
+    #[arg(long = "sprite", value_name = "[ID=]FILE")]
+    sprites: Vec<String>,
+    /// A folder of glyphs, whose fonts the files have to keep to
+    #[arg(long, value_name = "FOLDER")]
+    glyphs: Option<PathBuf>,
     #[command(flatten)]
     data: DataFlags,
     #[command(flatten)]
@@ -52,7 +60,7 @@ pub(crate) struct Check {
 
 #[derive(Args)]
 struct DataFlags {
-    /// Tiles, folders or archives of them, or GeoJSON, whose source layers, properties and types the files have to fit
+    /// Tiles, folders or archives of them, GeoJSON or GeoPackages, whose source layers, properties and types the files have to fit
     #[arg(long, value_name = "INPUT", num_args = 1..)]
     data: Vec<PathBuf>,
     /// Read only this level of an archive [default: all]
@@ -66,45 +74,89 @@ struct DataFlags {
     source_layer: Option<String>,
 }
 
-impl DataFlags {
-    /// The survey, if there is data, and whether all of it could be read.
-    fn survey(&self) -> (Option<Survey>, bool) {
-        let (mut survey, mut options, mut notes, mut is_whole) = (Survey::new(), Options::default(), 0, true);
-        (options.zoom, options.bbox) = (self.zoom, self.bbox);
-        for path in &self.data {
-            survey.read(path, &options, self.source_layer.as_deref(), |notice| match notice {
-                Notice::Unreadable(error) => {
-                    terminal::error(&error.to_string());
-                    is_whole = false;
-                }
-                Notice::Warning(text) => {
-                    notes += 1;
-                    if notes <= MAX_NOTES {
-                        terminal::note(&text);
-                    }
-                }
-                _ => {}
-            });
+/// What has been said of the data, which is read for each file.
+#[derive(Default)]
+struct Told {
+    texts: HashSet<String>,
+    notes: usize,
+    is_damaged: bool,
+}
+
+impl Told {
+    fn tell(&mut self, notice: Notice) {
+        let (text, is_error) = match notice {
+            Notice::Unreadable(error) => (error.to_string(), true),
+            Notice::Warning(text) => (text, false),
+            _ => return,
+        };
+        self.is_damaged |= is_error;
+        if self.texts.contains(&text) {
+            return;
         }
-        if notes > MAX_NOTES {
-            terminal::note(&format!("further warnings about the data, not shown: {}", notes - MAX_NOTES));
+        self.notes += usize::from(!is_error);
+        match is_error {
+            true => terminal::error(&text),
+            false if self.notes <= MAX_NOTES => terminal::note(&text),
+            false => {}
+        }
+        self.texts.extend((self.texts.len() < 100 * MAX_NOTES).then_some(text));
+    }
+}
+
+impl DataFlags {
+    /// The survey, if there is data. Without a style it is one that any can be held to.
+    fn survey(&self, style: Option<&Style>, told: &mut Told) -> Option<Survey> {
+        let (mut survey, mut options, source_layer) =
+            (Survey::new(), Options::default(), self.source_layer.as_deref());
+        (options.zoom, options.bbox) = (self.zoom, self.bbox);
+        match style {
+            Some(style) => survey.read_for(style, &self.data, &options, source_layer, |it| told.tell(it)),
+            None => self
+                .data
+                .iter()
+                .for_each(|path| survey.read(path, &options, source_layer, |it| told.tell(it))),
         }
         // That unreadable data fits no layer is not worth saying.
-        let is_usable = !survey.is_empty() || (is_whole && !self.data.is_empty());
-        (is_usable.then_some(survey), is_whole)
+        (!survey.is_empty() || !told.is_damaged).then_some(survey)
     }
 }
 
 impl Check {
+    fn options(&self) -> Result<CheckOptions, Failure> {
+        let mut options = CheckOptions::new().reading(self.includes.apply(self.dialect.options())?);
+        (options.targets, options.lints, options.glyphs) =
+            (self.targets.clone(), !self.no_lints, self.glyphs.clone());
+        if let Some(folder) = self.glyphs.as_ref().filter(|folder| !folder.is_dir()) {
+            return Err(Failure::Unusable(format!("{}: this is not a folder", folder.display())));
+        }
+        for sprite in &self.sprites {
+            let (id, file) =
+                sprite.split_once('=').filter(|_| !Path::new(sprite).exists()).unwrap_or(("", sprite));
+            // A style names its sprite without the ending.
+            let file = if Path::new(file).is_file() {
+                file.into()
+            } else {
+                format!("{}.json", file.trim_end_matches(".json"))
+            };
+            options.sprites.push((id.into(), Source::read(file)?));
+        }
+        Ok(options)
+    }
+
     pub(crate) fn run(self) -> Outcome {
-        let (registry, mut options) =
-            (Registry::default(), CheckOptions::new().reading(self.includes.apply(self.dialect.options())?));
-        let (survey, is_data_whole) = self.data.survey();
-        (options.targets, options.lints, options.data) = (self.targets, !self.no_lints, survey);
+        let (registry, mut options, mut told) = (Registry::default(), self.options()?, Told::default());
+        // A pipe can be read only once.
+        let is_shared =
+            self.files.len() > 1 && self.data.data.iter().any(|path| !path.is_file() && !path.is_dir());
+        options.data = is_shared.then(|| self.data.survey(None, &mut told)).flatten();
         let (mut diagnostics, mut oldest, mut checked) = (Vec::new(), Vec::new(), 0);
         for path in &self.files {
             match Source::read(path) {
                 Ok(source) => {
+                    if !is_shared && !self.data.data.is_empty() {
+                        let style = Style::read(&source, &registry, &options.read).ok();
+                        options.data = self.data.survey(style.as_ref(), &mut told);
+                    }
                     diagnostics.extend(isogloss::check(&source, &registry, &options));
                     if self.oldest {
                         oldest.push((
@@ -116,6 +168,12 @@ impl Check {
                 }
                 Err(error) => terminal::error(&error.to_string()),
             }
+        }
+        if told.notes > MAX_NOTES {
+            terminal::note(&format!(
+                "further warnings about the data, not shown: {}",
+                told.notes - MAX_NOTES
+            ));
         }
         let errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count();
         if self.format == Format::Json {
@@ -133,7 +191,7 @@ impl Check {
                 (counted(errors, "error"), counted(diagnostics.len() - errors, "warning"));
             terminal::say(&format!("{} checked: {errors}, {warnings}", counted(checked, "file")));
         }
-        match (checked == self.files.len() && is_data_whole, errors) {
+        match (checked == self.files.len() && !told.is_damaged, errors) {
             (false, _) => Err(Failure::Incomplete),
             (true, 0) => Ok(()),
             (true, _) => Err(Failure::Finding),

@@ -4,9 +4,10 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use isogloss::explain::{Explanation, Pick};
-use isogloss::{OwnedFeature, TileId};
+use isogloss::explain::{Explanation, Pick, Picked};
+use isogloss::{OwnedFeature, Style, TileId};
 
+use crate::apply::require_source;
 use crate::arguments::{
     DialectFlag, FeatureFlags, IncludeFlag, MapFlags, RoleFlags, expression_source, parse_zoom,
 };
@@ -25,15 +26,19 @@ pub(crate) struct Explain {
     /// An expression, or the file of a style, theme or sheet; `-` is standard input
     #[arg(value_name = "EXPR_OR_STYLE", allow_hyphen_values = true)]
     subject: String,
-    /// A tile, an archive or GeoJSON to take the feature from
+    /// A tile, an archive, GeoJSON or a GeoPackage to take the feature from
     #[arg(value_name = "INPUT", requires = "index", conflicts_with = "feature")]
     file: Option<PathBuf>,
     /// The layer to explain in full [default: one line for each that could draw the feature]
     #[arg(long, value_name = "ID", conflicts_with_all = ["ty", "role"])]
     layer: Option<String>,
-    /// The feature's position in its source layer or GeoJSON file, as `apply` prints it
-    #[arg(long, value_name = "N", requires = "file")]
+    /// The feature's position in its source layer or GeoJSON file, as `apply` prints it; without an input, in the
+    /// style's own GeoJSON
+    #[arg(long, value_name = "N", conflicts_with = "feature")]
     index: Option<usize>,
+    /// The source that the feature is from [default: those that name the input, or else all]
+    #[arg(long, value_name = "NAME", requires = "index")]
+    source: Option<String>,
     /// The feature's source layer
     #[arg(long, value_name = "NAME")]
     source_layer: Option<String>,
@@ -70,26 +75,33 @@ impl Explain {
     }
 
     fn explanation(&self) -> Result<Explanation, Failure> {
-        let (features, tile) = self.features()?;
-        let context = self.map.context(self.zoom.or(tile.map(|tile| tile.z.into())).unwrap_or_default());
-        if !self.is_of_style() {
+        let style = self
+            .is_of_style()
+            .then(|| self.dialect.open_style(Path::new(&self.subject), &self.includes))
+            .transpose()?;
+        let mut given = self.feature.feature()?;
+        given.source_layer = self.source_layer.clone().or(given.source_layer);
+        let picked = self.index.map(|index| self.pick(style.as_ref(), index, &given)).transpose()?;
+        let own_zoom = picked.as_ref().and_then(|picked| picked.tile).map(|tile| tile.z.into());
+        let context = self.map.context(self.zoom.or(own_zoom).unwrap_or_default());
+        let Some(style) = style else {
             let (source, options) =
                 (expression_source(&self.subject)?, self.role.apply(self.dialect.options()));
             let explain = |feature: &OwnedFeature| {
                 let expression = eval::read(&source, &options, &context, feature)?;
                 Ok(Explanation::of_expression(&expression, &context, feature))
             };
-            return features.iter().map(explain).collect();
-        }
-        let style = self.dialect.open_style(Path::new(&self.subject), &self.includes)?;
-        let explain = |feature| match &self.layer {
-            Some(id) => Explanation::of_layer(&style, id, &context, feature).map_err(|unknown| {
-                terminal::show(&[unknown]);
-                Failure::Incomplete
-            }),
-            None => Ok(Explanation::of_style(&style, &context, feature)),
+            return picked.map_or(vec![given], |picked| picked.members).iter().map(explain).collect();
         };
-        features.iter().map(explain).collect()
+        let explanation = match (&picked, &self.layer) {
+            (Some(picked), id) => Explanation::of_picked(&style, id.as_deref(), &context, picked),
+            (None, Some(id)) => Explanation::of_layer(&style, id, &context, &given),
+            (None, None) => Ok(Explanation::of_style(&style, &context, &given)),
+        };
+        explanation.map_err(|unknown| {
+            terminal::show(&[unknown]);
+            Failure::Incomplete
+        })
     }
 
     /// A misspelt `style.json` would be a valid infix expression, so its extension counts too.
@@ -102,18 +114,24 @@ impl Explain {
             || (path == "-" && self.file.is_some())
     }
 
-    /// The feature, or the members of a geometry collection, and the tile that it is from.
-    fn features(&self) -> Result<(Vec<OwnedFeature>, Option<TileId>), Failure> {
-        let mut given = self.feature.feature()?;
-        let (Some(path), Some(index)) = (&self.file, self.index) else {
-            given.source_layer = self.source_layer.clone().or(given.source_layer);
-            return Ok((vec![given], None));
-        };
+    /// The feature at `index`, with the properties of `given` in place of its own.
+    fn pick(&self, style: Option<&Style>, index: usize, given: &OwnedFeature) -> Result<Picked, Failure> {
         let mut pick = Pick::default();
         (pick.index, pick.source_layer, pick.tile) = (index, self.source_layer.clone(), self.tile);
-        let mut picked = pick.read(path).map_err(|error| Failure::Unusable(error.to_string()))?;
+        pick.source.clone_from(&self.source);
+        let picked = match (style, &self.file) {
+            (Some(style), file) => {
+                self.source.iter().try_for_each(|source| require_source(style, source))?;
+                pick.read_for(style, file.as_deref())
+            }
+            (None, Some(file)) => pick.read(file),
+            (None, None) => {
+                return Err(Failure::Unusable("`--index` needs the file that has the feature".into()));
+            }
+        };
+        let mut picked = picked.map_err(|error| Failure::Unusable(error.to_string()))?;
         picked.members.iter_mut().for_each(|member| member.properties.extend(given.properties.clone()));
-        Ok((picked.members, picked.tile))
+        Ok(picked)
     }
 }
 

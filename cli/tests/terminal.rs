@@ -21,7 +21,7 @@ fn folder() -> TempDir {
     let style =
         json!({"version": 8, "sources": {"s": {"type": "geojson", "data": HOSTILE}}, "layers": [layer]});
     let broken = json!({"version": 8, "sources": {}, "layers": [{"id": HOSTILE, "type": HOSTILE}]});
-    let feature = json!({"type": "Feature", "id": HOSTILE, "properties": {"name": HOSTILE, HOSTILE: 1}, "geometry": null});
+    let feature = json!({"type": "Feature", "id": HOSTILE, "properties": {"name": HOSTILE, HOSTILE: 1}, "geometry": {"type": "Point", "coordinates": [0, 0]}});
     let case = json!({"id": HOSTILE, "expression": HOSTILE, "inputs": [[{}, {}]],
         "expected": {"compiled": {"result": "success"}, "outputs": [1]}});
     let folder = TempDir::new().unwrap();

@@ -3,17 +3,13 @@
 //   node conformance/compare/maps.mjs BINARY [--pictures FOLDER]
 //
 // A style and its round trip through a sheet must give the same pixels, and the imported Berlin theme must show land,
-// water, parks and streets in the theme's colours. So must Mapbox's Streets and Standard in theirs, with labels. The
-// browser is $CHROMIUM, or /usr/bin/chromium.
+// water, parks and streets in the theme's colours. So must Mapbox's Streets and Standard in theirs, with labels.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:http';
-import { basename, dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { chromium } from 'playwright-core';
+import { openBrowser } from './lib/browser.mjs';
 import { readTile } from './lib/reference.mjs';
 import { sample, tileId, tilesOf } from './lib/samples.mjs';
 import { onStreetsTile } from './lib/streets.mjs';
@@ -54,26 +50,6 @@ if (positionals.length !== 1) {
 const convert = (path, flags, input) =>
   execFileSync(positionals[0], ['convert', path, ...flags], { input, encoding: 'utf8', stdio: 'pipe' });
 
-/** Serves an empty page, the renderer and the sample tiles. */
-async function serve() {
-  const renderer = dirname(fileURLToPath(import.meta.resolve('maplibre-gl')));
-  const tiles = new Map(
-    [PARIS, SAN_FRANCISCO].flatMap(({ schema }) =>
-      tilesOf(schema).map((path) => [`/${schema}/${Object.values(tileId(path)).join('/')}`, path]),
-    ),
-  );
-  const server = createServer((request, response) => {
-    const [url] = String(request.url).split('?');
-    const tile = tiles.get(url);
-    if (tile) response.end(readTile(tile));
-    else if (url === '/') response.end(`<!doctype html><div id="map" style="width:${WIDTH}px;height:${HEIGHT}px">`);
-    else if (!url.endsWith('.mjs')) response.writeHead(204).end();
-    else response.setHeader('content-type', 'text/javascript').end(readFileSync(join(renderer, basename(url))));
-  });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  return { server, origin: `http://127.0.0.1:${/** @type {import('node:net').AddressInfo} */ (server.address()).port}` };
-}
-
 /**
  * The style with nothing to fetch but `tiles`. Without glyphs, labels use local fonts.
  * @param {any} style
@@ -90,34 +66,12 @@ function offline(style, tiles) {
   };
 }
 
-/**
- * Runs in the page.
- * @param {{module: string, settings: string}} job
- */
-async function draw({ module, settings }) {
-  const map = new (await import(module)).Map(JSON.parse(settings));
-  await new Promise((resolve, reject) => {
-    map.once('idle', resolve);
-    map.on('error', (/** @type {any} */ event) => reject(event.error));
-  });
-  const canvas = map.getCanvas();
-  const copy = Object.assign(canvas.ownerDocument.createElement('canvas'), { width: canvas.width, height: canvas.height });
-  copy.getContext('2d').drawImage(canvas, 0, 0);
-  const { data } = copy.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
-  /** @type {Record<string, number>} */
-  const colors = {};
-  for (let at = 0; at < data.length; at += 4) {
-    const color = `#${((data[at] << 16) | (data[at + 1] << 8) | data[at + 2]).toString(16).padStart(6, '0')}`;
-    colors[color] = (colors[color] ?? 0) + 4 / data.length;
-  }
-  return { url: copy.toDataURL(), colors };
-}
-
-const { server, origin } = await serve();
-const browser = await chromium.launch({
-  executablePath: process.env.CHROMIUM ?? '/usr/bin/chromium',
-  args: ['--use-angle=swiftshader', '--enable-unsafe-swiftshader'],
-});
+const tiles = new Map(
+  [PARIS, SAN_FRANCISCO].flatMap(({ schema }) =>
+    tilesOf(schema).map((path) => [`/${schema}/${Object.values(tileId(path)).join('/')}`, readTile(path)]),
+  ),
+);
+const browser = await openBrowser((path) => tiles.get(path), 180_000);
 
 /**
  * @param {string} name
@@ -126,22 +80,11 @@ const browser = await chromium.launch({
  * @returns {Promise<Picture>}
  */
 async function render(name, text, { schema, tile, center, zoom, pitch = 0 }) {
-  const page = await browser.newPage();
-  /** @type {string[]} */
-  const outside = [];
-  await page.route(
-    (url) => url.origin !== origin,
-    (route) => (outside.push(route.request().url()), route.abort()),
-  );
-  await page.goto(origin);
   const style = tile
     ? onStreetsTile(JSON.parse(text), sample('tiles', schema, tile))
-    : offline(JSON.parse(text), `${origin}/${schema}/{z}/{x}/{y}`);
-  const still = { fadeDuration: 0, canvasContextAttributes: { preserveDrawingBuffer: true } };
-  const settings = JSON.stringify({ container: 'map', style, center, zoom, pitch, ...still });
-  const { url, colors } = await page.evaluate(draw, { module: `${origin}/maplibre-gl.mjs`, settings });
-  await page.close();
-  assert.deepEqual(outside, [], `${name} asks for something from outside`);
+    : offline(JSON.parse(text), `${browser.origin}/${schema}/{z}/{x}/{y}`);
+  const { url, colors, errors } = await browser.render({ style, center, zoom, pitch }, { width: WIDTH, height: HEIGHT });
+  assert.deepEqual(errors, [], `the renderer refuses ${name}`);
   const png = Buffer.from(url.split(',')[1], 'base64');
   if (options.pictures) writeFileSync(join(options.pictures, `${name}.png`), png);
   const shares = Object.values(colors);
@@ -176,5 +119,4 @@ try {
   console.log('openfreemap-liberty: the same pixels after a round trip through a sheet');
 } finally {
   await browser.close();
-  server.close();
 }

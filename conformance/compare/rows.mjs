@@ -3,13 +3,14 @@
 //   node conformance/compare/rows.mjs BINARY [--full] [--style NAME]
 //
 // By default each style runs on three of its tiles, at a whole or a fractional zoom.
-// `--full` takes every tile at five zooms.
+// `--full` takes every tile at five zooms. A style for OpenMapTiles also runs on one of their twins in MLT, or on all.
+import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { readFileSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { parseArgs } from 'node:util';
 import { applyStyle, compileStyle, readTile, toRow } from './lib/reference.mjs';
-import { stylesWithTiles, tileId, tilesOf } from './lib/samples.mjs';
+import { sample, stylesWithTiles, tileId, tilesOf } from './lib/samples.mjs';
 
 /** V8 and libm differ in the last bits of `pow`. */
 const TOLERANCE = 1e-12;
@@ -92,12 +93,28 @@ if (positionals.length !== 1 || styles.length === 0) {
   process.exit(2);
 }
 
+/**
+ * The rows of a run without their indices, since an encoder may sort the features.
+ * @param {string} style
+ * @param {string} tile
+ */
+function unordered(style, tile) {
+  const output = execFileSync(positionals[0], ['apply', style, tile], { maxBuffer: 1 << 30, stdio: 'pipe' });
+  return output.toString().replace(/,"index":\d+/g, '').split('\n').sort().join('\n');
+}
+
 for (const [turn, style] of styles.entries()) {
   const tiles = tilesOf(style.schema);
   /** @type {[string, number][]} */
   const runs = options.full
     ? tiles.flatMap((tile) => ZOOM_OFFSETS.map((offset) => /** @type {[string, number]} */ ([tile, offset])))
     : someRuns(tiles, turn);
+  const twins = style.schema === 'openmaptiles' ? tilesOf('mlt') : [];
+  for (const twin of twins.filter((_, nth) => options.full || nth === turn % twins.length)) {
+    runs.push([twin, 0]);
+    const original = sample('tiles', style.schema, `${basename(twin, '.mlt')}.mvt`);
+    assert.ok(unordered(style.path, twin) === unordered(style.path, original), `${style.name} has other rows on ${twin}`);
+  }
   const results = runs.map(([tile, offset]) => compare(positionals[0], style.path, tile, offset));
   const rows = results.reduce((sum, result) => sum + result.rows, 0);
   const differences = results.flatMap((result) => result.differences);

@@ -15,6 +15,7 @@ const MAPBOX_3 = [['operator', 'config'], ['operator', 'hsl'], ['operator', 'hsl
 
 /** @type {Record<string, string>} */
 const DETAILS = {
+  'omit to use local fonts': 'omitted',
   'basic functionality': '',
   'data-driven styling': 'data-driven',
   'global-state expression': 'global-state',
@@ -105,6 +106,7 @@ add(maplibre, keyOf('operator', 'image', 'variants'), { 'maplibre-js': LACKS, an
 // This package is older than the SDKs that it describes, so its silence proves nothing. Its native SDKs are the
 // ones that MapLibre's descend from.
 const mapbox = packageRows(mapboxReference(), { js: 'mapbox', android: 'android', ios: 'ios', macos: 'macos' }, UNKNOWN);
+add(mapbox, keyOf('root', 'glyphs', 'omitted'), { macos: LACKS, mapbox: LACKS });
 MAPBOX_3.forEach(([group, name]) => add(mapbox, keyOf(group, name), { mapbox: '3.0.0' }));
 
 /** @param {string} key @param {string} sdk */

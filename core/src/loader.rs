@@ -122,6 +122,26 @@ impl<'a> Includes<'a> {
         self.read(&address, at)
     }
 
+    /// A file of data, with the name that messages give it. It is read as a stream, so the limit on size does not apply.
+    pub fn stream(
+        &mut self,
+        reference: &str,
+        at: Span,
+    ) -> Result<(String, Box<dyn Read + Send>), Diagnostic> {
+        let address = self.find(reference, at)?;
+        let bytes: Box<dyn Read + Send> = match self.loader.0 {
+            Access::Host(_) => Box::new(io::Cursor::new(self.read(&address, at)?)),
+            _ => Box::new(open(&address, at)?),
+        };
+        Ok((address.name.display().to_string(), bytes))
+    }
+
+    /// Where a folder lies on disk, if there is one that the document may read.
+    pub fn folder(&mut self, reference: &str, at: Span) -> Option<PathBuf> {
+        let address = self.find(reference, at).ok().filter(|_| !matches!(self.loader.0, Access::Host(_)))?;
+        address.identity.is_dir().then_some(address.identity)
+    }
+
     /// A text file, as a part of the main source, so that diagnostics can point into it.
     ///
     /// A reference may lead to a private file, so `check` first decides whether the text is a document of the kind
@@ -216,17 +236,11 @@ impl<'a> Includes<'a> {
             let bytes = read(&address.identity).map_err(failed)?;
             return self.spend(bytes.len(), address, at).map(|()| bytes);
         }
-        // Opening a pipe or reading a device might never end. Nor might reading a file of /proc, which claims to be
-        // empty, so no more is read than the size that a file claims.
-        let metadata = fs::metadata(&address.identity).map_err(failed)?;
-        if !metadata.is_file() {
-            return Err(failed(io::Error::other("it is not a file")));
-        }
-        let size = usize::try_from(metadata.len()).unwrap_or(usize::MAX);
+        let mut file = open(address, at)?;
+        let size = usize::try_from(file.limit()).unwrap_or(usize::MAX);
         self.spend(size, address, at)?;
         let mut bytes = Vec::with_capacity(size);
-        let file = File::open(&address.identity).map_err(failed)?;
-        file.take(metadata.len()).read_to_end(&mut bytes).map_err(failed)?;
+        file.read_to_end(&mut bytes).map_err(failed)?;
         Ok(bytes)
     }
 
@@ -237,6 +251,17 @@ impl<'a> Includes<'a> {
         })?;
         Ok(())
     }
+}
+
+/// Opening a pipe or reading a device might never end. Nor might reading a file of /proc, which claims to be empty, so no
+/// more is read than the size that a file claims.
+fn open(address: &Address, at: Span) -> Result<io::Take<File>, Diagnostic> {
+    let failed = |error| unreadable(&address.name, at, &error);
+    let metadata = fs::metadata(&address.identity).map_err(failed)?;
+    if !metadata.is_file() {
+        return Err(failed(io::Error::other("it is not a file")));
+    }
+    Ok(File::open(&address.identity).map_err(failed)?.take(metadata.len()))
 }
 
 fn refusal(name: &Path, at: Span, reason: &str) -> Diagnostic {

@@ -107,7 +107,8 @@ impl Source {
         &self.0.name
     }
 
-    pub(crate) fn path(&self) -> Option<&Path> {
+    /// The regular file that the text was read from, if any.
+    pub fn path(&self) -> Option<&Path> {
         self.0.path.as_deref()
     }
 

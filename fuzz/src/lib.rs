@@ -134,6 +134,18 @@ pub fn tile(bytes: &[u8]) {
     }
 }
 
+/// Runs a style on a MapLibre Tile.
+pub fn mlt(bytes: &[u8]) {
+    let Ok(tile) = isogloss::mlt::Tile::parse(bytes) else { return };
+    for table in
+        tile.at(TileId { z: 1, x: 1, y: 0 }).layers().iter().flat_map(|it| it.decode_for(&DATA_STYLE))
+    {
+        for selection in DATA_STYLE.select(&table).flatten() {
+            selection.iter().flat_map(|found| found.values()).for_each(|(_, value)| _ = value.to_string());
+        }
+    }
+}
+
 /// Runs a style on the first items of an archive.
 pub fn archive(path: &Path, zoom: Option<f64>) {
     let mut options = Options::default();

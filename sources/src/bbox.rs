@@ -50,11 +50,12 @@ impl BoundingBox {
         self.spans().map(move |(west, east)| (cells(column(west), column(east)), rows.clone()))
     }
 
-    pub(crate) fn meets_tile(self, tile: TileId) -> bool {
+    /// Whether the box covers part of a tile.
+    pub fn meets_tile(self, tile: TileId) -> bool {
         self.tile_blocks(tile.z).any(|(columns, rows)| columns.contains(&tile.x) && rows.contains(&tile.y))
     }
 
-    /// Whether the box meets the smallest box around some positions.
+    /// Whether the box meets the smallest box around some positions. Longitudes wrap around the world.
     pub(crate) fn meets_positions(self, parts: &[Vec<[f64; 2]>]) -> bool {
         let (mut min, mut max) = ([f64::INFINITY; 2], [f64::NEG_INFINITY; 2]);
         for &[x, y] in parts.iter().flatten() {
@@ -62,7 +63,11 @@ impl BoundingBox {
         }
         min[1] <= self.north
             && max[1] >= self.south
-            && self.spans().any(|(west, east)| min[0] <= east && max[0] >= west)
+            && self.spans().any(|(west, east)| {
+                // The first copy of the box, going east, that does not end before the positions begin.
+                let turns = ((min[0] - east) / 360.0).ceil();
+                max[0] >= west + 360.0 * turns
+            })
     }
 
     /// The ranges of longitude, cut at the antimeridian.

@@ -15,7 +15,7 @@ impl Codec {
     pub(crate) fn detect(bytes: &[u8]) -> Option<Codec> {
         match bytes {
             [0x1F, 0x8B, ..] => Some(Codec::Gzip),
-            [0x78, 0x01 | 0x5E | 0x9C | 0xDA, ..] => Some(Codec::Zlib),
+            [0x78, 0x01 | 0x5E | 0x9C | 0xDA, ..] if !crate::format::is_mlt(bytes) => Some(Codec::Zlib),
             [0x28, 0xB5, 0x2F, 0xFD, ..] => Some(Codec::Zstd),
             _ => None,
         }

@@ -19,7 +19,8 @@ enum Kind {
 }
 
 impl Error {
-    pub(crate) fn new(place: impl Display, cause: impl Display) -> Error {
+    #[doc(hidden)]
+    pub fn new(place: impl Display, cause: impl Display) -> Error {
         Error(Kind::Content { place: place.to_string(), cause: cause.to_string() })
     }
 

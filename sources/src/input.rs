@@ -1,5 +1,6 @@
 //! Opening an input by its content.
 
+use std::collections::VecDeque;
 use std::fmt;
 use std::io::{self, Cursor, Read};
 use std::path::Path;
@@ -9,13 +10,13 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use flate2::read::MultiGzDecoder;
 use isogloss_core::{printable, text};
 
-use crate::archive::{self, Archive};
+use crate::archive::{self, Archive, Found, Metadata, Selection};
 use crate::bbox::BoundingBox;
 use crate::codec::Codec;
 use crate::error::Error;
 use crate::format::{self, Format};
 use crate::geojson::{Chunk, Splitter};
-use crate::tile::{self, RawTile};
+use crate::tile::{self, Layout, RawTile};
 
 /// How many bytes tell a file's format.
 const HEAD: u64 = 64 << 10;
@@ -27,12 +28,25 @@ const USUAL_TILE: u64 = 4 << 20;
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
-    /// Picks the deepest level of an archive or folder that is not past this zoom. `None` reads every level.
+    /// Picks the level of an archive or folder that a map uses at this zoom. `None` reads every level.
     pub zoom: Option<f64>,
     /// Keeps only the tiles, and the GeoJSON features, that meet this box.
     pub bbox: Option<BoundingBox>,
     /// Whether GeoJSON features keep their coordinates. Passing over them is much faster.
     pub geometry: bool,
+    /// The level that serves all higher zooms. By default it is that of the archive's metadata, or its deepest.
+    pub max_level: Option<u8>,
+    /// Whether the paths of tiles count rows from the south. By default a folder's `metadata.json` says, or they do not.
+    pub counts_from_south: Option<bool>,
+    /// Whether the paths of tiles are `z/y/x`.
+    pub has_row_first: bool,
+}
+
+impl Options {
+    fn layout(&self, metadata: &Metadata) -> Layout {
+        let counts_from_south = self.counts_from_south.or(metadata.counts_from_south).unwrap_or(false);
+        Layout { counts_from_south, has_row_first: self.has_row_first }
+    }
 }
 
 /// A piece of work from an [`Input`].
@@ -41,7 +55,7 @@ pub struct Options {
 pub enum Item {
     /// A vector tile.
     Tile(RawTile),
-    /// Some features of a GeoJSON file.
+    /// Some features of a GeoJSON file or a GeoPackage.
     Features(Chunk),
     /// Something that the user should know, ready to print. It names the file.
     Warning(String),
@@ -57,13 +71,15 @@ pub enum Size {
     Bytes(u64),
 }
 
-/// A tile, a GeoJSON file, an archive or a folder, as a stream of [`Item`]s in a fixed order.
+/// A tile, a GeoJSON file, a GeoPackage, an archive or a folder, as a stream of [`Item`]s in a fixed order.
 ///
 /// An error need not end the stream: after a damaged tile come the others.
 pub struct Input {
     name: String,
     /// Yielded before anything else.
-    first: Option<Item>,
+    ready: VecDeque<Item>,
+    /// Which tiles of an archive or folder are read.
+    selection: Option<Selection>,
     rest: Rest,
     file_size: Option<u64>,
     position: Arc<AtomicU64>,
@@ -72,7 +88,16 @@ pub struct Input {
 enum Rest {
     Nothing,
     GeoJson(Box<Splitter>),
-    Archive(Box<dyn Archive>),
+    Archive(Box<dyn Archive>, Counts),
+    #[cfg(feature = "geopackage")]
+    GeoPackage(std::sync::mpsc::Receiver<Result<Item, Error>>),
+}
+
+/// What has been found in an archive.
+#[derive(Default)]
+struct Counts {
+    off_grid: u64,
+    twins: u64,
 }
 
 impl Input {
@@ -105,7 +130,14 @@ impl Input {
     }
 
     fn new(name: String, file_size: Option<u64>) -> Input {
-        Input { name, first: None, rest: Rest::Nothing, file_size, position: Arc::default() }
+        Input {
+            name,
+            ready: VecDeque::new(),
+            selection: None,
+            rest: Rest::Nothing,
+            file_size,
+            position: Arc::default(),
+        }
     }
 
     fn with_stream(
@@ -127,21 +159,31 @@ impl Input {
         options: &Options,
     ) -> Result<Input, Error> {
         let is_named_as_tile =
-            || tile::address_in(path).is_some() || matches!(&*format::extension(path), "mvt" | "pbf");
-        if head.is_empty() && !is_named_as_tile() {
+            || tile::address_in(path).is_some() || matches!(&*format::extension(path), "mvt" | "pbf" | "mlt");
+        let is_gzipped = Codec::detect(&head) == Some(Codec::Gzip);
+        let is_blank = |text: &[u8]| text.len() < 1024 && text.trim_ascii().is_empty();
+        if format::is_named_as_sequence(path)
+            && (is_blank(&head)
+                || (is_gzipped && Codec::Gzip.decompress(&head, 1024).is_ok_and(|it| is_blank(&it))))
+        {
+            self.warn("it has no features");
+            return Ok(self);
+        } else if head.is_empty() && !is_named_as_tile() {
             return Err(Error::new(self.name, "the file is empty"));
         }
-        let is_gzipped = Codec::detect(&head) == Some(Codec::Gzip);
         let format = match Codec::detect(&head) {
             Some(Codec::Gzip) => Format::of(&Codec::Gzip.preview(&head)),
             None if format::extension(path) != "br" => Format::of(&head),
             _ => Format::Tile,
         };
         match format {
-            Format::Tile => {
-                let tile = RawTile::read(self.name.clone(), path, head, bytes)?;
+            Format::Tile | Format::Mlt => {
+                let mut tile = RawTile::read(self.name.clone(), path, head, bytes)?;
+                if tile::is_in_pyramid(path) {
+                    tile.id = tile.id.map(|id| options.layout(&Metadata::default()).address(id));
+                }
                 self.position.store(tile.stored.len() as u64, Ordering::Relaxed);
-                self.first = lone_tile(tile, options);
+                self.ready.extend(lone_tile(tile, options));
             }
             Format::Json => {
                 let bytes =
@@ -157,6 +199,15 @@ impl Input {
             _ if self.file_size.is_none() => {
                 return Err(Error::new(self.name, "an archive cannot be read from a pipe; give its path"));
             }
+            #[cfg(feature = "geopackage")]
+            Format::GeoPackage => {
+                self.file_size = None;
+                self.rest = Rest::GeoPackage(crate::geopackage::stream(path, &self.name, options)?);
+            }
+            #[cfg(not(feature = "geopackage"))]
+            Format::GeoPackage => {
+                return Err(Error::new(self.name, format::needs_feature("a GeoPackage", "geopackage")));
+            }
             archive => return self.with_archive(path, Some(archive), options),
         }
         Ok(self)
@@ -168,23 +219,79 @@ impl Input {
         format: Option<Format>,
         options: &Options,
     ) -> Result<Input, Error> {
+        let is_folder = format.is_none();
         let mut archive = archive::open(path, format, &self.name)?;
         self.position = Arc::default();
         self.file_size = None;
-        let levels = archive.levels()?;
-        let level = options.zoom.map(|zoom| levels.iter().copied().rfind(|&level| f64::from(level) <= zoom));
-        match (levels.first(), level) {
-            (None, _) => self.first = Some(warning(&self.name, "it has no tiles")),
-            (Some(first), Some(None)) => {
-                let cause = format!("its tiles start at level {first}, so nothing is drawn at a lower zoom");
-                self.first = Some(warning(&self.name, cause));
+        let (levels, metadata) = (archive.levels()?, archive.metadata());
+        metadata.remarks.iter().for_each(|remark| self.warn(remark));
+        let Some((&lowest, &deepest)) = levels.first().zip(levels.last()) else {
+            self.warn("it has no tiles");
+            return Ok(self);
+        };
+        let max_level = options.max_level.or(metadata.max_level).unwrap_or(deepest);
+        let level = options.zoom.map(|zoom| zoom.min(max_level.into()) as u8);
+        let layout = if is_folder { options.layout(&metadata) } else { Layout::default() };
+        let selection = *self.selection.insert(Selection { level, bbox: options.bbox, layout });
+        let first = lowest.max(metadata.min_level.unwrap_or(0).min(deepest));
+        match level {
+            Some(level) if level < first => {
+                self.warn(format_args!(
+                    "its tiles start at level {first}, so nothing is drawn at a lower zoom"
+                ));
+            }
+            Some(level) if !levels.contains(&level) => {
+                self.warn(format_args!(
+                    "a map asks for level {level} at this zoom, and it has no tiles there"
+                ));
             }
             _ => {
-                archive.select(archive::Selection { level: level.flatten(), bbox: options.bbox });
-                self.rest = Rest::Archive(archive);
+                archive.select(selection);
+                self.rest = Rest::Archive(archive, Counts::default());
             }
         }
         Ok(self)
+    }
+
+    fn warn(&mut self, cause: impl fmt::Display) {
+        self.ready.push_back(warning(&self.name, cause));
+    }
+
+    fn next_tile(&mut self) -> Option<Result<Item, Error>> {
+        let Rest::Archive(archive, counts) = &mut self.rest else { return None };
+        while let Some(found) = archive.next_tile() {
+            self.position.fetch_add(1, Ordering::Relaxed);
+            match found {
+                Ok(Found::Tile(tile)) => return Some(Ok(Item::Tile(tile))),
+                Ok(Found::OffGrid) => counts.off_grid += 1,
+                Ok(Found::Twin) => counts.twins += 1,
+                Err(error) => return Some(Err(error)),
+            }
+        }
+        let left_out = [
+            (counts.off_grid, "that lie outside the grid of their level"),
+            (counts.twins, "that are stored a second time"),
+        ];
+        self.rest = Rest::Nothing;
+        for (count, what) in left_out.into_iter().filter(|(count, _)| *count > 0) {
+            self.warn(format_args!("tiles {what} are left out: {count}"));
+        }
+        if self.progress() == 0 {
+            self.warn("it has no tiles at this zoom and place");
+        }
+        self.ready.pop_front().map(Ok)
+    }
+
+    /// Whether `other`, which is the same path opened with other options, yields the same tiles.
+    #[doc(hidden)]
+    pub fn reads_as(&self, other: &Input) -> bool {
+        self.selection == other.selection
+    }
+
+    /// Whether other options could make it yield other tiles.
+    #[doc(hidden)]
+    pub fn has_levels(&self) -> bool {
+        self.selection.is_some()
     }
 
     /// The name that messages use: the path, or `<stdin>`.
@@ -194,13 +301,13 @@ impl Input {
 
     /// Whether this is an archive or folder, whose tiles are told apart by their names.
     pub fn is_archive(&self) -> bool {
-        matches!(self.rest, Rest::Archive(_))
+        matches!(self.rest, Rest::Archive(..))
     }
 
     /// The total for a progress bar, if it can be known. For an archive, this reads the index.
     pub fn size(&self) -> Option<Size> {
         match &self.rest {
-            Rest::Archive(archive) => archive.count().map(Size::Tiles),
+            Rest::Archive(archive, _) => archive.count().map(Size::Tiles),
             _ => self.file_size.map(Size::Bytes),
         }
     }
@@ -211,7 +318,7 @@ impl Input {
     }
 }
 
-fn warning(name: &str, cause: impl fmt::Display) -> Item {
+pub(crate) fn warning(name: &str, cause: impl fmt::Display) -> Item {
     Item::Warning(format!("{}: {cause}", printable(name)))
 }
 
@@ -230,20 +337,12 @@ impl Iterator for Input {
     type Item = Result<Item, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.first.take().map(Ok).or_else(|| match &mut self.rest {
+        self.ready.pop_front().map(Ok).or_else(|| match &mut self.rest {
             Rest::Nothing => None,
             Rest::GeoJson(splitter) => Some(splitter.next()?.map(Item::Features)),
-            Rest::Archive(archive) => match archive.next_tile() {
-                Some(tile) => {
-                    self.position.fetch_add(1, Ordering::Relaxed);
-                    Some(tile.map(Item::Tile))
-                }
-                None => {
-                    self.rest = Rest::Nothing;
-                    let is_unused = self.progress() == 0;
-                    is_unused.then(|| Ok(warning(&self.name, "it has no tiles at this zoom and place")))
-                }
-            },
+            Rest::Archive(..) => self.next_tile(),
+            #[cfg(feature = "geopackage")]
+            Rest::GeoPackage(items) => items.recv().ok(),
         })
     }
 }

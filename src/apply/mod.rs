@@ -1,6 +1,6 @@
 //! A style on whole inputs: a row of JSON for each match, or only their counts.
 
-pub(crate) mod jobs;
+mod findings;
 pub(crate) mod notices;
 pub(crate) mod ordered;
 mod output;
@@ -15,6 +15,7 @@ use std::path::Path;
 use isogloss_core::Context;
 use isogloss_sources::{BoundingBox, Error, Options};
 
+use self::findings::Findings;
 use self::notices::Notices;
 use self::output::Message;
 use self::rows::Spares;
@@ -59,6 +60,8 @@ impl Apply {
     /// Writes a line of JSON to `rows` for each layer and feature that match, and counts them.
     /// Without `rows` the same values are evaluated and only counted.
     ///
+    /// An input goes to the sources that name it, or else to all. With no inputs, the style's own GeoJSON is used.
+    ///
     /// Rows come in the order of the inputs, their source layers, the style's layers and then the features.
     /// The only error is that of `rows`: an input that cannot be read is a [`Notice`], and the run goes on.
     pub fn run(
@@ -69,7 +72,9 @@ impl Apply {
         notify: impl FnMut(Notice),
     ) -> io::Result<Summary> {
         let spares = Spares::default();
-        let worker = Worker::new(self, style.model(), rows.is_some().then_some(&spares));
+        let feed = style.feed(self.source.as_deref(), self.source_layer.as_deref());
+        let mut findings = Findings::default();
+        let worker = Worker::new(self, style.model(), &feed, rows.is_some().then_some(&spares));
         let mut summary = Summary::new(&style.model().layers);
         let mut notices = Notices::new(notify);
         let consume = |message| {
@@ -82,14 +87,16 @@ impl Apply {
                     summary.features += features as u64;
                     tallies.into_iter().for_each(|tally| summary.add(tally));
                 }
+                Message::Findings(more) => findings.add(more),
                 Message::Notice(notice) => notices.give(notice),
             }
             Ok(())
         };
         let mut options = Options::default();
         (options.zoom, options.bbox, options.geometry) = (self.zoom, self.bbox, worker.reads_geometry);
-        let jobs = jobs::jobs(inputs, options, self.reports_progress);
+        let jobs = feed.jobs(inputs, options, self.reports_progress);
         ordered::run(ordered::threads(self.threads), jobs, |job, emit| worker.work(job, emit), consume)?;
+        findings.warnings(&feed).for_each(|text| notices.give(Notice::Warning(text)));
         summary.unreadable = notices.finish();
         rows.map_or(Ok(()), Write::flush).map(|()| summary)
     }

@@ -6,6 +6,7 @@ use std::mem::take;
 use isogloss_core::batch::{FeatureTable, Selection};
 
 use super::Notice;
+use super::findings::Findings;
 use super::ordered::Emit;
 use super::rows::Rows;
 use super::summary::Tally;
@@ -13,6 +14,7 @@ use super::summary::Tally;
 pub(super) enum Message {
     Rows(String),
     Counts { features: usize, tallies: Vec<Tally> },
+    Findings(Findings),
     Notice(Notice),
 }
 
@@ -25,22 +27,23 @@ pub(super) struct Output<'a, 'e> {
     tallies: Vec<Tally>,
     /// The features that have been read.
     pub(super) features: usize,
+    pub(super) findings: Findings,
 }
 
 impl<'a, 'e> Output<'a, 'e> {
     pub(super) fn new(emit: &'a mut Emit<'e, Message>, rows: Option<Rows<'a>>) -> Self {
-        Output { emit, rows, tallies: Vec::new(), features: 0 }
+        Output { emit, rows, tallies: Vec::new(), features: 0, findings: Findings::default() }
     }
 
-    /// `index_of` gives the index that a row shows for a feature of the table.
+    /// `identify` writes the index and the id that a row shows for a feature of the table.
     pub(super) fn add(
         &mut self,
         selection: &Selection<'_>,
         table: &impl FeatureTable,
-        index_of: impl Fn(usize) -> usize,
+        identify: impl Fn(usize, &mut String),
     ) -> io::Result<()> {
         if let Some(rows) = &mut self.rows {
-            rows.add(selection, table, index_of, |text| (self.emit)(Message::Rows(text)))?;
+            rows.add(selection, table, identify, |text| (self.emit)(Message::Rows(text)))?;
         }
         self.tallies.push(Tally::new(selection, table));
         if self.tallies.len() < MAX_TALLIES { Ok(()) } else { self.send_counts() }
@@ -50,12 +53,17 @@ impl<'a, 'e> Output<'a, 'e> {
         (self.emit)(Message::Notice(notice))
     }
 
+    pub(super) fn warn(&mut self, warnings: impl IntoIterator<Item = String>) -> io::Result<()> {
+        warnings.into_iter().try_for_each(|text| self.notify(Notice::Warning(text)))
+    }
+
     fn send_counts(&mut self) -> io::Result<()> {
         (self.emit)(Message::Counts { features: take(&mut self.features), tallies: take(&mut self.tallies) })
     }
 
     pub(super) fn finish(mut self) -> io::Result<()> {
         self.send_counts()?;
+        (self.emit)(Message::Findings(self.findings))?;
         self.rows.map_or(Ok(()), |rows| (self.emit)(Message::Rows(rows.finish())))
     }
 }

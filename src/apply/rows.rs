@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 
 use isogloss_core::batch::{FeatureTable, Selection, Values};
 use isogloss_core::number::push_number;
-use isogloss_core::{Feature, push_json_string};
+use isogloss_core::{Value, push_json_string};
 
 /// Rows are handed on in pieces of about this size.
 const PIECE_BYTES: usize = 128 << 10;
@@ -49,7 +49,7 @@ impl<'s> Rows<'s> {
         &mut self,
         selection: &Selection<'_>,
         table: &impl FeatureTable,
-        index_of: impl Fn(usize) -> usize,
+        identify: impl Fn(usize, &mut String),
         mut flush: impl FnMut(String) -> io::Result<()>,
     ) -> io::Result<()> {
         let template = Template::new(selection, table.source_layer(), self.input.as_deref());
@@ -59,11 +59,7 @@ impl<'s> Rows<'s> {
             }
             let out = &mut self.text;
             out.push_str(&template.opening);
-            push_number(out, index_of(found.index()) as f64);
-            if let Some(id) = table.feature(found.index()).id() {
-                out.push_str(",\"id\":");
-                id.push_json(out);
-            }
+            identify(found.index(), out);
             template.parts.iter().for_each(|part| out.push_str(part.text(nth)));
             out.push_str(&template.closing);
             if out.len() >= PIECE_BYTES {
@@ -76,6 +72,16 @@ impl<'s> Rows<'s> {
     /// The last piece.
     pub(super) fn finish(self) -> String {
         self.text
+    }
+}
+
+/// Writes the part of a row that says which feature it is of.
+#[inline]
+pub(super) fn push_identity(out: &mut String, index: usize, id: Option<Value<'_>>) {
+    push_number(out, index as f64);
+    if let Some(id) = id {
+        out.push_str(",\"id\":");
+        id.push_json(out);
     }
 }
 

@@ -15,21 +15,27 @@
 //! # Ok::<(), isogloss::check::TargetError>(())
 //! ```
 
+mod assets;
 mod bindings;
 mod conditions;
 mod data;
 mod expectations;
+mod ids;
 mod logic;
 mod missing;
+mod other_forms;
 mod sdk;
 mod survey;
+mod unseen;
 
 use std::collections::HashMap;
+use std::path::PathBuf;
 
 use isogloss_core::ir::Expr;
+use isogloss_core::json::Json;
 use isogloss_core::limits::MAX_STYLE_OPERATIONS;
 use isogloss_core::style::{Layer, StyleModel};
-use isogloss_core::{Diagnostic, Source, stack};
+use isogloss_core::{Diagnostic, Source, Span, stack};
 use isogloss_dialects::Registry;
 use isogloss_toolkit::ReadOptions;
 
@@ -52,11 +58,23 @@ pub struct CheckOptions {
     pub lints: bool,
     /// The data that it has to fit.
     pub data: Option<Survey>,
+    /// The index of each sprite, with the sprite's id; an empty id stands for the style's first. A sprite whose address
+    /// is a local path is found without this.
+    pub sprites: Vec<(String, Source)>,
+    /// A folder with a folder of glyphs for each font. One that the style names by a local path is found without this.
+    pub glyphs: Option<PathBuf>,
 }
 
 impl Default for CheckOptions {
     fn default() -> CheckOptions {
-        CheckOptions { read: ReadOptions::new(), targets: Vec::new(), lints: true, data: None }
+        CheckOptions {
+            read: ReadOptions::new(),
+            targets: Vec::new(),
+            lints: true,
+            data: None,
+            sprites: Vec::new(),
+            glyphs: None,
+        }
     }
 }
 
@@ -112,8 +130,11 @@ pub fn check(source: &Source, registry: &Registry, options: &CheckOptions) -> Ve
                 found.extend(conditions::lint(&layers));
                 found.extend(bindings::lint(&layers));
                 found.extend(missing::lint(&layers, dialect.name(), registry));
+                found.extend(unseen::lint(&layers, style, source, dialect.name()));
             }
-            found.extend(options.data.iter().flat_map(|survey| data::lint(&layers, source, survey)));
+            found.extend(ids::lint(&layers, style, options.data.as_ref(), options.lints));
+            found.extend(assets::lint(&layers, style, source, options));
+            found.extend(options.data.iter().flat_map(|survey| data::lint(&layers, style, source, survey)));
             diagnostics.extend(condensed(found).map(|diagnostic| diagnostic.in_source(source)));
         }
         diagnostics.sort_by_key(|diagnostic| diagnostic.span().start());
@@ -160,6 +181,32 @@ fn expressions(layer: &Layer) -> impl Iterator<Item = (&str, &Expr)> {
 /// How a diagnostic names a key of a layer.
 fn subject(layer: &Layer, key: &str) -> String {
     format!("layer `{}`, {key}", clipped(&layer.id))
+}
+
+/// Where the text of `layer` gives its `key` a value, or else the whole layer. The model does not keep that.
+fn place_of(key: &str, layer: &Layer, source: &Source) -> Span {
+    let text = Source::new("", source.excerpt(layer.span));
+    let json = Json::parse(&text, &mut Vec::new()).ok();
+    // A theme calls the source layer `layer`.
+    let value =
+        json.as_ref().and_then(|json| json.get(key).or_else(|| json.get(key.strip_prefix("source-")?)));
+    value.map_or(layer.span, |it| {
+        Span::new(layer.span.start() + it.span.start(), layer.span.start() + it.span.end())
+    })
+}
+
+/// The first `most` of `names` and a count of the others, as in "`a`, `b` or 3 more".
+pub(crate) fn listed(
+    names: impl IntoIterator<Item = impl AsRef<str>>,
+    most: usize,
+    conjunction: &str,
+) -> String {
+    let mut names = names.into_iter();
+    let mut shown: Vec<_> =
+        names.by_ref().take(most).map(|name| format!("`{}`", clipped(name.as_ref()))).collect();
+    shown.extend(Some(names.count()).filter(|others| *others > 0).map(|others| format!("{others} more")));
+    let last = shown.pop().unwrap_or_default();
+    if shown.is_empty() { last } else { format!("{} {conjunction} {last}", shown.join(", ")) }
 }
 
 /// A name that is short enough to be copied into many messages.

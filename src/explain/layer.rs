@@ -1,7 +1,7 @@
 //! Why a layer draws a feature, or does not. The verdicts and values are those of the compiled style.
 
 use std::cell::Cell;
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use isogloss_core::ir::{Expr, Reads};
 use isogloss_core::number::number_to_string;
@@ -10,9 +10,11 @@ use isogloss_core::{Context, OwnedFeature, Value};
 
 use super::flow::{self, Probe};
 use super::page::{Line, Page, Tone, brief, clipped};
+use super::pick::Provenance;
 use super::trace::{Node, trace};
 use super::zoom;
 use crate::Style;
+use crate::sight::{Composite, Extent, blind_to_points, why_unseen};
 
 /// The most layers, properties or source layers in a list.
 const MAX_LISTED: usize = 1000;
@@ -22,7 +24,12 @@ const MAX_NAMESAKES: usize = 20;
 /// A style at one zoom, and one feature.
 pub(super) struct Scene<'a> {
     style: &'a Style,
+    /// Its layers, as their sources make them see the feature.
+    model: &'a StyleModel,
     feature: &'a OwnedFeature,
+    extent: Extent,
+    /// Why the source of the layer at a position does not hand the feature on.
+    barriers: HashMap<usize, String>,
     compiled: CompiledStyle,
     /// The positions of the layers that draw the feature.
     drawing: HashSet<usize>,
@@ -32,17 +39,54 @@ pub(super) struct Scene<'a> {
 }
 
 impl<'a> Scene<'a> {
-    pub(super) fn new(style: &'a Style, context: &Context, feature: &'a OwnedFeature) -> Scene<'a> {
+    /// Sets the scene for the member at `position` of a feature, and gives the page that `write` makes of it.
+    pub(super) fn page(
+        style: &Style,
+        context: &Context,
+        feature: &OwnedFeature,
+        (provenance, position): (&Provenance, usize),
+        write: impl FnOnce(&Scene<'_>) -> Page,
+    ) -> Page {
+        let (sources, mut model, mut barriers) =
+            (style.model().sources_by_name(), StyleModel::default(), HashMap::new());
+        for (index, layer) in style.model().layers.iter().enumerate() {
+            let source = layer.source.as_deref().and_then(|name| sources.get(name).copied());
+            let barrier = layer
+                .reach
+                .includes(feature.source_layer.as_deref())
+                .then(|| provenance.barrier(layer, source, feature, context.zoom));
+            barriers.extend(barrier.flatten().map(|barrier| (index, barrier)));
+            model.layers.push(
+                source.map_or_else(|| layer.clone(), |source| provenance.with_id(layer, source, feature)),
+            );
+        }
         let exact = style.model().completed(context);
         let mut whole = exact.clone();
         whole.zoom = exact.zoom.floor();
-        let compiled = style.compile(context);
-        let drawing = compiled.matches(feature).map(|layer| layer.index()).collect();
-        Scene { style, feature, compiled, drawing, exact, whole, budget: flow::budget() }
+        let compiled = CompiledStyle::new(&model, &exact, |_| true);
+        let drawing = compiled
+            .matches(feature)
+            .map(|layer| layer.index())
+            .filter(|it| !barriers.contains_key(it))
+            .collect();
+        let (extent, budget) =
+            (provenance.extents.get(position).copied().unwrap_or_default(), flow::budget());
+        write(&Scene {
+            style,
+            model: &model,
+            feature,
+            extent,
+            barriers,
+            compiled,
+            drawing,
+            exact,
+            whole,
+            budget,
+        })
     }
 
     fn layers(&self) -> impl Iterator<Item = (usize, &'a Layer)> + use<'a> {
-        self.style.model().layers.iter().enumerate()
+        self.model.layers.iter().enumerate()
     }
 
     fn probe(&self, rule: ZoomRule) -> Probe<'_> {
@@ -80,9 +124,10 @@ impl<'a> Scene<'a> {
         page.table(offered.iter().take(MAX_LISTED).map(row).collect());
         note_omitted(&mut page, offered.len(), MAX_LISTED, "layers");
         page.gap();
-        let total =
-            format!("drawn by {} of the {} layers that are offered it", self.drawing.len(), offered.len());
+        let showing = self.drawing.iter().filter(|index| self.why_unseen(**index).is_none()).count();
+        let total = format!("drawn by {showing} of the {} layers that are offered it", offered.len());
         page.line(Line::of(Tone::Heading, total));
+        self.note_unevaluated(&mut page, offered.iter().map(|(_, layer)| *layer));
         page
     }
 
@@ -96,6 +141,7 @@ impl<'a> Scene<'a> {
             self.layer(&mut page, index, layer);
         }
         note_omitted(&mut page, namesakes.len(), MAX_NAMESAKES, "layers of this name");
+        self.note_unevaluated(&mut page, namesakes.iter().map(|(_, layer)| *layer));
         page
     }
 
@@ -116,10 +162,35 @@ impl<'a> Scene<'a> {
     }
 
     fn verdict(&self, index: usize, layer: &Layer) -> Line {
-        if self.drawing.contains(&index) {
-            return Line::of(Tone::Good, "drawn");
+        if !self.drawing.contains(&index) {
+            return Line::of(Tone::Bad, "not drawn: ").and(Tone::Plain, self.obstacle(index, layer));
         }
-        Line::of(Tone::Bad, "not drawn: ").and(Tone::Plain, self.obstacle(index, layer))
+        let is_joined = self.extent.joined_points > 1 && blind_to_points(&layer.kind, None).is_some();
+        match self.why_unseen(index) {
+            Some(cause) => Line::of(Tone::Bad, "selected, but shows nothing: ").and(Tone::Plain, cause),
+            None if is_joined => {
+                Line::of(Tone::Good, "drawn").and(Tone::Plain, ", with its points joined up")
+            }
+            None => Line::of(Tone::Good, "drawn"),
+        }
+    }
+
+    fn why_unseen(&self, index: usize) -> Option<String> {
+        let shown = self.compiled.layers();
+        why_unseen(
+            &shown[shown.binary_search_by_key(&index, |it| it.index()).ok()?],
+            self.feature,
+            self.extent,
+        )
+    }
+
+    fn note_unevaluated<'l>(&self, page: &mut Page, layers: impl Iterator<Item = &'l Layer>) {
+        let names: HashSet<_> = layers.filter_map(|layer| layer.source.as_ref()).collect();
+        for source in self.style.model().sources.iter().filter(|source| names.contains(&source.name)) {
+            for clause in &source.unevaluated {
+                page.line(Line::of(Tone::Faint, format!("source `{}`: {clause}", clipped(&source.name, 48))));
+            }
+        }
     }
 
     /// The first thing that keeps `layer` from drawing the feature.
@@ -135,6 +206,7 @@ impl<'a> Scene<'a> {
             _ if !self.is_offered(layer) => {
                 "it draws only features outside source layers, as GeoJSON has".into()
             }
+            _ if let Some(barrier) = self.barriers.get(&index) => barrier.clone(),
             (_, Some(min), ..) if self.exact.zoom < min => {
                 format!("zoom {zoom} is below its minimum, {}", number_to_string(min))
             }
@@ -157,7 +229,7 @@ impl<'a> Scene<'a> {
 
     /// The final layer that withholds the feature from the compiled layer at `position`.
     fn final_layer_before(&self, position: usize) -> Option<&'a Layer> {
-        let (shown, model) = (self.compiled.layers(), self.style.model());
+        let (shown, model) = (self.compiled.layers(), self.model);
         let run =
             shown[..position].iter().rev().take_while(|layer| layer.source() == shown[position].source());
         let takers =
@@ -207,6 +279,11 @@ impl<'a> Scene<'a> {
         page.gap();
         let title = Line::of(Tone::Heading, name).and(Tone::Plain, "  ").join(self.result(property));
         page.line(title.join(self.zoom_remark(expr, *rule)));
+        let composite = Composite::of(property, self.style.dialect());
+        if let Some([shown, _]) = composite.and_then(|it| it.parted(&self.exact, self.feature)) {
+            let cause = ": paint that reads both the zoom and the feature is blended between whole zooms";
+            page.line(Line::of(Tone::Bad, "on screen it is ").and_value(&shown).and(Tone::Plain, cause));
+        }
         page.table(self.trace(expr, *rule).rows());
         let value_at = |zoom| Some(self.evaluate(property, zoom).0);
         zoom::survey(page, expr, self.exact.zoom, self.probe(*rule), value_at);

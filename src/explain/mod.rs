@@ -13,6 +13,7 @@
 
 mod flow;
 mod layer;
+mod origin;
 mod page;
 mod pick;
 mod svg;
@@ -29,6 +30,7 @@ use isogloss_core::{Context, Diagnostic, Feature, OwnedFeature, Span, stack};
 use self::flow::Probe;
 use self::layer::Scene;
 use self::page::{Line, Page, Tone};
+use self::pick::Provenance;
 pub use self::pick::{Pick, PickError, Picked};
 use crate::{Expression, Style};
 
@@ -65,6 +67,31 @@ impl Explanation {
         context: &Context,
         feature: &OwnedFeature,
     ) -> Result<Explanation, Diagnostic> {
+        Explanation::of_member(style, Some(id), context, feature, (&Provenance::default(), 0))
+    }
+
+    /// As [`of_layer`](Self::of_layer), or without an id [`of_style`](Self::of_style), for each member of a feature
+    /// from a file. It also knows which sources get that file, and what they do to the feature.
+    pub fn of_picked(
+        style: &Style,
+        id: Option<&str>,
+        context: &Context,
+        picked: &Picked,
+    ) -> Result<Explanation, Diagnostic> {
+        let explain = |(position, member)| {
+            Explanation::of_member(style, id, context, member, (&picked.provenance, position))
+        };
+        picked.members.iter().enumerate().map(explain).collect()
+    }
+
+    fn of_member(
+        style: &Style,
+        id: Option<&str>,
+        context: &Context,
+        feature: &OwnedFeature,
+        origin: (&Provenance, usize),
+    ) -> Result<Explanation, Diagnostic> {
+        let Some(id) = id else { return Ok(Explanation::overview(style, context, feature, origin)) };
         let layers = &style.model().layers;
         let Some(first) = layers.iter().find(|layer| layer.id == id) else {
             let message = format!("{} has no layer `{id}`", style.source().name());
@@ -76,12 +103,25 @@ impl Explanation {
         if let (None, crate::ir::Reach::SourceLayer(name)) = (&feature.source_layer, &first.reach) {
             feature.source_layer = Some(name.clone());
         }
-        Ok(Explanation(stack::with_all_levels(|| Scene::new(style, context, &feature).layers_called(id))))
+        Ok(Explanation(stack::with_all_levels(|| {
+            Scene::page(style, context, &feature, origin, |it| it.layers_called(id))
+        })))
     }
 
     /// One line for each layer that is offered `feature`: that it draws it, or why not.
     pub fn of_style(style: &Style, context: &Context, feature: &OwnedFeature) -> Explanation {
-        Explanation(stack::with_all_levels(|| Scene::new(style, context, feature).overview()))
+        Explanation::overview(style, context, feature, (&Provenance::default(), 0))
+    }
+
+    fn overview(
+        style: &Style,
+        context: &Context,
+        feature: &OwnedFeature,
+        origin: (&Provenance, usize),
+    ) -> Explanation {
+        Explanation(stack::with_all_levels(|| {
+            Scene::page(style, context, feature, origin, |it| it.overview())
+        }))
     }
 
     /// Lines for a terminal, with or without colours. No control character of the user's is in them.

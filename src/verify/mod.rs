@@ -17,7 +17,7 @@
 mod agreement;
 mod disguise;
 mod documents;
-mod made_up;
+pub(crate) mod made_up;
 mod report;
 mod worker;
 
@@ -26,8 +26,8 @@ use std::num::NonZeroUsize;
 use std::path::Path;
 
 use isogloss_core::ir::{Expr, Reads};
-use isogloss_core::style::{Layer, Property};
-use isogloss_core::{Context, Diagnostic, Diagnostics, Source, Span, stack};
+use isogloss_core::style::{Layer, Property, StyleModel};
+use isogloss_core::{Context, Diagnostic, Diagnostics, Loader, Source, Span, stack};
 use isogloss_dialects::Registry;
 use isogloss_sources::{BoundingBox, Options};
 use isogloss_toolkit::{Conversion, ConvertOptions, Fidelity, Note, ReadOptions, Role};
@@ -38,7 +38,8 @@ use self::made_up::FeatureMaker;
 pub use self::report::{Branches, ConditionCheck, Difference, LayerCheck, Place, Verification};
 use self::worker::{Message, Worker};
 use crate::apply::notices::Notices;
-use crate::apply::{Notice, jobs, ordered};
+use crate::apply::{Notice, ordered};
+use crate::feed::Feed;
 use crate::{Expression, Style};
 
 /// Which features are compared, and at which zooms.
@@ -66,6 +67,7 @@ pub struct Verifier {
     sides: Sides,
     conditions: Vec<Condition>,
     context: Context,
+    document: Source,
     /// The report before the first feature.
     blank: Verification,
 }
@@ -131,7 +133,7 @@ impl Verifier {
             conditions.push(Condition::new(note, holds, &sides, &options.read)?);
             blank.conditions.push(ConditionCheck::new(position, note, holds));
         }
-        let mut verifier = Verifier { sides, conditions, context, blank };
+        let mut verifier = Verifier { sides, conditions, context, document: source.clone(), blank };
         if verifier.reads().intersects(Reads::FEATURE_STATE | Reads::SETTINGS | Reads::RENDERER) {
             let rest = "feature state, settings and the renderer's inputs at other values than the usual or given ones";
             verifier.blank.not_compared.push(rest.into());
@@ -151,6 +153,14 @@ impl Verifier {
         let mut options = Options::default();
         (options.zoom, options.bbox) = (sample.zooms.first().copied(), sample.bbox);
         options.geometry = self.reads().contains(Reads::GEOMETRY);
+        let (bare, loader) = (StyleModel::default(), Loader::off());
+        let model = if let Sides::Documents(documents) = &self.sides { documents.source() } else { &bare };
+        let feed = Feed::new(
+            model,
+            (&self.document, &loader),
+            sample.source.as_deref(),
+            sample.source_layer.as_deref(),
+        );
         let worker = Worker::new(self, sample);
         let (mut verification, mut notices) = (self.blank.clone(), Notices::new(notify));
         let consume = |message| {
@@ -160,8 +170,17 @@ impl Verifier {
             }
             Ok(())
         };
-        let jobs = jobs::jobs(inputs, options, sample.reports_progress);
-        ordered::run(ordered::threads(sample.threads), jobs, |job, emit| worker.work(job, emit), consume)?;
+        let jobs = feed.jobs(inputs, options, sample.reports_progress).take(if inputs.is_empty() {
+            0
+        } else {
+            usize::MAX
+        });
+        ordered::run(
+            ordered::threads(sample.threads),
+            jobs,
+            |job, emit| worker.work(&feed, job, emit),
+            consume,
+        )?;
         verification.unreadable = notices.finish();
         verification.zooms = worker.zooms_used();
         Ok(verification)

@@ -7,9 +7,6 @@ use std::sync::OnceLock;
 use isogloss_core::ir::Reads;
 use isogloss_core::style::ZoomRule;
 use isogloss_core::{Context, Feature, OwnedFeature, Value};
-use isogloss_sources::geojson::Chunk;
-use isogloss_sources::mvt::{Tile, TileError};
-use isogloss_sources::{Error, Item, RawTile};
 use serde_json::Value as Json;
 
 use super::agreement::{outcome_json, outcomes_agree};
@@ -18,8 +15,8 @@ use super::documents::{Compiled, draws_from};
 use super::report::{Difference, Place, Tally};
 use super::{Sample, Sides, Verifier};
 use crate::apply::Notice;
-use crate::apply::jobs::Job;
 use crate::apply::ordered::Emit;
+use crate::feed::{Feed, Job};
 
 /// The highest zoom for features that come with none.
 const MAX_ZOOM: usize = 22;
@@ -82,6 +79,8 @@ struct Batch<'b> {
     conditions: Vec<usize>,
     /// Whether the features are made up. One that breaks a condition then tells nothing of the user's data.
     is_made_up: bool,
+    /// Whether the source of the rule at a position gets them.
+    is_fed: &'b dyn Fn(usize) -> bool,
 }
 
 impl<'w> Worker<'w> {
@@ -116,43 +115,21 @@ impl<'w> Worker<'w> {
         tally
     }
 
-    pub(super) fn work(&self, job: Job, emit: &mut Emit<'_, Message>) -> io::Result<()> {
-        let (mut tally, mut notices) = (Tally::default(), Vec::new());
-        match job.item {
-            Ok(Item::Tile(tile)) => {
-                notices.extend(self.tile(&tile, &mut tally).err().map(Notice::Unreadable))
-            }
-            Ok(Item::Features(chunk)) => notices = self.features(&chunk, &mut tally),
-            Ok(Item::Warning(text)) => notices.push(Notice::Warning(text)),
-            Ok(_) => {}
-            Err(error) => notices.push(Notice::Unreadable(error)),
-        }
-        notices.extend(job.progress.map(Notice::Progress));
+    pub(super) fn work(&self, feed: &Feed<'_>, job: Job, emit: &mut Emit<'_, Message>) -> io::Result<()> {
+        let (mut tally, mut remarks) = (Tally::default(), Vec::new());
+        let mut notices = feed.each_run(job, self.reads.contains(Reads::GEOMETRY), &mut |run| {
+            remarks.extend(feed.unevaluated(run.audience, run.source_layer));
+            let is_fed = |rule: usize| match &self.verifier.sides {
+                Sides::Documents(_) => feed.outlet_of(rule).is_none() || feed.is_for(run.audience, rule),
+                Sides::Expressions(_) => true,
+            };
+            let mut batch =
+                Batch { is_fed: &is_fed, ..self.batch(run.input, run.source_layer, run.tile.map(|id| id.z)) };
+            batch.conditions.retain(|&position| self.verifier.conditions[position].rule.is_none_or(is_fed));
+            run.indexed().for_each(|(index, feature)| self.feature(feature, index, &batch, &mut tally));
+        });
+        notices.extend(remarks.into_iter().map(Notice::Warning));
         notices.into_iter().map(Message::Notice).chain([Message::Counts(tally)]).try_for_each(emit)
-    }
-
-    fn tile(&self, raw: &RawTile, tally: &mut Tally) -> Result<(), Error> {
-        let (bytes, corrupt) = (raw.decompress()?, |error: TileError| raw.error(error));
-        let tile = raw.id().into_iter().fold(Tile::parse(&bytes).map_err(corrupt)?, Tile::at);
-        let wanted = self.sample.source_layer.as_deref();
-        for layer in tile.layers().iter().filter(|layer| wanted.is_none_or(|name| name == layer.name())) {
-            if self.reads.contains(Reads::GEOMETRY) {
-                layer.check_geometry().map_err(corrupt)?;
-            }
-            let batch = self.batch(raw.name(), Some(layer.name()), raw.id().map(|id| id.z));
-            for (index, feature) in layer.features().enumerate() {
-                self.feature(&feature.map_err(corrupt)?, index, &batch, tally);
-            }
-        }
-        Ok(())
-    }
-
-    fn features(&self, chunk: &Chunk, tally: &mut Tally) -> Vec<Notice> {
-        let (parsed, batch) =
-            (chunk.parse(), self.batch(chunk.name(), self.sample.source_layer.as_deref(), None));
-        parsed.features.iter().for_each(|feature| self.feature(feature, feature.index(), &batch, tally));
-        let errors = parsed.errors.into_iter().map(Notice::Unreadable);
-        errors.chain(parsed.warnings.into_iter().map(Notice::Warning)).collect()
     }
 
     fn batch<'b>(&'b self, input: &'b str, source_layer: Option<&'b str>, own_zoom: Option<u8>) -> Batch<'b> {
@@ -175,6 +152,7 @@ impl<'w> Worker<'w> {
             levels: if self.reads.contains(Reads::ZOOM) { levels } else { &levels[..1] },
             conditions: (0..self.verifier.conditions.len()).filter(is_reached).collect(),
             is_made_up: false,
+            is_fed: &|_| true,
         }
     }
 
@@ -287,6 +265,7 @@ impl<'w> Worker<'w> {
                 }
             }
         }
+        findings.retain(|finding| (batch.is_fed)(finding.0));
         findings.sort_by_key(|finding| finding.0);
         findings
     }

@@ -150,10 +150,12 @@ impl Registry {
                     let mut diagnostics = Vec::new();
                     let style = dialect.read_style(&text, options, &mut diagnostics);
                     diagnostics.extend(style.as_ref().and_then(|style| check_limits(style).err()));
-                    if *evidence < Evidence::Content && !options.validate {
+                    // A text with no sign of any dialect is simply the first one's.
+                    if *evidence == Evidence::Hint && !options.validate {
                         diagnostics
                             .extend(style.as_ref().and_then(|style| ambiguity(style, *dialect, rivals)));
                     }
+                    name_the_guess(&mut diagnostics, (*evidence, *dialect), rivals, &text, options);
                     Report::new(Some(dialect.name()), style, diagnostics, source)
                 }
                 Ok([]) => undetected(&text, "a style, theme or sheet"),
@@ -211,6 +213,36 @@ fn ambiguity(
             .with_severity(Severity::Note)
             .with_help("name the dialect to choose"),
     )
+}
+
+/// Names the dialect beside the first error, if it was taken on a hint, or on a sign though another finds fewer errors.
+fn name_the_guess(
+    diagnostics: &mut [Diagnostic],
+    (evidence, taken): (Evidence, &dyn Dialect),
+    rivals: &[(Evidence, &dyn Dialect)],
+    text: &Text<'_>,
+    options: &ReadOptions,
+) {
+    let errors = |all: &[Diagnostic]| all.iter().filter(|it| it.is_error()).count();
+    let (own, first) = (errors(diagnostics), diagnostics.iter_mut().find(|it| it.is_error()));
+    let Some(first) = first.filter(|_| evidence > Evidence::Shape && text.as_json().is_some()) else {
+        return;
+    };
+    let finds_fewer = |(evidence, rival): &&(Evidence, &dyn Dialect)| {
+        let mut theirs = Vec::new();
+        *evidence >= Evidence::Shape
+            && rival.read_style(text, options, &mut theirs).is_some()
+            && errors(&theirs) < own
+    };
+    let remark = match rivals.iter().find(finds_fewer) {
+        Some((_, rival)) => {
+            format!("; as {} it has fewer errors, so name that dialect if it is meant", rival.name())
+        }
+        None if evidence == Evidence::Hint => "; name the dialect if that is wrong".into(),
+        None => return,
+    };
+    let help = first.help().map(|help| format!("{help}; ")).unwrap_or_default();
+    *first = first.clone().with_help(format!("{help}the file was taken for {}{remark}", taken.name()));
 }
 
 /// How foreign the operators of a JSON expression are to `dialect`. A misspelt one counts less than an unknown one.

@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { VectorTile } from '@mapbox/vector-tile';
+import { decodeTile } from '@maplibre/mlt';
 import { PbfReader } from 'pbf';
 import { engineOf, isColor } from './engines.mjs';
 
@@ -101,6 +102,28 @@ function withGeometry(feature) {
 }
 
 /**
+ * A feature of a MapLibre Tile in the form of one of a vector tile.
+ * @param {any} feature
+ * @param {number} extent
+ */
+function fromMlt({ id, properties, geometry }, extent) {
+  for (const key in properties) if (typeof properties[key] === 'bigint') properties[key] = Number(properties[key]);
+  const loadGeometry = () => geometry.coordinates;
+  return { id: id === undefined || id === null ? undefined : Number(id), properties, type: 1 + (geometry.type % 3), extent, loadGeometry };
+}
+
+/**
+ * The name of each layer of a tile in either encoding, with a function that gives its features.
+ * @param {Uint8Array} bytes
+ * @returns {[string, () => any[]][]}
+ */
+function layersOf(bytes) {
+  if (bytes[0] !== 0x1a) return decodeTile(bytes).map((it) => [it.name, () => it.getFeatures().map((feature) => fromMlt(feature, it.extent))]);
+  const layers = Object.entries(new VectorTile(new PbfReader(bytes)).layers);
+  return layers.map(([name, layer]) => [name, () => Array.from({ length: layer.length }, (_, index) => layer.feature(index))]);
+}
+
+/**
  * Decodes each feature that a layer may draw once, and visits each match.
  * @param {Map<string, Layer[]>} style
  * @param {Uint8Array} bytes
@@ -108,10 +131,10 @@ function withGeometry(feature) {
  * @param {Visit} visit
  */
 export function applyStyle(style, bytes, tile, visit) {
-  for (const [name, source] of Object.entries(new VectorTile(new PbfReader(bytes)).layers)) {
+  for (const [name, decode] of layersOf(bytes)) {
     const layers = style.get(name);
     if (!layers) continue;
-    const decoded = Array.from({ length: source.length }, (_, index) => source.feature(index));
+    const decoded = decode();
     const features = layers.some((layer) => layer.readsGeometry) ? decoded.map(withGeometry) : decoded;
     for (const layer of layers) {
       for (let index = 0; index < features.length; index++) {

@@ -1,6 +1,6 @@
 // The production styles and tiles that the checks and benchmarks run on. They live beside the project.
 import { existsSync, readdirSync } from 'node:fs';
-import { basename, join, resolve } from 'node:path';
+import { basename, extname, join, resolve } from 'node:path';
 
 const SHARED = process.env.ISOGLOSS_SHARED ?? resolve(import.meta.dirname, '../../../../shared');
 
@@ -44,6 +44,6 @@ export function stylesWithTiles() {
 
 /** @param {string} path A tile named `place-z-x-y`. */
 export function tileId(path) {
-  const [z, x, y] = basename(path, '.mvt').split('-').slice(-3).map(Number);
+  const [z, x, y] = basename(path, extname(path)).split('-').slice(-3).map(Number);
   return { z, x, y };
 }

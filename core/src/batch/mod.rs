@@ -44,6 +44,13 @@ impl CompiledStyle {
         let mut selections = Selections::new(self, table, Scope::ExactZoom);
         std::iter::from_fn(move || selections.next().transpose())
     }
+
+    /// A test for the keys that [`select`](Self::select) may read in `source_layer`, so that a table can leave the
+    /// others undecoded. `None` if it selects nothing there.
+    pub fn key_test(&self, source_layer: Option<&str>) -> Option<impl Fn(&str) -> bool + use<>> {
+        let plan = Some(self.plan(source_layer)).filter(|plan| !plan.layers.is_empty())?;
+        Some(move |key: &str| plan.reads_other_keys || plan.keys.position(key.as_bytes()).is_some())
+    }
 }
 
 /// The zooms that selections are made for.

@@ -15,6 +15,8 @@ type Set<T> = IndexSet<T, FxBuildHasher>;
 #[derive(Debug, Default)]
 pub(crate) struct Plan {
     pub(super) keys: Keys,
+    /// Whether other keys may be read too, whose names are computed.
+    pub(super) reads_other_keys: bool,
     pub(super) inputs: Set<Inputs>,
     pub(super) nodes: Set<Node>,
     /// What the filters read between them.
@@ -221,6 +223,7 @@ impl Planner<'_> {
             inputs.keys.push((self.plan.keys.insert(key.as_bytes()), usage));
         });
         inputs.is_opaque |= !is_complete;
+        self.plan.reads_other_keys |= !is_complete;
         inputs.normalize();
         self.plan.inputs.insert_full(inputs).0
     }

@@ -73,7 +73,9 @@ fn path(positions: &Value) -> Option<Path> {
 
 fn position(position: &Value) -> Option<Point> {
     match position.as_array()?.as_slice() {
-        [x, y, more @ ..] if more.iter().all(Value::is_number) => Some([x.as_f64()?, y.as_f64()?]),
+        [x, y, more @ ..] if more.iter().all(|it| it.is_number() || it.is_null()) => {
+            Some([x.as_f64()?, y.as_f64()?])
+        }
         _ => None,
     }
 }

@@ -109,7 +109,10 @@ impl CompiledStyle {
         let (mut unnamed, mut universal, mut names) =
             (Route::default(), Route::default(), SharedNames::default());
         let kept = style.layers.iter().enumerate().filter(|(_, layer)| keep(layer) && may_show(layer));
+        let sources = style.sources_by_name();
         for (slot, (index, layer)) in kept.enumerate() {
+            let sourced = layer.source.as_deref().and_then(|name| Some(sources.get(name)?.applied_to(layer)));
+            let layer = sourced.as_deref().unwrap_or(layer);
             let compiled = CompiledLayer::new(index, layer, &contexts, &mut names, layers.active.last());
             match (&layer.reach, &compiled.source_layer) {
                 (_, Some(name)) => match named.get_mut(name) {

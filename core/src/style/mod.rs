@@ -1,6 +1,7 @@
 //! A style in no dialect: layers, each with a filter and properties.
 
 mod compiled;
+mod data_source;
 mod index;
 mod layer;
 mod passthrough;
@@ -8,9 +9,11 @@ mod property;
 mod uses;
 mod zoom;
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 pub use self::compiled::CompiledStyle;
+pub use self::data_source::{DataSource, PromotedId, SourceKind, is_test_for_null_id};
 pub use self::layer::CompiledLayer;
 pub use self::passthrough::{Carried, LazyPassthrough, Passthrough};
 pub(crate) use self::property::Specialized;
@@ -30,6 +33,8 @@ use crate::value::{Object, Value};
 pub struct StyleModel {
     /// The layers, in the document's order.
     pub layers: Vec<Layer>,
+    /// The sources of data that it declares. Their JSON is in `passthrough` too, and that is what a writer carries over.
+    pub sources: Vec<DataSource>,
     /// Values of the global state for a context that gives none.
     pub global_state: Object,
     /// The document's other keys. A null `layers` entry marks where the layers stood.
@@ -54,6 +59,11 @@ impl StyleModel {
             }
         }
         completed
+    }
+
+    /// The declared sources by their names.
+    pub fn sources_by_name(&self) -> HashMap<&str, &DataSource, rustc_hash::FxBuildHasher> {
+        self.sources.iter().map(|source| (&*source.name, source)).collect()
     }
 
     /// The value outside the layers that has this path.

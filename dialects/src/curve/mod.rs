@@ -27,5 +27,6 @@ pub(crate) static CURVE: JsonDialect = JsonDialect {
     validates_filter_type: true,
     is_growing: false,
     mixed_filter: MixedFilter::Legacy,
+    needs_glyphs: true,
     foreign_urls: None,
 };

@@ -10,7 +10,7 @@ use isogloss_core::{Diagnostic, Source, Span};
 use isogloss_toolkit::{Dialect, Evidence, Notes, Output, ReadOptions, Reading, Text};
 
 use super::read::{MixedFilter, StyleReader};
-use super::{Schema, detect, lint};
+use super::{Schema, advice, detect, lint};
 use crate::json_expression::OperatorTable;
 use crate::json_expression::write::{Slot, Vocabulary, write};
 
@@ -39,6 +39,8 @@ pub struct JsonDialect {
     /// Whether it gains keys and abilities faster than its table does. What a later release may allow is then read.
     pub(crate) is_growing: bool,
     pub(crate) mixed_filter: MixedFilter,
+    /// Whether its renderer draws no label without `glyphs`.
+    pub(crate) needs_glyphs: bool,
     /// A scheme of URLs that its renderer cannot fetch.
     pub(crate) foreign_urls: Option<&'static str>,
 }
@@ -92,7 +94,12 @@ impl Dialect for &JsonDialect {
     }
 
     fn lint(&self, source: &Source, style: &StyleModel, _options: &ReadOptions) -> Vec<Diagnostic> {
-        if self.wraps_expressions { Vec::new() } else { lint::legacy_syntax(source, style, self) }
+        let Ok(json) = Json::parse(source, &mut Vec::new()) else { return Vec::new() };
+        let mut found = advice::advice(&json, self);
+        if !self.wraps_expressions {
+            found.extend(lint::legacy_syntax(&json, style, self));
+        }
+        found
     }
 
     fn write_expression(&self, expr: &Expr, options: &ReadOptions, notes: &mut Notes) -> Option<Output> {

@@ -3,7 +3,7 @@
 use isogloss_core::ir::Expr;
 use isogloss_core::json::Json;
 use isogloss_core::style::StyleModel;
-use isogloss_core::{Diagnostic, Source, Span};
+use isogloss_core::{Diagnostic, Span};
 use isogloss_toolkit::messages::subject;
 use isogloss_toolkit::{ReadOptions, Role, restate};
 use rustc_hash::FxHashMap;
@@ -18,13 +18,12 @@ const MAX_FIXES: usize = 3;
 /// A longer fix is better left to `convert`.
 const MAX_FIX_BYTES: usize = 300;
 
-/// A warning for each legacy filter, stop function, token string and `ref` in `source`, which `dialect` has read
+/// A warning for each legacy filter, stop function, token string and `ref` in `json`, which `dialect` has read
 /// into `style`.
-pub(crate) fn legacy_syntax(source: &Source, style: &StyleModel, dialect: &JsonDialect) -> Vec<Diagnostic> {
-    let Ok(json) = Json::parse(source, &mut Vec::new()) else { return Vec::new() };
+pub(crate) fn legacy_syntax(json: &Json<'_>, style: &StyleModel, dialect: &JsonDialect) -> Vec<Diagnostic> {
     let read: FxHashMap<_, _> = style.layers.iter().map(|layer| (layer.span, layer)).collect();
     let mut lint = Lint { dialect, counts: FxHashMap::default(), found: Vec::new() };
-    for text in outline::documents(&json).into_iter().flat_map(outline::layers) {
+    for text in outline::documents(json).into_iter().flat_map(outline::layers) {
         let Some(layer) = read.get(&text.json.span) else { continue };
         if let Some(parent) = text.json.get("ref") {
             lint.report("`ref` is legacy syntax", &text, "ref", parent.span, None);

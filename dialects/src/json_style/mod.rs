@@ -1,6 +1,7 @@
 //! The JSON style of version 8, which several dialects share: layers, constants, stop functions and the older filter
 //! syntax. A dialect with such styles is a [`JsonDialect`].
 
+mod advice;
 pub(crate) mod detect;
 mod dialect;
 mod lint;

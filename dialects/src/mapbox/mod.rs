@@ -31,5 +31,6 @@ pub static MAPBOX: JsonDialect = JsonDialect {
     validates_filter_type: true,
     is_growing: true,
     mixed_filter: MixedFilter::Legacy,
+    needs_glyphs: true,
     foreign_urls: None,
 };

@@ -172,12 +172,13 @@ fn content_decides_before_the_name() {
 
 #[test]
 fn the_reading_is_named_only_where_it_matters() {
-    let notes = |from: &str, to: &str| {
+    let notes = |name: &str, from: &str, to: &str| {
         let color = json!(["interpolate", ["linear"], ["zoom"], 0, from, 9, to]);
-        let report = read("a.json", &style(&[circle("a", json!({"circle-color": color}))], json!({})), false);
+        let report = read(name, &style(&[circle("a", json!({"circle-color": color}))], json!({})), false);
         report.diagnostics.iter().map(|it| it.message().to_owned()).collect::<Vec<_>>()
     };
-    assert_eq!(notes("red", "transparent"), ["read as maplibre; as mapbox this can give another result"]);
-    assert_eq!(notes("red", "blue"), [""; 0]);
-    assert_eq!(notes("red", "#0000ff80"), [""; 0]);
+    let note = "read as mapbox; as maplibre this can give another result";
+    assert_eq!(notes("mapbox.json", "red", "transparent"), [note]);
+    assert_eq!(notes("mapbox.json", "red", "blue"), [""; 0]);
+    assert_eq!(notes("a.json", "red", "transparent"), [""; 0]);
 }

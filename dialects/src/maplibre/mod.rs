@@ -27,5 +27,6 @@ pub static MAPLIBRE: JsonDialect = JsonDialect {
     validates_filter_type: false,
     is_growing: false,
     mixed_filter: MixedFilter::Expression,
+    needs_glyphs: false,
     foreign_urls: Some("mapbox://"),
 };

@@ -32,7 +32,9 @@ pub(super) fn expression(text: &Text<'_>) -> Evidence {
 pub(super) fn document(text: &Text<'_>) -> Evidence {
     if !text.opens_as_json() && syntax::opens_as_sheet(text.source().text()) {
         Evidence::Content
-    } else if text.source().name().to_ascii_lowercase().ends_with(".xgis") {
+    } else if text.source().name().to_ascii_lowercase().ends_with(".xgis")
+        && !text.source().text().trim().is_empty()
+    {
         Evidence::Name
     } else {
         Evidence::None

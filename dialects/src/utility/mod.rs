@@ -60,6 +60,12 @@ impl Dialect for Utility {
         options: &ReadOptions,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Option<StyleModel> {
+        if text.source().text().trim().is_empty() {
+            diagnostics.push(
+                Diagnostic::error(text.source().span(), "this is not a sheet").with_help("the text is empty"),
+            );
+            return None;
+        }
         Some(read::document(text.source(), options, diagnostics).style)
     }
 

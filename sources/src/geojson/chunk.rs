@@ -3,22 +3,28 @@
 use std::sync::Arc;
 
 use isogloss_core::json::Json;
-use isogloss_core::{Diagnostic, Source};
+use isogloss_core::{Diagnostic, Source, printable};
 
 use super::feature::{self, GeoJsonFeature};
+use super::scanner::Draft;
+use crate::crs;
 use crate::error::Error;
 use crate::input::Options;
 
 /// How many errors, and how many warnings, a chunk spells out.
 const MAX_REPORTED: usize = 5;
 
-/// The text of some consecutive features.
+/// Some consecutive features, as they are stored.
 #[derive(Debug)]
 pub struct Chunk {
-    pub(super) name: Arc<str>,
-    pub(super) options: Options,
-    pub(super) first_index: usize,
-    pub(super) pieces: Vec<Piece>,
+    pub(crate) name: Arc<str>,
+    pub(crate) source_layer: Option<Arc<str>>,
+    pub(crate) options: Options,
+    pub(crate) first_index: usize,
+    pub(crate) is_lone: bool,
+    pub(crate) pieces: Vec<Piece>,
+    #[cfg(feature = "geopackage")]
+    pub(crate) records: Option<crate::geopackage::Records>,
 }
 
 /// What a [`Chunk`] holds.
@@ -29,14 +35,16 @@ pub struct Parsed<'a> {
     pub features: Vec<GeoJsonFeature<'a>>,
     /// Why the others could not be read.
     pub errors: Vec<Error>,
-    /// What was read but is doubtful, such as a repeated key. Each names the file and the line.
+    /// What was read but is doubtful, such as a repeated key. Each names the file.
     pub warnings: Vec<String>,
 }
 
 /// One JSON object of the file.
 #[derive(Debug)]
-pub(super) struct Piece {
+pub(crate) struct Piece {
     source: Source,
+    /// The coordinates that were taken out of it, each with its offset.
+    coordinates: Vec<(usize, Vec<u8>)>,
     line: u64,
     /// `None` for a collection, whose features have been taken out.
     index: Option<usize>,
@@ -45,19 +53,23 @@ pub(super) struct Piece {
 }
 
 impl Piece {
-    pub(super) fn feature(text: Vec<u8>, line: u64, index: usize) -> Piece {
-        Piece { index: Some(index), ..Piece::collection(text, line, (0, 0)) }
+    pub(super) fn feature(draft: Draft, line: u64, index: usize) -> Piece {
+        Piece {
+            index: Some(index),
+            coordinates: draft.coordinates,
+            ..Piece::collection(draft.text, line, (0, 0))
+        }
     }
 
     pub(super) fn collection(text: Vec<u8>, line: u64, gap: (usize, u64)) -> Piece {
         // Valid text was cut at ASCII bytes, so nothing is replaced.
         let text =
             String::from_utf8(text).unwrap_or_else(|cut| String::from_utf8_lossy(cut.as_bytes()).into());
-        Piece { source: Source::new("", text), line, index: None, gap }
+        Piece { source: Source::new("", text), coordinates: Vec::new(), line, index: None, gap }
     }
 
     pub(super) fn size(&self) -> usize {
-        self.source.text().len()
+        self.coordinates.iter().fold(self.source.text().len(), |sum, (_, text)| sum + text.len())
     }
 
     fn describe(&self, name: &str, fault: &Diagnostic) -> Error {
@@ -72,29 +84,76 @@ impl Piece {
 }
 
 impl Chunk {
+    pub(crate) fn new(
+        name: &Arc<str>,
+        source_layer: Option<Arc<str>>,
+        options: Options,
+        first_index: usize,
+    ) -> Chunk {
+        Chunk {
+            name: name.clone(),
+            source_layer,
+            options,
+            first_index,
+            is_lone: false,
+            pieces: Vec::new(),
+            #[cfg(feature = "geopackage")]
+            records: None,
+        }
+    }
+
     /// The name of the file.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// The index in the file of the first feature, from 0.
+    /// The source layer that the file itself puts the features in: the table of a GeoPackage, or the `layer` of a
+    /// collection inside another.
+    pub fn source_layer(&self) -> Option<&str> {
+        self.source_layer.as_deref()
+    }
+
+    /// The index of the first feature in its source layer or file, from 0.
     pub fn first_index(&self) -> usize {
         self.first_index
     }
 
+    /// Whether the file is one feature or geometry, with no collection around it.
+    pub fn is_lone(&self) -> bool {
+        self.is_lone
+    }
+
     /// Parses the features. One that is damaged does not keep the others from being read.
     pub fn parse(&self) -> Parsed<'_> {
+        self.parse_with(&self.options)
+    }
+
+    /// Parses the features wherever they lie, and without their coordinates.
+    #[doc(hidden)]
+    pub fn parse_attributes(&self) -> Parsed<'_> {
+        self.parse_with(&Options::default())
+    }
+
+    fn parse_with(&self, options: &Options) -> Parsed<'_> {
+        #[cfg(feature = "geopackage")]
+        if let Some(records) = &self.records {
+            return records.parse(self, options);
+        }
         let mut features = Vec::with_capacity(self.pieces.len());
-        let (mut errors, mut warnings, mut doubts) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut errors, mut warnings, mut doubts, mut system) = (Vec::new(), Vec::new(), Vec::new(), None);
         for piece in &self.pieces {
-            let read = Json::parse(&piece.source, &mut doubts).and_then(|json| match piece.index {
-                Some(index) => feature::read(json, index, &self.options, &mut features),
-                None => feature::check_collection(&json, &self.options, &mut doubts),
+            let read = Json::parse(&piece.source, &mut doubts).and_then(|json| {
+                system = system.take().or_else(|| feature::foreign_system(&json));
+                match piece.index {
+                    Some(index) => feature::read(json, &piece.coordinates, index, options, &mut features),
+                    None => feature::check_collection(&json),
+                }
             });
             errors.extend(read.err().map(|fault| (piece, fault)));
             warnings.extend(doubts.drain(..).map(|doubt| (piece, doubt)));
         }
-        let warnings = self.report(&warnings).map(|warning| warning.to_string()).collect();
+        let system = system.map(|name| printable(&format!("{}: {}", self.name, crs::remark(&name))).into());
+        let warnings = self.report(&warnings).map(|warning| warning.to_string()).chain(system).collect();
         Parsed { features, errors: self.report(&errors).collect(), warnings }
     }
 

@@ -13,8 +13,8 @@ pub(super) const RECORD_SEPARATOR: u8 = 0x1E;
 
 /// The bytes at which copying stops to look.
 const STRUCTURE: [bool; 256] = set_of(b"\"{}[]/\n\x1E");
-/// The bytes of plain coordinates.
-const NUMERIC: [bool; 256] = set_of(b"0123456789+-.eE,[] \t\n");
+/// The bytes of plain coordinates. GDAL writes `null` for a measure that is not set.
+const NUMERIC: [bool; 256] = set_of(b"0123456789+-.eE,[] \t\nnul");
 
 const fn set_of(bytes: &[u8]) -> [bool; 256] {
     let (mut set, mut index) = ([false; 256], 0);
@@ -29,6 +29,9 @@ const fn set_of(bytes: &[u8]) -> [bool; 256] {
 #[derive(Default)]
 pub(super) struct Draft {
     pub(super) text: Vec<u8>,
+    /// The text of coordinates that are wanted, each with the offset in `text` of what stands for it.
+    pub(super) coordinates: Vec<(usize, Vec<u8>)>,
+    coordinate_bytes: usize,
     open: Vec<Bracket>,
     /// The last string copied. When a bracket opens inside an object, that is the bracket's key.
     key: Range<usize>,
@@ -60,6 +63,10 @@ pub(super) struct Scanner {
 }
 
 impl Draft {
+    pub(super) fn size(&self) -> usize {
+        self.text.len() + self.coordinate_bytes
+    }
+
     fn key_is(&self, name: &str) -> bool {
         let key = &self.text[self.key.clone()];
         key.get(1..key.len().saturating_sub(1)) == Some(name.as_bytes())
@@ -69,6 +76,17 @@ impl Draft {
     /// Whether what opens next is the member `name` of a feature or a geometry.
     fn is_at(&self, name: &str) -> bool {
         self.open.last().is_some_and(|parent| parent.is_geojson && parent.closer == b'}') && self.key_is(name)
+    }
+
+    /// Whether the object has said that it is a feature, so that any `features` in it are its own business.
+    fn is_of_feature(&self) -> bool {
+        self.members().is_some_and(|json| json["type"] == "Feature")
+    }
+
+    /// The members before the key that was copied last, at the top of the object.
+    pub(super) fn members(&self) -> Option<serde_json::Value> {
+        let before = self.text.get(..self.key.start).filter(|text| text.len() < 1 << 20)?.trim_ascii_end();
+        serde_json::from_slice(&[before.strip_suffix(b",").unwrap_or(before), b"}"].concat()).ok()
     }
 
     fn push_bracket(&mut self, opener: u8) {
@@ -122,7 +140,7 @@ impl Scanner {
         Ok(None)
     }
 
-    /// Copies the object that begins here, or the rest of one. Only at the top may it be a collection.
+    /// Copies the object that begins here, or the rest of one. `is_top` says that no array is around it.
     pub(super) fn copy_object(&mut self, draft: &mut Draft, is_top: bool) -> io::Result<Stop> {
         let first_line = self.line;
         while let Some(byte) = self.copy_until(&mut draft.text, |byte| STRUCTURE[usize::from(byte)])? {
@@ -132,13 +150,11 @@ impl Scanner {
             self.pass(byte);
             let is_sound = match byte {
                 b'"' => self.copy_string(draft)?,
-                b'[' if is_top && draft.open.len() == 1 && draft.is_at("features") => {
+                b'[' if draft.open.len() == 1 && draft.is_at("features") && !draft.is_of_feature() => {
                     draft.text.extend(b"[]");
                     return Ok(Stop::Features);
                 }
-                b'[' if !self.keeps_coordinates && draft.is_at("coordinates") => {
-                    self.pass_coordinates(draft)?
-                }
+                b'[' if draft.is_at("coordinates") => self.pass_coordinates(draft)?,
                 b'[' | b'{' => {
                     draft.push_bracket(byte);
                     draft.open.len() <= MAX_NESTING
@@ -157,7 +173,7 @@ impl Scanner {
             let is_cut = is_first_break
                 && self.peek()? == Some(b'{')
                 && (self.has_one_a_line == Some(true) || draft.is_cut_line());
-            if !is_sound || is_cut {
+            if !is_sound || is_cut || draft.size() > MAX_FEATURE_BYTES {
                 break;
             } else if draft.open.is_empty() {
                 if is_top {
@@ -166,7 +182,7 @@ impl Scanner {
                 return Ok(Stop::Complete);
             }
         }
-        Ok(if draft.text.len() > MAX_FEATURE_BYTES { Stop::TooLarge } else { Stop::Broken })
+        Ok(if draft.size() > MAX_FEATURE_BYTES { Stop::TooLarge } else { Stop::Broken })
     }
 
     /// Copies a string whose quote has been passed, and says whether it ends on its line.
@@ -215,10 +231,11 @@ impl Scanner {
         Ok(kind == b'/')
     }
 
-    /// Passes coordinates whose first bracket has been passed, leaving `[]` and their line ends.
-    /// At anything but numbers it stops, and leaves the draft ready for the rest to be copied.
+    /// Passes coordinates whose first bracket has been passed, leaving `[0]`, or `[]` if they have no number, and their
+    /// line ends. At anything but numbers it stops, and leaves the draft ready for the rest to be copied.
     fn pass_coordinates(&mut self, draft: &mut Draft) -> io::Result<bool> {
-        let (mut depth, mut last, mut lines) = (1, b'[', 0);
+        let (mut depth, mut last, mut lines, mut has_number) = (1, b'[', 0, false);
+        let mut kept = self.keeps_coordinates.then(|| vec![b'[']);
         loop {
             let buffer = self.input.fill_buf()?;
             let mut length = 0;
@@ -230,18 +247,32 @@ impl Scanner {
                 lines += usize::from(byte == b'\n');
                 length += 1;
             }
-            last = buffer[..length].trim_ascii_end().last().copied().unwrap_or(last);
-            let is_over = length == 0 || length < buffer.len();
+            let passed = &buffer[..length];
+            last = passed.trim_ascii_end().last().copied().unwrap_or(last);
+            has_number = has_number || passed.iter().any(u8::is_ascii_digit);
+            kept.iter_mut().for_each(|kept| kept.extend_from_slice(passed));
+            let is_too_large =
+                kept.as_ref().is_some_and(|kept| draft.size() + kept.len() > MAX_FEATURE_BYTES);
+            let is_over = length == 0 || length < buffer.len() || is_too_large;
             self.input.consume(length);
             if is_over {
                 break;
             }
         }
         self.line += lines as u64;
+        let offset = draft.text.len();
         (0..depth).for_each(|_| draft.push_bracket(b'['));
-        match (depth, last) {
-            (0, _) => draft.text.extend(b"[]"),
-            (_, b'[' | b',') => {}
+        match (depth, last, kept) {
+            (0, _, kept) => {
+                draft.text.extend(if has_number { &b"[0]"[..] } else { b"[]" });
+                draft.coordinate_bytes += kept.as_ref().map_or(0, Vec::len);
+                draft.coordinates.extend(kept.map(|kept| (offset, kept)));
+            }
+            (.., Some(kept)) => {
+                draft.text.splice(offset.., kept);
+                lines = 0;
+            }
+            (_, b'[' | b',', _) => draft.text.extend(if has_number { &b"0,"[..] } else { b"" }),
             _ => draft.text.extend(b"0 "),
         }
         draft.text.extend(std::iter::repeat_n(b'\n', lines.min(MAX_FEATURE_BYTES)));

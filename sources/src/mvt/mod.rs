@@ -5,10 +5,11 @@ mod geometry;
 mod layer;
 #[cfg(test)]
 mod tests;
-mod wire;
+pub(crate) mod wire;
 
 use std::borrow::Cow;
 use std::collections::HashSet;
+use std::hash::Hash;
 use std::io::Read;
 
 use isogloss_core::geometry::TileId;
@@ -47,6 +48,12 @@ pub enum TileError {
         /// What is wrong.
         cause: &'static str,
     },
+    /// The bytes break the format of MapLibre Tiles, or use a part of it that is not read.
+    #[error("not a valid MapLibre Tile: {0}")]
+    Mlt(String),
+    /// A MapLibre Tile would unpack to more than the limits allow.
+    #[error("the tile unpacks to more than the limit of {0}")]
+    TooMuch(&'static str),
 }
 
 impl Fault {
@@ -84,10 +91,7 @@ impl<'a> Tile<'a> {
                 return Err(TileError::TooManyLayers);
             }
         }
-        let mut names = HashSet::with_capacity(layers.len());
-        layers.reverse();
-        layers.retain(|layer| names.insert(layer.name.clone()));
-        layers.reverse();
+        keep_last_of_each_name(&mut layers, |layer| layer.name.clone());
         Ok(Tile { layers })
     }
 
@@ -107,6 +111,13 @@ impl<'a> Tile<'a> {
     pub fn layer(&self, name: &str) -> Option<&TileLayer<'a>> {
         self.layers.iter().find(|layer| layer.name() == name)
     }
+}
+
+pub(crate) fn keep_last_of_each_name<L, N: Eq + Hash>(layers: &mut Vec<L>, name: impl Fn(&L) -> N) {
+    let mut names = HashSet::with_capacity(layers.len());
+    layers.reverse();
+    layers.retain(|layer| names.insert(name(layer)));
+    layers.reverse();
 }
 
 const GZIP: [u8; 2] = [0x1f, 0x8b];

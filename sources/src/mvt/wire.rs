@@ -2,7 +2,7 @@
 
 /// The ways in which bytes break the format. It is small so that results stay in registers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Fault {
+pub(crate) enum Fault {
     Cut,
     LongNumber,
     WireType,
@@ -14,7 +14,7 @@ pub(super) enum Fault {
 }
 
 impl Fault {
-    pub(super) fn cause(self) -> &'static str {
+    pub(crate) fn cause(self) -> &'static str {
         match self {
             Fault::Cut => "a field runs past the end, so the data is cut short or corrupt",
             Fault::LongNumber => "a number is longer than ten bytes",
@@ -29,37 +29,43 @@ impl Fault {
 }
 
 /// The tag of a field that is a variable-length number.
-pub(super) const fn varint(field: u64) -> u64 {
+pub(crate) const fn varint(field: u64) -> u64 {
     field << 3
 }
 
 /// The tag of a field that has a length.
-pub(super) const fn delimited(field: u64) -> u64 {
+pub(crate) const fn delimited(field: u64) -> u64 {
     field << 3 | 2
 }
 
 /// The bytes that are still to be read.
 #[derive(Clone, Copy)]
-pub(super) struct Reader<'a>(&'a [u8]);
+pub(crate) struct Reader<'a>(&'a [u8]);
 
 impl<'a> Reader<'a> {
     #[inline(always)]
-    pub(super) fn new(bytes: &'a [u8]) -> Reader<'a> {
+    pub(crate) fn new(bytes: &'a [u8]) -> Reader<'a> {
         Reader(bytes)
     }
 
+    /// What has been read since `earlier`, which is a copy of this reader.
+    #[cfg(feature = "mlt")]
+    pub(crate) fn since(&self, earlier: Reader<'a>) -> &'a [u8] {
+        &earlier.0[..earlier.len() - self.len()]
+    }
+
     #[inline(always)]
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.0.len()
     }
 
     #[inline(always)]
-    pub(super) fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
     #[inline(always)]
-    pub(super) fn varint(&mut self) -> Result<u64, Fault> {
+    pub(crate) fn varint(&mut self) -> Result<u64, Fault> {
         let (number, rest) = match self.0 {
             [low @ ..0x80, rest @ ..] => (u64::from(*low), rest),
             [low, high @ ..0x80, rest @ ..] => (u64::from(low & 0x7f) | u64::from(*high) << 7, rest),
@@ -71,7 +77,7 @@ impl<'a> Reader<'a> {
 
     /// Two numbers. Whether a tag's value takes one byte or two is hard to predict, so that is found without a branch.
     #[inline(always)]
-    pub(super) fn pair(&mut self) -> Result<(u64, u64), Fault> {
+    pub(crate) fn pair(&mut self) -> Result<(u64, u64), Fault> {
         match *self.0 {
             [first, low, high, ..] if first | (low & high) < 0x80 => {
                 let is_long = low >> 7;
@@ -84,7 +90,7 @@ impl<'a> Reader<'a> {
 
     /// Passes over a number. Identifiers have all lengths, so the end is found without a branch for each byte.
     #[inline(always)]
-    pub(super) fn skip_varint(&mut self) -> Result<(), Fault> {
+    pub(crate) fn skip_varint(&mut self) -> Result<(), Fault> {
         match self.0.first_chunk().map(|bytes| !u64::from_le_bytes(*bytes) & 0x8080_8080_8080_8080) {
             Some(ends @ 1..) => self.0 = &self.0[ends.trailing_zeros() as usize / 8 + 1..],
             _ => _ = self.varint()?,
@@ -94,15 +100,21 @@ impl<'a> Reader<'a> {
 
     /// The content of a field that has a length.
     #[inline(always)]
-    pub(super) fn bytes(&mut self) -> Result<&'a [u8], Fault> {
-        let length = usize::try_from(self.varint()?).map_err(|_| Fault::Cut)?;
+    pub(crate) fn bytes(&mut self) -> Result<&'a [u8], Fault> {
+        let length = self.varint()?;
+        self.take(length)
+    }
+
+    #[inline(always)]
+    pub(crate) fn take(&mut self, length: u64) -> Result<&'a [u8], Fault> {
+        let length = usize::try_from(length).map_err(|_| Fault::Cut)?;
         let (content, rest) = self.0.split_at_checked(length).ok_or(Fault::Cut)?;
         self.0 = rest;
         Ok(content)
     }
 
     #[inline(always)]
-    pub(super) fn fixed<const N: usize>(&mut self) -> Result<[u8; N], Fault> {
+    pub(crate) fn fixed<const N: usize>(&mut self) -> Result<[u8; N], Fault> {
         let (content, rest) = self.0.split_first_chunk().ok_or(Fault::Cut)?;
         self.0 = rest;
         Ok(*content)
@@ -110,7 +122,7 @@ impl<'a> Reader<'a> {
 
     /// Passes over the content of the field whose `tag` has just been read.
     #[inline(always)]
-    pub(super) fn skip(&mut self, tag: u64) -> Result<(), Fault> {
+    pub(crate) fn skip(&mut self, tag: u64) -> Result<(), Fault> {
         match tag & 7 {
             0 => self.skip_varint(),
             1 => self.fixed::<8>().map(drop),
@@ -134,6 +146,6 @@ fn long_varint(bytes: &[u8]) -> Result<(u64, &[u8]), Fault> {
 }
 
 /// A signed number from its zigzag code. The arithmetic is in floats, as MapLibre's is, which shows past 2^52.
-pub(super) fn unzigzag(code: u64) -> f64 {
+pub(crate) fn unzigzag(code: u64) -> f64 {
     if code & 1 == 1 && code < 1 << 53 { (code + 1) as f64 / -2.0 } else { code as f64 / 2.0 }
 }

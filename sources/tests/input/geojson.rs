@@ -1,3 +1,4 @@
+use isogloss_sources::geojson::MAX_FEATURE_BYTES;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -74,6 +75,71 @@ fn errors_give_the_line_and_the_cause() {
         assert_lines(&read(&text), expected);
     }
     assert_lines(&read_bytes("t", b"{\n\"a\":\"caf\xE9\"}", &Options::default()), &["t:2: the byte 0xE9"]);
+}
+
+#[test]
+fn collections_inside_others_are_source_layers_that_count_on_from_tile_to_tile() {
+    let layer = |name: &str| {
+        format!(r#"{{"type":"FeatureCollection","properties":{{"layer":"{name}"}},"features":[{B},{B}]}}"#)
+    };
+    let tile = format!(r#"{{"properties":{{"zoom":1}},"features":[{},{}]}}"#, layer("a"), layer("b"));
+    let text = format!(r#"{{"properties":{{"layer":"not this"}},"features":[{tile},{B},{tile}]}}"#);
+    let mut found = Vec::new();
+    for item in Input::from_reader("t", std::io::Cursor::new(text), &Options::default()).unwrap() {
+        let Item::Features(chunk) = item.unwrap() else { panic!() };
+        let (name, parsed) = (chunk.source_layer().unwrap_or("-"), chunk.parse());
+        assert!(parsed.errors.is_empty());
+        found.extend(parsed.features.iter().map(|feature| format!("{name}{}", feature.index())));
+    }
+    assert_eq!(found.join(" "), "a0 a1 b0 b1 -0 a2 a3 b2 b3");
+    assert_eq!(read(r#"[{"type":"Feature","features":[1],"geometry":null}]"#), ["0 Unknown"]);
+    assert_lines(&read(&r#"{"features":["#.repeat(100)), &["limit of 8 levels"]);
+}
+
+#[test]
+fn empty_members_and_measures_are_passed_over() {
+    let boxed = |text: &str| read_bytes("t", text.as_bytes(), &options(None, Some("0,0,5,5")));
+    for (kind, coordinates) in [
+        ("MultiPoint", "[[],[1,2,null]]"),
+        ("LineString", "[[1,2,3,null], /* east */ [2,2]]"),
+        ("MultiPolygon", "[[],[[]],[[[1,1],[2,1],[2,2],[1,1]]]]"),
+        ("Point", "[361,2]"),
+    ] {
+        let text = format!(r#"{{"type":"{kind}","coordinates":{coordinates}}}"#);
+        assert_eq!(boxed(&text), [format!("0 {}", kind.trim_start_matches("Multi"))]);
+    }
+    for coordinates in ["[1]", "[null,1]", "[[1,2]]", "[1,2e]", r#"["1","2"]"#] {
+        assert_lines(
+            &boxed(&format!(r#"{{"type":"Point","coordinates":{coordinates}}}"#)),
+            &["the form of a Point's"],
+        );
+    }
+    let members = r#"[{"type":"LineString","coordinates":[[]]},{"type":"Point","coordinates":[0,0]}]"#;
+    assert_eq!(read(&format!(r#"{{"type":"GeometryCollection","geometries":{members}}}"#)), ["0 Point"]);
+}
+
+#[test]
+fn a_system_is_remarked_on_unless_it_is_as_good_as_wgs_84() {
+    for (crs, is_remarked) in [
+        (r#"{"name":"http://www.opengis.net/def/crs/EPSG/0/4269"}"#, false),
+        (r#"{"name":"EPSG:4267"}"#, true),
+        (r#"{"name":"EPSG:104326"}"#, true),
+        (r#"{"code":27700}"#, true),
+    ] {
+        let feature = B.replacen('{', &format!(r#"{{"crs":{{"properties":{crs}}},"#), 1);
+        assert_eq!(read(&format!("[{feature},{feature}]")).len(), 2 + usize::from(is_remarked), "{crs}");
+    }
+}
+
+#[test]
+fn coordinates_are_read_up_to_the_stated_limit() {
+    let line = |bytes: usize| {
+        let text =
+            format!(r#"{{"type":"LineString","coordinates":[{}[1,2]]}}"#, "[1.5,2.5],".repeat(bytes / 10));
+        read_bytes("t", text.as_bytes(), &options(None, Some("0,0,5,5")))
+    };
+    assert_eq!(line(MAX_FEATURE_BYTES - 100), ["0 LineString"]);
+    assert_lines(&line(MAX_FEATURE_BYTES), &["limit of 32 MiB"]);
 }
 
 proptest! {

@@ -2,6 +2,8 @@
 
 mod files;
 mod geojson;
+#[cfg(feature = "geopackage")]
+mod geopackage;
 #[cfg(feature = "mbtiles")]
 mod mbtiles;
 #[cfg(feature = "pmtiles")]

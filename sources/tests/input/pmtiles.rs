@@ -90,7 +90,9 @@ fn directories_that_loop_are_refused() {
 
 #[test]
 fn the_header_says_what_cannot_be_read() {
-    for (at, byte, cause) in [(99, 2, "PNG"), (99, 6, "MLT"), (7, 4, "version 4"), (23, 1, "past the end")] {
+    for (at, byte, cause) in
+        [(99, 2, "PNG"), (99, 9, "unknown type"), (7, 4, "version 4"), (23, 1, "past the end")]
+    {
         let mut bytes = archive(1, 0, &[[0, 1, 0, 2]], &[], &tile("a"));
         bytes[at] = byte;
         assert_lines(&read_archive(&bytes, &Options::default()), &[cause]);

@@ -11,6 +11,8 @@ pub(super) const LAYER_TYPE: &str = "layer-type";
 pub(super) const DATA_DRIVEN: &str = "data-driven";
 pub(super) const GLOBAL_STATE: &str = "global-state";
 pub(super) const MULTIDIRECTIONAL: &str = "multidirectional";
+/// The detail of `glyphs` that a style with labels uses by leaving the key out.
+pub(super) const OMITTED: &str = "omitted";
 
 /// An operator, a layer type or a key of a style, or a detail of one. It names a row of the table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -55,7 +57,7 @@ impl Ability {
                 let field =
                     language.schema.group(self.kind, self.variety).and_then(|group| group.get(self.name));
                 field.is_some_and(|field| match self.detail {
-                    "" => true,
+                    "" | OMITTED => true,
                     DATA_DRIVEN => field.spec.reads_feature,
                     GLOBAL_STATE => language.table().name(GLOBAL_STATE).is_some(),
                     MULTIDIRECTIONAL => field.kind.ends_with("Array"),
@@ -67,7 +69,8 @@ impl Ability {
 
     /// Whether this is one of the words that a key may be.
     pub(super) fn is_word(self) -> bool {
-        self.kind != OPERATOR && !matches!(self.detail, "" | DATA_DRIVEN | GLOBAL_STATE | MULTIDIRECTIONAL)
+        self.kind != OPERATOR
+            && !matches!(self.detail, "" | DATA_DRIVEN | GLOBAL_STATE | MULTIDIRECTIONAL | OMITTED)
     }
 }
 
@@ -78,6 +81,7 @@ impl fmt::Display for Ability {
             (OPERATOR, "") => write!(f, "the operator `{name}`"),
             (OPERATOR, _) => write!(f, "`{detail}` in `{name}`"),
             (LAYER_TYPE, _) => write!(f, "`{name}` layers"),
+            (_, OMITTED) => write!(f, "labels without `{name}`"),
             (_, DATA_DRIVEN) => write!(f, "data-driven `{name}`"),
             (_, GLOBAL_STATE) => write!(f, "`global-state` in `{name}`"),
             (_, MULTIDIRECTIONAL) => write!(f, "several values of `{name}`"),

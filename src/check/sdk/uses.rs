@@ -5,7 +5,7 @@ use isogloss_core::json::{Json, Member};
 use isogloss_dialects::json_style::outline::{self, WrittenLayer};
 use isogloss_dialects::json_style::{Field, JsonDialect, Section};
 
-use super::ability::{Ability, DATA_DRIVEN, GLOBAL_STATE, LAYER_TYPE, MULTIDIRECTIONAL, OPERATOR};
+use super::ability::{Ability, DATA_DRIVEN, GLOBAL_STATE, LAYER_TYPE, MULTIDIRECTIONAL, OMITTED, OPERATOR};
 
 /// The options of `format` and `number-format` that have rows of their own.
 const OPTIONS: [&str; 5] = ["text-font", "font-scale", "text-color", "vertical-align", "unit"];
@@ -36,6 +36,11 @@ pub(super) fn parts(style: &Json<'_>, language: &'static JsonDialect) -> Vec<Par
             }
         }
         outline::layers(document).for_each(|layer| finder.layer(&layer));
+    }
+    let label = finder.parts.iter().find(|part| part.key == "text-field");
+    if let Some(label) = label.filter(|_| style.get("glyphs").or(style.get("imports")).is_none()) {
+        let uses = vec![(Ability::new("root", "", "glyphs").with(OMITTED), label.uses[0].1)];
+        finder.parts.push(Part { layer: label.layer.clone(), key: label.key, uses });
     }
     finder.parts
 }

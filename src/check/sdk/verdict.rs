@@ -9,7 +9,7 @@ use isogloss_dialects::{Extension, MAPBOX, MAPLIBRE, Registry, extensions};
 use isogloss_toolkit::messages::subject;
 use isogloss_toolkit::{ConvertOptions, Dialect, Fidelity, ReadOptions, Strictness};
 
-use super::ability::{Ability, OPERATOR};
+use super::ability::{Ability, OMITTED, OPERATOR};
 use super::table::{Support, support};
 use super::uses::{Part, parts};
 use super::{Sdk, Target, Version};
@@ -155,6 +155,12 @@ impl Demands {
                 Support::Lacking => Diagnostic::error(span, format!("{sdk} does not support {ability}"))
                     .with_help("no version that the tables know has it"),
                 Support::Unknown => unknown(&ability, span),
+            };
+            let diagnostic = match ability.detail {
+                OMITTED => diagnostic.with_help(
+                    "give the style `glyphs`: local fonts need MapLibre GL JS 5.11, and fail on native and in Mapbox",
+                ),
+                _ => diagnostic,
             };
             found.push(match &part.layer {
                 Some(id) => diagnostic.about(format!("{}, {}", subject("layer", id), part.key)),

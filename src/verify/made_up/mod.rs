@@ -97,6 +97,13 @@ impl FeatureMaker {
     }
 }
 
+/// Features that take the branches of `layer` at `zoom`. It is one of `layers` that share the effort.
+pub(crate) fn features_for(layer: &Layer, zoom: f64, context: &Context, layers: usize) -> Vec<OwnedFeature> {
+    let mut maker = FeatureMaker::new(vec![zoom]);
+    maker.cover(layer, [None], context, layers);
+    maker.features
+}
+
 /// `expr` without the branches that the options and inputs of `context` rule out, since no feature could take them.
 fn with_settings(expr: &Expr, context: &Context) -> Expr {
     substitute(expr, &mut |node| {

@@ -12,9 +12,9 @@ use super::{ConditionLanguage, Conversion, ConvertOptions, NoteKind, Output, Str
 use crate::document::{assets, fixing, ids};
 use crate::{Dialect, ReadOptions, Registry, Role};
 
-/// Output is read back to be sure that it is valid. Past this size that is skipped, if the conversion is exact and far
-/// from the limits, since it would take longer than converting.
-const MAX_ROUTINE_REREAD: usize = 256 << 10;
+/// Output is read back to be sure that it is valid. At these sizes that is skipped, if the conversion is exact and far
+/// from the limits, since it would take longer than converting. A larger text may have too many words.
+const UNREAD_SIZES: std::ops::Range<usize> = 256 << 10..1_500_000;
 
 impl Registry {
     /// Converts a lone expression. It fails only if the source is invalid or a dialect unknown.
@@ -88,7 +88,7 @@ impl Registry {
             let has_moved = (!notes.is_tidying && target.is_json()) || assets::are_relocated(options);
             let (as_written, mut written) = (notes.as_written, None);
             let conversion = job.finish(output, self.conditions, |text| {
-                if is_routine && text.text().len() > MAX_ROUTINE_REREAD {
+                if is_routine && UNREAD_SIZES.contains(&text.text().len()) {
                     return Vec::new();
                 }
                 let report = self.read_style(text, &reread);

@@ -10,6 +10,7 @@ pub(crate) mod curves;
 pub(crate) mod labels;
 pub(crate) mod property;
 pub(crate) mod sequences;
+mod unknown;
 
 use std::fmt::Write;
 use std::ops::RangeInclusive;
@@ -247,23 +248,21 @@ impl<'r> Reader<'r> {
         };
         let call = Call { name, items, span: json.span, expected };
         match (self.syntax.operators.get(name), self.function(name)) {
-            (Some(operator), _) => (self.syntax.read_call)(operator, self, &call),
+            (Some(operator), _) => {
+                let problems = self.diagnostics.len();
+                let typed = (self.syntax.read_call)(operator, self, &call);
+                if self.diagnostics.len() > problems {
+                    self.advise_on_list(&call);
+                }
+                typed
+            }
             (None, Some(function)) => self.call(&call, function.parameters(), Op::Call(function.clone())),
-            (None, None) => self.unknown_operator(name, head.span),
+            (None, None) => self.unknown_operator(&call, head.span),
         }
     }
 
     fn function(&self, name: &str) -> Option<&'r Function> {
         self.functions.iter().find(|function| function.name() == name)
-    }
-
-    #[cold]
-    fn unknown_operator(&mut self, name: &str, span: Span) -> Option<Typed> {
-        let known = self.syntax.operators.names().map(|name| -> &str { name });
-        let error = Diagnostic::error(span, format!("unknown operator `{name}`"))
-            .with_help("if this array is a value, wrap it: [\"literal\", […]]")
-            .suggesting(name, known.chain(self.functions.iter().map(Function::name)));
-        self.fail(error, &[0])
     }
 
     /// Asserts or converts `typed` to be of the `expected` type.

@@ -28,6 +28,7 @@ impl StyleReader<'_> {
         if self.validates {
             self.validate_document(json);
         }
+        style.sources = json.get("sources").map(|sources| self.sources(source, sources)).unwrap_or_default();
         style.global_state = state_defaults(&style.passthrough);
         if json.get("layers").is_none() && json.get("imports").is_some() && self.dialect.is_growing {
             return Some(style);

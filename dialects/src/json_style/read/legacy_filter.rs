@@ -1,9 +1,9 @@
 //! The older filter syntax: `["all", ["==", "class", "park"], ["in", "$type", "Polygon"]]`. No such filter fails.
 
-use isogloss_core::build::not;
+use isogloss_core::build::{is_named, not};
 use isogloss_core::ir::{Expr, Label, Labels, NumberRule, Op, Relation, TypeRule};
 use isogloss_core::json::{Json, JsonKind};
-use isogloss_core::{Diagnostic, Span, Type, Value};
+use isogloss_core::{Diagnostic, Span, Type};
 use isogloss_toolkit::messages::{expected, unknown_word};
 
 use super::{StyleReader, each};
@@ -144,7 +144,8 @@ impl Test {
     fn is_present(&self) -> Expr {
         match self.subject.op() {
             Op::Property => self.build(Op::HasProperty, self.subject.args().iter().cloned()),
-            Op::Id => self.equals(Expr::literal(Value::Null, self.span)).then(Op::Not),
+            // A comparison with null would not do: to the renderer a missing id is not null.
+            Op::Id => is_named(&self.subject, &["number", "string"]),
             _ => Expr::literal(true, self.span),
         }
     }

@@ -5,6 +5,7 @@ mod document;
 mod filter;
 mod layer;
 mod legacy_filter;
+mod sources;
 mod stop_function;
 mod validation;
 mod value;

@@ -6,6 +6,7 @@ mod value;
 use isogloss_core::Source;
 use isogloss_core::json::serde_number;
 use isogloss_core::style::{Layer, Passthrough, Reach, StyleModel};
+use isogloss_toolkit::document::assets::ask_for_asset;
 use isogloss_toolkit::{NoteKind, Notes};
 use serde_json::Value as Json;
 
@@ -33,6 +34,14 @@ impl JsonDialect {
         let lost_sources =
             if root.notes.is_tidying() { Default::default() } else { root.fit_to(self, is_common) };
         root.ask_for_addresses(self);
+        let has_glyphs = ["glyphs", "imports"].iter().any(|key| style.passthrough.contains_key(*key));
+        if self.needs_glyphs
+            && !has_glyphs
+            && let Some(label) = style.layers.iter().find_map(|it| it.property("text-field"))
+        {
+            let reason = format!("{} draws no label without `glyphs`", self.name());
+            ask_for_asset("glyphs", &reason, label.expr.span(), notes);
+        }
 
         let layers = style.layers.iter().filter_map(|layer| {
             notes.about(Some(&layer.id), None);

@@ -31,6 +31,11 @@ pub(super) fn merge(style: &mut StyleModel, imported: Vec<(&str, StyleModel)>) {
             sources.insert(new_name.clone(), source);
             renamed.insert(name, new_name);
         }
+        let declared: FxHashSet<_> = style.sources.iter().map(|source| source.name.clone()).collect();
+        for mut source in std::mem::take(&mut import.sources) {
+            source.name = renamed.get(&source.name).cloned().unwrap_or(source.name);
+            style.sources.extend((!declared.contains(&source.name)).then_some(source));
+        }
         unloaded.extend(imports(&import));
         for mut layer in import.layers {
             if layer.kind != "slot" {

@@ -7,6 +7,7 @@ use isogloss_toolkit::{NoteKind, Notes};
 use serde_json::{Value as Json, json};
 
 use super::span_of_words;
+use crate::utility::read::sheet::sources::{common_type, is_archive};
 
 /// A source with no features.
 pub(super) fn empty(is_tiled: bool) -> Json {
@@ -22,16 +23,11 @@ pub(super) fn restate(root: &mut Passthrough, sheet: &Source, notes: &mut Notes)
         let Json::Object(members) = source else { return true };
         let span = || span_of_words(&format!("source {name}"), sheet, sheet.span());
         let url = members.get("url").and_then(Json::as_str).unwrap_or_default().to_owned();
-        let path = url.split(['?', '#']).next().unwrap_or_default();
-        let is_archive = path.ends_with(".pmtiles") || members.get("type").is_some_and(|it| it == "pmtiles");
-        let kind = match members.get("type").and_then(Json::as_str) {
-            Some("pmtiles" | "tilejson" | "vector") => "vector",
-            None if is_archive || url.contains("{z}") => "vector",
-            Some("geojson") | None => "geojson",
-            Some("raster") => "raster",
-            Some("raster-dem") => "raster-dem",
-            Some("image" | "video") => return true,
-            Some(other) => {
+        let is_archive = is_archive(members);
+        let kind = match common_type(members) {
+            Ok("image" | "video") => return true,
+            Ok(kind) => kind,
+            Err(other) => {
                 notes.add(
                     NoteKind::Layer,
                     span(),

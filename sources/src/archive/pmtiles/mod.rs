@@ -13,7 +13,7 @@ use std::sync::Arc;
 use isogloss_core::geometry::TileId;
 
 use self::layout::{Entry, HEADER_BYTES, Header, Section};
-use super::{Archive, Selection};
+use super::{Archive, Found, Metadata, Selection};
 use crate::codec::Codec;
 use crate::error::Error;
 use crate::mvt::MAX_TILE_BYTES;
@@ -178,12 +178,17 @@ impl Archive for PmTiles {
         Ok((first.min(last)..=last.min(MAX_LEVEL)).collect())
     }
 
+    fn metadata(&self) -> Metadata {
+        Metadata::default()
+    }
+
     fn select(&mut self, selection: Selection) {
         self.selection = selection;
     }
 
     fn count(&self) -> Option<u64> {
-        if let (Selection { level: None, bbox: None }, Some(count)) = (self.selection, self.header.tile_count)
+        if let (Selection { level: None, bbox: None, .. }, Some(count)) =
+            (self.selection, self.header.tile_count)
         {
             return Some(count);
         }
@@ -198,12 +203,17 @@ impl Archive for PmTiles {
         )
     }
 
-    fn next_tile(&mut self) -> Option<Result<RawTile, Error>> {
+    fn next_tile(&mut self) -> Option<Result<Found, Error>> {
         loop {
             if let Some(number) = self.first_selected(self.run.0.clone()) {
                 self.run.0.start = number + 1;
                 let (id, is_brotli) = (hilbert::tile(number), self.header.tile_codec == Some(Codec::Brotli));
-                return Some(Ok(RawTile::in_archive(&self.name, id, self.run.1.clone(), is_brotli)));
+                return Some(Ok(Found::Tile(RawTile::in_archive(
+                    &self.name,
+                    id,
+                    self.run.1.clone(),
+                    is_brotli,
+                ))));
             }
             let (numbers, bytes) = match self.next_run()? {
                 Ok(run) => run,

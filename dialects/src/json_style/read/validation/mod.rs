@@ -108,7 +108,7 @@ fn unknown_key<'k>(member: &Member<'_>, keys: impl IntoIterator<Item = &'k str>)
 }
 
 /// Whether a value counts as given: validators take null, false, 0 and empty text for absent.
-fn is_set(json: &Json<'_>) -> bool {
+pub(super) fn is_set(json: &Json<'_>) -> bool {
     !(json.is_null()
         || json.as_bool() == Some(false)
         || json.as_number() == Some(0.0)

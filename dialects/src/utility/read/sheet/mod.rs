@@ -9,6 +9,7 @@
 //! settings in a layer's.
 
 mod layer;
+pub(in crate::utility) mod sources;
 mod stack;
 mod utilities;
 pub(crate) mod words;
@@ -201,6 +202,7 @@ impl<'s> SheetReader<'s> {
             }
             BlockKind::Source => {
                 let source = self.members(block);
+                style.sources.extend(sources::read(&block.name.text, &source, span));
                 if let Json::Object(sources) =
                     style.passthrough.entry("sources").or_insert(Passthrough::new().into())
                 {
