@@ -94,13 +94,14 @@ if (positionals.length !== 1 || styles.length === 0) {
 }
 
 /**
- * The rows of a run without their indices, since an encoder may sort the features.
+ * The rows of a run without their indices and ids, which are held to the reference decoder instead. The twins' encoder has
+ * sorted the features, and has cut negative ids to 32 bits.
  * @param {string} style
  * @param {string} tile
  */
 function unordered(style, tile) {
   const output = execFileSync(positionals[0], ['apply', style, tile], { maxBuffer: 1 << 30, stdio: 'pipe' });
-  return output.toString().replace(/,"index":\d+/g, '').split('\n').sort().join('\n');
+  return output.toString().replace(/,"index":\d+(,"id":\d+)?/g, '').split('\n').sort().join('\n');
 }
 
 for (const [turn, style] of styles.entries()) {

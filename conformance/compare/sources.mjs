@@ -70,7 +70,7 @@ for (const [z, x, y] of TILES) {
     tags: { ...properties, color: `rgb(${100 * z},${60 * x},${60 * y})` },
     geometry: [inTile(z, index).map((part) => Math.round(256 * part))],
   }));
-  const bytes = fromGeojsonVt({ poi: /** @type {any} */ ({ features }) }, { version: 2 });
+  const bytes = fromGeojsonVt({ poi: /** @type {any} */ ({ features }) }, { version: 2, extent: 4096 });
   write(`tiles/${z}/${x}/${y}.pbf`, bytes);
 }
 const features = FEATURES.map((it, index) => ({ type: 'Feature', ...it, geometry: { type: 'Point', coordinates: place('0/0/0', index) } }));

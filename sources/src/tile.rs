@@ -126,10 +126,12 @@ impl RawTile {
         let is_wanted = |name: &str| wanted.is_none_or(|wanted| wanted == name);
         #[cfg(feature = "mlt")]
         if Encoding::of(&bytes) == Encoding::Mlt {
-            use crate::mlt::Tile;
+            use crate::mlt::{Parts, Tile};
             let tile = self.id.into_iter().fold(Tile::parse(&bytes).map_err(corrupt)?, Tile::at);
             for layer in tile.layers().iter().filter(|layer| is_wanted(layer.name())) {
-                let table = layer.decode(|_| true, with_coordinates).map_err(corrupt)?;
+                let table = layer
+                    .decode(|_| true, Parts::new().with_ids(true).with_coordinates(with_coordinates))
+                    .map_err(corrupt)?;
                 visit(Encoding::Mlt, layer.name(), &erased(&table.features().collect::<Vec<_>>()));
             }
             return Ok(());

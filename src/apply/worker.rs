@@ -90,9 +90,12 @@ impl<'a> Worker<'a> {
         let (bytes, corrupt) = (raw.decompress()?, |error: TileError| raw.error(error));
         #[cfg(feature = "mlt")]
         if Encoding::of(&bytes) == Encoding::Mlt {
-            use isogloss_sources::mlt::Tile;
+            use isogloss_sources::mlt::{Parts, Tile};
             let tile = raw.id().into_iter().fold(Tile::parse(&bytes).map_err(corrupt)?, Tile::at);
             let style = self.for_tile(job, raw, output)?;
+            let reads = style.reads();
+            let parts = Parts::new().with_ids(self.spares.is_some() || reads.contains(Reads::ID));
+            let parts = parts.with_coordinates(reads.contains(Reads::GEOMETRY));
             for layer in tile.layers() {
                 let name = layer.name();
                 if self.takes(job, name, Encoding::Mlt, output)? {
@@ -101,8 +104,7 @@ impl<'a> Worker<'a> {
                             job.audience.iter().filter_map(|&outlet| self.feed.outlets[outlet].source);
                         let ids: Vec<_> =
                             sources.filter_map(|it| it.promoted_id.as_ref()?.key_in(Some(name))).collect();
-                        let table =
-                            layer.decode(|key| is_read(key) || ids.contains(&key), self.reads_geometry);
+                        let table = layer.decode(|key| is_read(key) || ids.contains(&key), parts);
                         self.table(job, &style, &table.map_err(corrupt)?, output, |never| match never {})?;
                     }
                     output.features += layer.len();

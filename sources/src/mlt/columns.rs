@@ -25,7 +25,7 @@ const LENGTHS: u8 = 0x30;
 // The second byte of a stream has two techniques of three bits each, and then the way its numbers are packed.
 const RUNS: u8 = 3;
 const MORTON: u8 = 4;
-const PLAIN_VARINTS: u8 = 2;
+const VARINTS: u8 = 2;
 
 /// Each column takes far more memory than the two bytes that declare it.
 const MAX_COLUMNS: usize = 1 << 16;
@@ -91,12 +91,11 @@ impl<'a> Columns<'a> {
         self.columns.iter().map(|column| column.children.len().max(1)).sum()
     }
 
-    /// A tile of this one layer, with the ids, the wanted properties and, before them, a property with the number of each
-    /// type of geometry. Without coordinates, each geometry is a point at the origin, which costs least to decode.
-    pub(super) fn narrowed(&self, is_wanted: impl Fn(&str) -> bool, with_coordinates: bool) -> Vec<u8> {
-        let (mut declared, mut data, mut count, mut key) =
-            (Vec::new(), self.types.to_vec(), 1, String::new());
-        Column { kind: UNSIGNED, ..Column::default() }.declare(&mut declared);
+    /// The layer with only what is wanted. Without coordinates, each geometry is a point, which costs least to decode.
+    pub(super) fn narrowed(&self, is_wanted: impl Fn(&str) -> bool, parts: Parts) -> Narrowed {
+        let (mut layer, mut narrowed, mut key, mut keys) =
+            (Draft::default(), Narrowed::default(), String::new(), 0);
+        layer.add(UNSIGNED, "", &[self.types]);
         for column in &self.columns {
             let mut is_child_wanted = |child: &&Column<'_>| {
                 key.clear();
@@ -105,35 +104,131 @@ impl<'a> Columns<'a> {
             };
             let children: Vec<_> = column.children.iter().filter(&mut is_child_wanted).collect();
             match column.kind {
-                GEOMETRY if !with_coordinates => push_points(&mut data, self.features),
-                ..=GEOMETRY => data.extend(column.data),
-                SHARED if children.is_empty() => continue,
-                SHARED => {
-                    push_varint(&mut data, children.iter().fold(column.streams, |sum, it| sum + it.streams));
-                    data.extend(column.data);
-                    children.iter().for_each(|child| data.extend(child.data));
+                GEOMETRY if !parts.coordinates => layer.add_points(self.features),
+                ..GEOMETRY if !parts.ids => {}
+                ..=GEOMETRY => layer.add(column.kind, "", &[column.data]),
+                SHARED if !children.is_empty() => {
+                    push_varint(
+                        &mut layer.data,
+                        children.iter().fold(column.streams, |sum, it| sum + it.streams),
+                    );
+                    layer.add(SHARED, column.name, &[column.data]);
+                    push_varint(&mut layer.declared, children.len() as u64);
+                    for child in &children {
+                        declare(&mut layer.declared, child.kind, child.name);
+                        layer.data.extend(child.data);
+                    }
+                    keys += children.len();
                 }
-                _ if is_wanted(column.name) => data.extend(column.data),
-                _ => continue,
-            }
-            count += 1;
-            column.declare(&mut declared);
-            if column.kind == SHARED {
-                push_varint(&mut declared, children.len() as u64);
-                children.iter().for_each(|child| child.declare(&mut declared));
+                kind if kind != SHARED && is_wanted(column.name) => {
+                    match column.split().filter(|split| (1..=self.features).contains(&split.words)) {
+                        Some(Split { presence, codes, dictionary, words }) => {
+                            layer.add(UNSIGNED | kind & 1, column.name, &[presence, codes]);
+                            let mut own = Draft::default();
+                            own.add_points(words);
+                            push_varint(&mut own.data, dictionary.len() as u64);
+                            own.add(TEXT, "", &dictionary);
+                            own.finish(self.extent, &mut narrowed.tile);
+                            narrowed.coded_keys.push(keys);
+                        }
+                        None => layer.add(kind, column.name, &[column.data]),
+                    }
+                    keys += 1;
+                }
+                _ => {}
             }
         }
+        layer.finish(self.extent, &mut narrowed.tile);
+        narrowed
+    }
+}
+
+/// What is decoded of each feature, besides its properties and its type of geometry.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Parts {
+    ids: bool,
+    pub(super) coordinates: bool,
+}
+
+impl Parts {
+    /// Nothing more.
+    pub fn new() -> Parts {
+        Parts::default()
+    }
+
+    /// Says whether ids are decoded.
+    pub fn with_ids(self, ids: bool) -> Parts {
+        Parts { ids, ..self }
+    }
+
+    /// Says whether coordinates are decoded.
+    pub fn with_coordinates(self, coordinates: bool) -> Parts {
+        Parts { coordinates, ..self }
+    }
+}
+
+/// What the decoder is handed.
+#[derive(Default)]
+pub(super) struct Narrowed {
+    /// Its last layer has the features, and their types of geometry as a property before all others. Each layer before it
+    /// has the words of a dictionary: the decoder would otherwise copy a word for each feature that has it.
+    pub(super) tile: Vec<u8>,
+    /// For each dictionary, the position of the property whose values are numbers into it.
+    pub(super) coded_keys: Vec<usize>,
+}
+
+/// The streams of a column of text with a dictionary of its own.
+struct Split<'a> {
+    presence: &'a [u8],
+    codes: &'a [u8],
+    dictionary: Vec<&'a [u8]>,
+    words: u64,
+}
+
+/// A layer that is being written.
+#[derive(Default)]
+struct Draft {
+    columns: u64,
+    declared: Vec<u8>,
+    data: Vec<u8>,
+}
+
+impl Draft {
+    fn add(&mut self, kind: u8, name: &str, streams: &[&[u8]]) {
+        self.columns += 1;
+        declare(&mut self.declared, kind, name);
+        streams.iter().for_each(|stream| self.data.extend(*stream));
+    }
+
+    /// A stream of types and one of coordinates, each a single run of 0.
+    fn add_points(&mut self, count: u64) {
+        self.add(GEOMETRY, "", &[&[2]]);
+        for (kind, values) in [(LENGTHS, count), (VERTICES, 2 * count)] {
+            let mut length = Vec::new();
+            push_varint(&mut length, values);
+            let head = [kind, RUNS << 5 | VARINTS, 2, length.len() as u8 + 1, 1];
+            self.data.extend([&head[..], &length, &length, &[0]].concat());
+        }
+    }
+
+    fn finish(self, extent: u64, tile: &mut Vec<u8>) {
         let mut head = vec![VERSION_1];
         push_text(&mut head, "layer");
-        [self.extent, count].into_iter().for_each(|number| push_varint(&mut head, number));
-        let mut tile = Vec::new();
-        push_varint(&mut tile, (head.len() + declared.len() + data.len()) as u64);
-        [tile, head, declared, data].concat()
+        [extent, self.columns].into_iter().for_each(|number| push_varint(&mut head, number));
+        push_varint(tile, (head.len() + self.declared.len() + self.data.len()) as u64);
+        [head, self.declared, self.data].iter().for_each(|part| tile.extend(part));
+    }
+}
+
+fn declare(out: &mut Vec<u8>, kind: u8, name: &str) {
+    out.push(kind);
+    if kind > GEOMETRY {
+        push_text(out, name);
     }
 }
 
 fn declarations<'a>(reader: &mut Reader<'a>, room: &mut usize) -> Result<Vec<Column<'a>>, Cause> {
-    let mut declare = |reader: &mut Reader<'a>| {
+    let mut read = |reader: &mut Reader<'a>| {
         *room = room.checked_sub(1).ok_or(Cause("there are more than the limit of 65536 columns"))?;
         match reader.fixed()? {
             [kind @ ..=GEOMETRY] => Ok(Column { kind, ..Column::default() }),
@@ -143,9 +238,9 @@ fn declarations<'a>(reader: &mut Reader<'a>, room: &mut usize) -> Result<Vec<Col
     };
     let mut columns = Vec::new();
     for _ in 0..reader.varint()? {
-        let mut column = declare(reader)?;
+        let mut column = read(reader)?;
         for _ in 0..if column.kind == SHARED { reader.varint()? } else { 0 } {
-            column.children.push(declare(reader)?);
+            column.children.push(read(reader)?);
         }
         columns.push(column);
     }
@@ -153,11 +248,24 @@ fn declarations<'a>(reader: &mut Reader<'a>, room: &mut usize) -> Result<Vec<Col
 }
 
 impl<'a> Column<'a> {
-    fn declare(&self, out: &mut Vec<u8>) {
-        out.push(self.kind);
-        if self.kind > GEOMETRY {
-            push_text(out, self.name);
+    fn split(&self) -> Option<Split<'a>> {
+        let (mut reader, is_optional) = (Reader::new(self.data), self.kind & 1 == 1);
+        let count = reader.varint().ok().filter(|count| self.kind & !1 == TEXT && *count <= 6)?;
+        let mut streams = Vec::new();
+        for position in 0..count {
+            let start = reader;
+            let (_, values) = pass_stream(&mut reader, is_optional && position == 0).ok()?;
+            streams.push((reader.since(start), values));
         }
+        let presence = if is_optional { streams.first()?.0 } else { &[] };
+        let (codes, dictionary, words) = match streams[usize::from(is_optional)..] {
+            [(lengths, words), (codes, _), (text, _)] => (codes, vec![lengths, text], words),
+            [(a, _), (b, _), (lengths, words), (text, _), (codes, _)] => {
+                (codes, vec![a, b, lengths, text], words)
+            }
+            _ => return None,
+        };
+        Some(Split { presence, codes, dictionary, words })
     }
 
     /// Passes over its streams, and notes where they are.
@@ -212,16 +320,6 @@ fn pass_stream(reader: &mut Reader<'_>, is_of_bits: bool) -> Result<(u8, u64), F
 
 fn text<'a>(reader: &mut Reader<'a>) -> Result<&'a str, Cause> {
     str::from_utf8(reader.bytes()?).map_err(|_| Cause("a name is not UTF-8"))
-}
-
-/// A column of geometries: a stream of types and one of coordinates, all 0.
-fn push_points(out: &mut Vec<u8>, count: u64) {
-    out.push(2);
-    for (kind, values) in [(LENGTHS, count), (VERTICES, 2 * count)] {
-        out.extend([kind, PLAIN_VARINTS]);
-        [values; 2].into_iter().for_each(|number| push_varint(out, number));
-        out.resize(out.len() + values as usize, 0);
-    }
 }
 
 fn push_text(out: &mut Vec<u8>, text: &str) {

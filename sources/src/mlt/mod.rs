@@ -25,6 +25,7 @@ use isogloss_core::ir::Reads;
 use isogloss_core::style::CompiledStyle;
 
 use self::columns::Columns;
+pub use self::columns::Parts;
 pub use self::table::{Table, TableFeature};
 use crate::mvt::wire::Reader;
 use crate::mvt::{MAX_TILE_BYTES, MAX_TILE_LAYERS, TileError, keep_last_of_each_name};
@@ -116,24 +117,23 @@ impl<'a> TileLayer<'a> {
     /// Decodes the ids, and what `style` reads at its zoom. The table has no features if the style selects none here.
     pub fn decode_for(&self, style: &CompiledStyle) -> Result<Table<'a>, TileError> {
         match style.key_test(Some(self.name())) {
-            Some(is_read) => self.decode(is_read, style.reads().contains(Reads::GEOMETRY)),
+            Some(is_read) => self.decode(
+                is_read,
+                Parts::new().with_ids(true).with_coordinates(style.reads().contains(Reads::GEOMETRY)),
+            ),
             None => Ok(Table::empty(self.name())),
         }
     }
 
-    /// Decodes the ids, the properties whose keys are wanted, and the coordinates if they are. Features seem to lack the rest.
-    pub fn decode(
-        &self,
-        is_wanted: impl Fn(&str) -> bool,
-        with_coordinates: bool,
-    ) -> Result<Table<'a>, TileError> {
-        let bytes = self.columns.narrowed(is_wanted, with_coordinates);
+    /// Decodes the properties whose keys are wanted, and those `parts`. Features seem to lack the rest.
+    pub fn decode(&self, is_wanted: impl Fn(&str) -> bool, parts: Parts) -> Result<Table<'a>, TileError> {
+        let narrowed = self.columns.narrowed(is_wanted, parts);
         // A layer that is decoded again is charged only once.
         let taken = self.bytes_taken.swap(0, Ordering::Relaxed);
         let allowance = self.bytes_left.fetch_add(taken, Ordering::Relaxed).saturating_add(taken);
-        let place = self.tile.filter(|_| with_coordinates);
+        let place = self.tile.filter(|_| parts.coordinates);
         // The decoder is not ours, and does not promise to withstand all bytes.
-        let decoded = std::panic::catch_unwind(|| Table::decode(self.name(), &bytes, place, allowance));
+        let decoded = std::panic::catch_unwind(|| Table::decode(self.name(), &narrowed, place, allowance));
         let damaged = |cause: &dyn std::fmt::Display| {
             TileError::Mlt(format!("in layer {}, a column is corrupt ({cause})", Value::from(self.name())))
         };

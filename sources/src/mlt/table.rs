@@ -11,6 +11,8 @@ use mlt_core::geo_types::{self, LineString, Polygon};
 use mlt_core::{Decoder, LendingIterator, MltError, Parser, PropValueRef};
 use rustc_hash::FxHashMap;
 
+use super::columns::Narrowed;
+
 /// The features of a [`TileLayer`](super::TileLayer). A compiled style takes it whole, as a [`FeatureTable`].
 #[derive(Clone, Debug, Default)]
 pub struct Table<'a> {
@@ -66,18 +68,29 @@ impl<'a> Table<'a> {
         Table { name, ..Table::default() }
     }
 
-    /// Decodes a [narrowed](super::columns::Columns::narrowed) layer within `allowance` bytes, and says how many it took.
+    /// Decodes a layer within `allowance` bytes, and says how many it took.
     pub(super) fn decode(
         name: &'a str,
-        bytes: &[u8],
+        narrowed: &Narrowed,
         place: Option<TileId>,
         allowance: u32,
     ) -> Result<(Table<'a>, u32), MltError> {
         let (mut table, mut decoder) = (Table::empty(name), Decoder::with_max_size(allowance));
-        let layer =
-            Parser::with_max_size(allowance).parse_layers(bytes)?.pop().and_then(|it| it.into_layer01());
-        let layer = layer.ok_or(MltError::MissingGeometry)?.decode_all(&mut decoder)?;
+        let layers = decoder.decode_all(Parser::with_max_size(allowance).parse_layers(&narrowed.tile)?)?;
+        let mut layers = layers.iter().filter_map(|layer| layer.as_layer01());
+        let layer = layers.next_back().ok_or(MltError::MissingGeometry)?;
         table.keys = layer.iterate_prop_names().skip(1).map(|key| key.to_string()).collect();
+        // For each key with a dictionary, the codes of its words.
+        let mut dictionaries = vec![None; table.keys.len()];
+        for (dictionary, key) in layers.zip(&narrowed.coded_keys) {
+            let (first, mut words) = (table.values.len() as u32, dictionary.iter_features());
+            while let Some(word) = words.next() {
+                table.store(
+                    word?.iter_all_properties().flatten().next().ok_or(MltError::IntegerOverflow)?.into(),
+                );
+            }
+            dictionaries[*key] = Some(first..table.values.len() as u32);
+        }
         table.rows.reserve_exact(layer.feature_count());
         table.cells.reserve_exact(layer.feature_count() * table.keys.len());
         let (mut codes, mut above) = (FxHashMap::default(), vec![None; table.keys.len()]);
@@ -92,12 +105,21 @@ impl<'a> Table<'a> {
                 _ => return Err(MltError::MissingGeometry),
             };
             table.rows.push((kind, feature.id()));
-            for (value, above) in values.zip(&mut above) {
-                // Neighbours are mostly alike, which spares the hashing.
-                let cell = value.map(Distinct::from).map_or(0, |value| match *above {
-                    Some((last, cell)) if last == value => cell,
-                    _ => above.insert((value, *codes.entry(value).or_insert_with(|| table.store(value)))).1,
-                });
+            for ((value, above), dictionary) in values.zip(&mut above).zip(&dictionaries) {
+                let cell = match (value, dictionary) {
+                    (None, _) => 0,
+                    (Some(PropValueRef::U32(word)), Some(codes)) if word < codes.end - codes.start => {
+                        codes.start + word + 1
+                    }
+                    (_, Some(_)) => return Err(MltError::IntegerOverflow),
+                    // Neighbours are mostly alike, which spares the hashing.
+                    (Some(value), None) => match (Distinct::from(value), *above) {
+                        (value, Some((last, cell))) if last == value => cell,
+                        (value, _) => {
+                            above.insert((value, *codes.entry(value).or_insert_with(|| table.store(value)))).1
+                        }
+                    },
+                };
                 table.cells.push(cell);
             }
             if let Some(tile) = place {

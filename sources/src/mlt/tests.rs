@@ -74,8 +74,12 @@ fn read(
 ) -> Result<Vec<String>, TileError> {
     let (tile, mut lines) = (Tile::parse(bytes)?.at(TileId { z: 0, x: 0, y: 0 }), Vec::new());
     for layer in tile.layers() {
-        lines
-            .extend(layer.decode(&is_wanted, with_coordinates)?.features().map(|feature| describe(&feature)));
+        lines.extend(
+            layer
+                .decode(&is_wanted, Parts::new().with_ids(true).with_coordinates(with_coordinates))?
+                .features()
+                .map(|feature| describe(&feature)),
+        );
     }
     Ok(lines)
 }
