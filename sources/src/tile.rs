@@ -117,7 +117,7 @@ impl RawTile {
         &self,
         wanted: Option<&str>,
         with_coordinates: bool,
-        visit: &mut dyn FnMut(Encoding, &str, &[&dyn Feature]),
+        visit: &mut impl FnMut(Encoding, &str, &[&dyn Feature]),
     ) -> Result<(), Error> {
         fn erased(features: &[impl Feature]) -> Vec<&dyn Feature> {
             features.iter().map(|feature| feature as _).collect()

@@ -39,7 +39,11 @@ pub(super) fn lint(
                     "read that property itself".into(),
                 )),
                 Some(_) => None,
-                None if source.is_some_and(|source| source.generates_ids) => None,
+                None if source
+                    .is_some_and(|source| source.generates_ids || !source.unevaluated.is_empty()) =>
+                {
+                    None
+                }
                 None => {
                     of_data(&groups, source).or_else(|| has_lints.then(|| of_text(expr, source)).flatten())
                 }

@@ -127,6 +127,7 @@ impl Survey {
 
     /// As [`read`](Self::read), but as the sources of `style` would: each input goes to those that name it, with their
     /// options. The survey is then only for that style, and also knows which images the features ask of it.
+    /// With no inputs, the style's own GeoJSON is read.
     pub fn read_for(
         &mut self,
         style: &Style,
@@ -170,6 +171,9 @@ impl Survey {
     }
 
     fn add_run(&mut self, run: &Run<'_>, sources: Option<Vec<String>>) {
+        if run.features.is_empty() {
+            return;
+        }
         let group = group(&mut self.groups, run.source_layer, sources, &mut self.bytes);
         let Some(group) = group else { return };
         run.features.iter().for_each(|feature| group.add(*feature, &mut self.bytes));

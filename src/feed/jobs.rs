@@ -3,8 +3,8 @@
 use std::io::Cursor;
 use std::path::Path;
 
-use isogloss_core::Includes;
 use isogloss_core::style::{DataSource, SourceKind};
+use isogloss_core::{Diagnostic, Includes};
 use isogloss_sources::{Error, Input, Item, Options, Size};
 
 use super::{Audience, Feed, Outlet, about, is_let_through, naming};
@@ -39,15 +39,25 @@ pub(super) struct Numbering {
 enum Origin<'p> {
     Given(&'p Path),
     /// The GeoJSON of this outlet.
-    Own(usize),
+    Own(usize, &'p DataSource),
 }
 
 /// One reading of an input. Sources that differ in where they look for a tile each need their own.
 struct Pass {
-    /// The input, or else the one item that stands for it.
-    input: Result<Input, Option<Result<Item, Error>>>,
+    input: Option<Input>,
+    /// The error or warning that stands for an input that could not be opened.
+    excuse: Option<Result<Item, Error>>,
     audience: Vec<usize>,
     is_unclaimed: bool,
+}
+
+impl Pass {
+    fn new(opened: Result<Input, Error>, audience: Vec<usize>, is_unclaimed: bool) -> Pass {
+        match opened {
+            Ok(input) => Pass { input: Some(input), excuse: None, audience, is_unclaimed },
+            Err(error) => Pass { input: None, excuse: Some(Err(error)), audience, is_unclaimed },
+        }
+    }
 }
 
 impl Feed<'_> {
@@ -59,21 +69,18 @@ impl Feed<'_> {
         wants_progress: bool,
     ) -> impl Iterator<Item = Job> + Send {
         let origins: Vec<_> = match paths {
-            [] => (0..self.outlets.len())
-                .filter(|&it| self.outlets[it].source.is_some())
-                .map(Origin::Own)
-                .collect(),
+            [] => (0..).zip(&self.outlets).filter_map(|(at, it)| Some(Origin::Own(at, it.source?))).collect(),
             _ => paths.iter().map(|path| Origin::Given(path.as_ref())).collect(),
         };
         let has_data = |origin: &&Origin<'_>| match origin {
-            Origin::Own(outlet) => self.outlets[*outlet].geojson().is_some(),
+            Origin::Own(outlet, _) => self.outlets[*outlet].has_own_data(),
             Origin::Given(_) => true,
         };
         let (count, are_several) = (origins.len() as f64, origins.iter().filter(has_data).count() > 1);
         origins.into_iter().enumerate().flat_map(move |(position, origin)| {
             let passes = match origin {
                 Origin::Given(path) => self.passes(path, options),
-                Origin::Own(outlet) => vec![self.own_pass(outlet, options)],
+                Origin::Own(outlet, source) => vec![self.own_pass(outlet, source, options)],
             };
             let share = 1.0 / passes.len() as f64;
             passes.into_iter().enumerate().flat_map(move |(nth, pass)| {
@@ -95,23 +102,20 @@ impl Feed<'_> {
             audience.iter().copied().filter(|&it| self.outlets[it].tiles().is_some()).collect();
         let located =
             |outlet: Option<&usize>| outlet.map_or(options, |&it| self.outlets[it].locating(options));
-        let open = |options: Options, audience| Pass {
-            input: Input::open(path, &options).map_err(|error| Some(Err(error))),
-            audience,
-            is_unclaimed,
-        };
+        let open =
+            |options: Options, audience| Pass::new(Input::open(path, &options), audience, is_unclaimed);
         let mut passes = vec![open(located(of_tiles.first()), audience.to_vec())];
         let place = |it: Options| (it.max_level, it.counts_from_south, it.has_row_first);
         for outlet in
             of_tiles.iter().filter(|it| place(located(Some(it))) != place(located(of_tiles.first())))
         {
-            if !passes[0].input.as_ref().is_ok_and(Input::has_levels) {
+            if !passes[0].input.as_ref().is_some_and(Input::has_levels) {
                 break;
             }
             passes[0].audience.retain(|other| other != outlet);
             let own = open(located(Some(outlet)), vec![*outlet]);
             let is_alike =
-                |pass: &&mut Pass| matches!((&pass.input, &own.input), (Ok(a), Ok(b)) if a.reads_as(b));
+                |pass: &&mut Pass| matches!((&pass.input, &own.input), (Some(a), Some(b)) if a.reads_as(b));
             match passes.iter_mut().find(is_alike) {
                 Some(pass) => {
                     pass.audience.insert(pass.audience.partition_point(|other| other < outlet), *outlet)
@@ -122,38 +126,40 @@ impl Feed<'_> {
         passes
     }
 
-    fn own_pass(&self, outlet: usize, options: Options) -> Pass {
-        let open = |source: &DataSource| match (source.inline, local_file(source)) {
-            (Some(span), _) => {
-                let name = format!("{}#{}", self.document.name(), source.name);
-                let text = Cursor::new(source.text.excerpt(span).to_owned());
-                Input::from_reader(&name, text, &options).map_err(Err)
-            }
-            (None, Some(path)) => {
-                match Includes::new(self.loader, self.document).stream(&path, source.span) {
-                    Ok((name, bytes)) => Input::from_reader(&name, bytes, &options).map_err(Err),
-                    Err(fault) => {
-                        let help = fault.help().map(|help| format!(" ({help})")).unwrap_or_default();
-                        Err(Err(Error::new(
-                            format_args!("source `{:.100}`", source.name),
-                            format_args!("{}{help}", fault.message()),
-                        )))
-                    }
-                }
-            }
-            _ => Err(Ok(Item::Warning(about(
+    fn own_pass(&self, outlet: usize, source: &DataSource, options: Options) -> Pass {
+        let opened = if let Some(span) = source.inline {
+            let name = format!("{}#{}", self.document.name(), source.name);
+            Input::from_reader(&name, Cursor::new(source.text.excerpt(span).to_owned()), &options)
+        } else if let Some(path) = local_file(source) {
+            let unreadable = |fault: Diagnostic| {
+                let help = fault.help().map(|help| format!(" ({help})")).unwrap_or_default();
+                Error::new(
+                    format_args!("source `{:.100}`", source.name),
+                    format_args!("{}{help}", fault.message()),
+                )
+            };
+            let stream =
+                Includes::new(self.loader, self.document).stream(&path, source.span).map_err(unreadable);
+            stream.and_then(|(name, bytes)| Input::from_reader(&name, bytes, &options))
+        } else {
+            let warning = Item::Warning(about(
                 source,
                 "it is left out, since nothing is fetched; give its data as an input",
-            )))),
+            ));
+            return Pass {
+                input: None,
+                excuse: Some(Ok(warning)),
+                audience: vec![outlet],
+                is_unclaimed: false,
+            };
         };
-        let input = self.outlets[outlet].source.ok_or(None).and_then(|source| open(source).map_err(Some));
-        Pass { input, audience: vec![outlet], is_unclaimed: false }
+        Pass::new(opened, vec![outlet], false)
     }
 
     fn read(&self, pass: Pass, options: Options, wants_progress: bool) -> impl Iterator<Item = Job> + Send {
-        let Pass { mut input, audience, is_unclaimed } = pass;
-        let is_one_of_several = input.as_ref().is_ok_and(Input::is_archive);
-        let size = match input.as_ref().ok().filter(|_| wants_progress).and_then(Input::size) {
+        let Pass { mut input, mut excuse, audience, is_unclaimed } = pass;
+        let is_one_of_several = input.as_ref().is_some_and(Input::is_archive);
+        let size = match input.as_ref().filter(|_| wants_progress).and_then(Input::size) {
             Some(Size::Tiles(size) | Size::Bytes(size)) if size > 0 => size as f64,
             _ => f64::INFINITY,
         };
@@ -164,7 +170,7 @@ impl Feed<'_> {
             numbering.map(|&outlet| Numbering { outlet, first: 0, indices: Vec::new() }).collect();
         let claimants = Audience::from(audience);
         std::iter::from_fn(move || {
-            let item = input.as_mut().map_or_else(|only| only.take(), Iterator::next)?;
+            let item = excuse.take().or_else(|| input.as_mut()?.next())?;
             let (mut audience, mut refusals) = (claimants.clone(), Vec::new());
             match &item {
                 Ok(Item::Tile(tile)) => {

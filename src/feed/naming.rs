@@ -6,6 +6,9 @@ use std::path::{Path, PathBuf};
 use isogloss_core::Includes;
 use isogloss_core::style::DataSource;
 
+/// Names that so many folders of tiles have that they tell nothing.
+const USUAL_FOLDERS: [&str; 7] = ["", "tiles", "tile", "data", "vector", "mvt", "pbf"];
+
 /// How well an address fits, from the worst.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Fit {
@@ -53,7 +56,9 @@ impl Named {
             {
                 return Some(Fit::Place);
             }
-            (!self.name.is_empty() && Path::new(&path).file_name() == Some(&self.name)).then_some(Fit::Name)
+            (!USUAL_FOLDERS.iter().any(|usual| self.name == *usual)
+                && Path::new(&path).file_name() == Some(&self.name))
+            .then_some(Fit::Name)
         };
         source.addresses.iter().take(16).filter_map(fit).max()
     }

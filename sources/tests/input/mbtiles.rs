@@ -27,6 +27,14 @@ fn a_view_is_read_with_its_rows_flipped() {
 }
 
 #[test]
+#[cfg(feature = "mlt")]
+fn maplibre_tiles_are_handed_on() {
+    let metadata = "CREATE TABLE metadata AS SELECT 'format' name, 'application/vnd.maplibre-tile' value";
+    let sql = format!("{TABLE} INSERT INTO tiles VALUES (0, 0, 0, x'09010161'); {metadata}");
+    assert_eq!(read_database(&sql, &Options::default()), ["0/0/0 \u{1}\u{1}a"]);
+}
+
+#[test]
 fn a_damaged_row_costs_only_itself() {
     let sql =
         format!("{TABLE} INSERT INTO tiles VALUES (1, 0, 0, NULL), (1, 0, 2, x''), (1, 1, 0, x'1A61');");
