@@ -247,6 +247,9 @@ pub(super) fn foreign_system(json: &Json<'_>) -> Option<String> {
 fn not_geojson(json: &Json<'_>) -> Diagnostic {
     let error = |message: &str| Diagnostic::error(json.span, message);
     match json.get("type").and_then(Json::as_str) {
+        None if json.as_str().is_some() => {
+            error("the geometry is text, not an object").with_help("in SQL, write `ST_AsGeoJSON(…)::json`")
+        }
         Some("Topology") => error("this is TopoJSON").with_help("convert it to GeoJSON with `topo2geo`"),
         Some("FeatureCollection") => match json.get("features") {
             Some(features) if features.is_null() => {

@@ -216,11 +216,13 @@ impl Splitter {
                 }
                 self.feature(draft, &stop, line)
             }
-            // SQL's aggregates give this for a row without a geometry.
-            Some(b'n') if !wants_comma => {
+            // SQL's aggregates give `null` for a row without a geometry.
+            Some(first) if first.is_ascii_alphanumeric() && !wants_comma => {
                 let mut draft = Draft::default();
-                while let Some(letter) =
-                    self.scanner.peek()?.filter(|it| it.is_ascii_lowercase() && draft.size() < 4)
+                while let Some(letter) = self
+                    .scanner
+                    .peek()?
+                    .filter(|it| (it.is_ascii_alphanumeric() || *it == b'.') && draft.size() < 64)
                 {
                     self.scanner.pass(letter);
                     draft.text.push(letter);

@@ -70,6 +70,8 @@ fn errors_give_the_line_and_the_cause() {
         (format!("[{B}\n{B}]"), &["0 Unknown", "t:2: invalid GeoJSON: expected `,`"]),
         ("{\"features\":[\n\n],\n\"type\":\"Feature\"}".into(), &["t:4: the `type`"]),
         (r#"{"features":[],"features":[]}"#.into(), &["`features` is repeated"]),
+        (format!("[false,{B}]"), &["1 Unknown", "feature 0: this is a boolean"]),
+        (r#"{"type":"Feature","geometry":"{}"}"#.into(), &["the geometry is text"]),
         (r#"{"type":"Polygn"}"#.into(), &["did you mean `Polygon`"]),
     ] {
         assert_lines(&read(&text), expected);
