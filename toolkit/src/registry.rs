@@ -215,7 +215,7 @@ fn ambiguity(
     )
 }
 
-/// Names the dialect beside the first error, if it was taken on a hint, or on a sign though another finds fewer errors.
+/// Names the dialect beside the first error, if some sign made it win over another that could read the text.
 fn name_the_guess(
     diagnostics: &mut [Diagnostic],
     (evidence, taken): (Evidence, &dyn Dialect),
@@ -238,7 +238,9 @@ fn name_the_guess(
         Some((_, rival)) => {
             format!("; as {} it has fewer errors, so name that dialect if it is meant", rival.name())
         }
-        None if evidence == Evidence::Hint => "; name the dialect if that is wrong".into(),
+        None if rivals.iter().any(|(evidence, _)| *evidence >= Evidence::Shape) => {
+            "; name the dialect if that is wrong".into()
+        }
         None => return,
     };
     let help = first.help().map(|help| format!("{help}; ")).unwrap_or_default();
