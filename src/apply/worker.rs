@@ -71,7 +71,7 @@ impl<'a> Worker<'a> {
         let mut output = Output::new(emit, self.spares.map(|spares| Rows::new(input, spares)));
         output.warn(job.refusals.iter().cloned())?;
         let outcome = match &job.item {
-            Ok(Item::Tile(_)) if job.audience.is_empty() && !job.refusals.is_empty() => Ok(()),
+            Ok(Item::Tile(_)) if job.is_refused_by_all() => Ok(()),
             Ok(Item::Tile(tile)) => self.tile(&job, tile, &mut output),
             Ok(Item::Features(chunk)) => self.features(&job, chunk, &mut output),
             Ok(Item::Warning(text)) => Ok(output.warn([text.clone()])?),

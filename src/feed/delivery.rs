@@ -1,6 +1,7 @@
 //! The features of a job as its sources hand them on: filtered, and with the ids that the renderer gives them.
 
 use std::borrow::Cow;
+use std::sync::LazyLock;
 
 use indexmap::IndexMap;
 use isogloss_core::geometry::{Geometry, GeometryType, TileId};
@@ -12,6 +13,8 @@ use isogloss_sources::{Encoding, Item};
 
 use super::{Audience, Feed, Job};
 use crate::apply::Notice;
+
+static AT_ZOOM_0: LazyLock<Context> = LazyLock::new(Context::default);
 
 /// The features of a chunk for the sources that treat them alike.
 pub(crate) struct Delivery<'c> {
@@ -90,9 +93,7 @@ impl<'s> Feed<'s> {
         }
         let deliver = |audience: Vec<usize>| {
             let source = audience.first().and_then(|&outlet| self.outlets[outlet].geojson());
-            let kept = features
-                .iter()
-                .filter(|it| chunk.is_lone() || source.is_none_or(|source| is_let_through(source, it)));
+            let kept = let_through(source, chunk, features);
             let admit = |stored: &'c GeoJsonFeature<'c>| Admitted {
                 stored,
                 generated_id: audience
@@ -122,7 +123,7 @@ impl<'s> Feed<'s> {
     ) -> Vec<Notice> {
         let (mut warnings, mut errors) = (job.refusals.clone(), Vec::new());
         match &job.item {
-            Ok(Item::Tile(_)) if job.audience.is_empty() && !job.refusals.is_empty() => {}
+            Ok(Item::Tile(_)) if job.is_refused_by_all() => {}
             Ok(Item::Tile(raw)) => {
                 let (input, tile, audience) = (raw.name(), raw.id(), &job.audience);
                 let mut visit = |encoding: Encoding, name: &str, features: &[&dyn Feature]| {
@@ -157,7 +158,17 @@ impl<'s> Feed<'s> {
 /// Whether the filter of `source`, if it has one, is true of a feature as it is stored.
 pub(crate) fn is_let_through(source: &DataSource, feature: &dyn Feature) -> bool {
     let Some(filter) = &source.filter else { return true };
-    filter.test(&Context::default(), &Unplaced(feature)) == Ok(true)
+    filter.test(&AT_ZOOM_0, &Unplaced(feature)) == Ok(true)
+}
+
+/// Those of a chunk's `features` that `source` lets through. A feature that is in no collection is not filtered.
+pub(super) fn let_through<'f, 'c>(
+    source: Option<&DataSource>,
+    chunk: &Chunk,
+    features: &'f [GeoJsonFeature<'c>],
+) -> impl Iterator<Item = &'f GeoJsonFeature<'c>> {
+    let source = source.filter(|_| !chunk.is_lone());
+    features.iter().filter(move |feature| source.is_none_or(|source| is_let_through(source, feature)))
 }
 
 /// What a renderer that keeps ids as numbers makes of one: for text, the whole number that it begins with, or NaN.

@@ -7,7 +7,8 @@ use isogloss_core::style::{DataSource, SourceKind};
 use isogloss_core::{Diagnostic, Includes};
 use isogloss_sources::{Error, Input, Item, Options, Size};
 
-use super::{Audience, Feed, Outlet, about, is_let_through, naming};
+use super::delivery::let_through;
+use super::{Audience, Feed, Outlet, about, naming};
 
 pub(crate) struct Job {
     pub(crate) item: Result<Item, Error>,
@@ -23,6 +24,12 @@ pub(crate) struct Job {
     pub(crate) is_one_of_several: bool,
     /// The share of the run that is done with this job, if that is wanted.
     pub(crate) progress: Option<f64>,
+}
+
+impl Job {
+    pub(crate) fn is_refused_by_all(&self) -> bool {
+        self.audience.is_empty() && !self.refusals.is_empty()
+    }
 }
 
 /// The ids that a source with a filter generates for a chunk. They depend on all the chunks before it.
@@ -180,9 +187,7 @@ impl Feed<'_> {
                     let features = chunk.parse_attributes().features;
                     for numbering in &mut numberings {
                         let source = self.outlets[numbering.outlet].source;
-                        let kept = features.iter().filter(|it| {
-                            chunk.is_lone() || source.is_none_or(|source| is_let_through(source, it))
-                        });
+                        let kept = let_through(source, chunk, &features);
                         numbering.first += numbering.indices.len();
                         numbering.indices = kept.map(|feature| feature.index()).collect();
                         numbering.indices.dedup();
