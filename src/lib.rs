@@ -86,7 +86,7 @@ pub mod ir {
     pub use isogloss_core::geometry::Shape;
     pub use isogloss_core::ir::*;
     pub use isogloss_core::style::{
-        DataSource, Layer, LayerSchema, LazyPassthrough, Passthrough, PromotedId, Property, Reach,
+        DataSource, Extent, Layer, LayerSchema, LazyPassthrough, Passthrough, PromotedId, Property, Reach,
         SourceKind, StyleModel, ZoomRule,
     };
 }
@@ -97,7 +97,7 @@ pub mod dialect {
     pub use isogloss_core::Includes;
     pub use isogloss_core::json::{Json, JsonKind, List, Member};
     pub use isogloss_toolkit::{
-        Dialect, Evidence, Lowering, Need, Notes, Reading, Report, Rewrite, Target, Text,
+        Dialect, Evidence, Layers, Lowering, Need, Notes, Reading, Report, Rewrite, Target, Text,
     };
 }
 

@@ -6,7 +6,7 @@ use clap::builder::PossibleValuesParser;
 use clap::{Args, ValueEnum};
 use isogloss::dialect::Json;
 use isogloss::{
-    Context, Input, Loader, OwnedFeature, ReadOptions, Registry, Role, Source, Style, Type, Value,
+    Context, Input, Loader, OwnedFeature, ReadOptions, Registry, Role, Source, Style, TextError, Type, Value,
 };
 
 use crate::outcome::Failure;
@@ -40,7 +40,7 @@ impl DialectFlag {
     /// Reads a style, and shows its warnings.
     pub(crate) fn open_style(&self, path: &Path, includes: &IncludeFlag) -> Result<Style, Failure> {
         let style =
-            Style::read(&Source::read(path)?, &Registry::default(), &includes.apply(self.options())?)?;
+            Style::read(&style_source(path)?, &Registry::default(), &includes.apply(self.options())?)?;
         terminal::show(style.warnings());
         Ok(style)
     }
@@ -143,7 +143,8 @@ pub(crate) fn read_feature(argument: &str) -> Result<OwnedFeature, Failure> {
         false => Source::read(Path::new(argument))?,
     };
     let mut warnings = Vec::new();
-    let json = Json::parse(&source, &mut warnings).map_err(|error| Failure::Unusable(error.to_string()))?;
+    let json = Json::parse_with_spelling(&source, &mut warnings);
+    let (json, _) = json.map_err(|error| Failure::Unusable(error.to_string()))?;
     terminal::show(&warnings.into_iter().map(|warning| warning.in_source(&source)).collect::<Vec<_>>());
     let mut json = json.to_serde();
     if !json.is_object() || json["type"] == "FeatureCollection" {
@@ -162,6 +163,22 @@ pub(crate) fn read_feature(argument: &str) -> Result<OwnedFeature, Failure> {
     let mut feature = OwnedFeature::from_json(&json);
     feature.geometry_type = feature.geometry_type.single();
     Ok(feature)
+}
+
+/// The file at `path`; or else the argument itself, if it is a layer or a line of utilities.
+pub(crate) fn style_source(path: &Path) -> Result<Source, TextError> {
+    Source::read(path).or_else(|error| {
+        let is_code = |text: &&str| {
+            text.trim_start().starts_with(['{', '['])
+                || text.contains("-[")
+                || (text.contains('-') && Style::parse(text).is_ok())
+        };
+        path.to_str()
+            .filter(|_| !path.exists())
+            .filter(is_code)
+            .map(|text| Source::new("snippet", text))
+            .ok_or(error)
+    })
 }
 
 /// The text of an expression, which may come from standard input.

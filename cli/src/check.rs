@@ -11,7 +11,7 @@ use isogloss::input::{BoundingBox, Options};
 use isogloss::{Diagnostic, Registry, Source, Style, Value, printable};
 use serde_json::json;
 
-use crate::arguments::{DialectFlag, Format, IncludeFlag, parse_zoom};
+use crate::arguments::{DialectFlag, Format, IncludeFlag, parse_zoom, style_source};
 use crate::outcome::{Failure, Outcome};
 use crate::terminal::{self, counted};
 
@@ -29,7 +29,7 @@ Examples:
   isogloss check style.json --data city.pmtiles --zoom 14
   isogloss check style.json --sprite sprite.json --glyphs fonts")]
 pub(crate) struct Check {
-    /// The files, or `-` for standard input
+    /// The files, the text of a layer, or `-` for standard input
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
     /// An SDK that has to run them: maplibre-js, android, ios, macos, mapbox, geotools, openlayers or x-gis
@@ -151,7 +151,7 @@ impl Check {
         options.data = is_shared.then(|| self.data.survey(None, &mut told)).flatten();
         let (mut diagnostics, mut oldest, mut checked) = (Vec::new(), Vec::new(), 0);
         for path in &self.files {
-            match Source::read(path) {
+            match style_source(path) {
                 Ok(source) => {
                     if !is_shared && !self.data.data.is_empty() {
                         let style = Style::read(&source, &registry, &options.read).ok();

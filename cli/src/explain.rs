@@ -12,7 +12,8 @@ use crate::arguments::{
     DialectFlag, FeatureFlags, IncludeFlag, MapFlags, RoleFlags, expression_source, parse_zoom,
 };
 use crate::outcome::{Failure, Outcome};
-use crate::{eval, files, terminal};
+use crate::subject::{Subject, explain_layers};
+use crate::{files, terminal};
 
 /// Shows why an expression has its value, or why a style draws a feature as it does, or not at all
 #[derive(Args)]
@@ -23,7 +24,7 @@ use crate::{eval, files, terminal};
   isogloss explain style.json paris-14-8299-5635.mvt --source-layer transportation --index 17
   isogloss explain style.json city.pmtiles --tile 14/8299/5635 --source-layer poi --index 3 --layer shops"#)]
 pub(crate) struct Explain {
-    /// An expression, or the file of a style, theme or sheet; `-` is standard input
+    /// An expression or a layer, or the file of a style, theme or sheet; `-` is standard input
     #[arg(value_name = "EXPR_OR_STYLE", allow_hyphen_values = true)]
     subject: String,
     /// A tile, an archive, GeoJSON or a GeoPackage to take the feature from
@@ -88,15 +89,14 @@ impl Explain {
             let (source, options) =
                 (expression_source(&self.subject)?, self.role.apply(self.dialect.options()));
             let explain = |feature: &OwnedFeature| {
-                let expression = eval::read(&source, &options, &context, feature)?;
-                Ok(Explanation::of_expression(&expression, &context, feature))
+                Ok(Subject::read(&source, &options, &context, feature)?.explain(&context, feature))
             };
             return picked.map_or(vec![given], |picked| picked.members).iter().map(explain).collect();
         };
         let explanation = match (&picked, &self.layer) {
             (Some(picked), id) => Explanation::of_picked(&style, id.as_deref(), &context, picked),
             (None, Some(id)) => Explanation::of_layer(&style, id, &context, &given),
-            (None, None) => Ok(Explanation::of_style(&style, &context, &given)),
+            (None, None) => Ok(explain_layers(&style, &context, &given)),
         };
         explanation.map_err(|unknown| {
             terminal::show(&[unknown]);

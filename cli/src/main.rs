@@ -13,6 +13,7 @@ mod files;
 mod fmt;
 mod outcome;
 mod repl;
+mod subject;
 mod terminal;
 
 use std::process::ExitCode;

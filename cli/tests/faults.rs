@@ -120,3 +120,35 @@ fn advice() {
         "#,
     );
 }
+
+#[test]
+fn imports() {
+    holds(
+        "imports",
+        r#"
+        apply xgis-step.xgis town.geojson -z 3 | 0 | names 0 | "label":"NB"
+        convert xgis-step.xgis --to maplibre | 0 | - | ["step", ["zoom"], ["to-string", ["get", "code"]]
+        convert xgis-font-weight.xgis --to maplibre | 0 | - | "text-font": ["Open Sans Bold"]
+        convert xgis-icons.xgis --to maplibre | 0 | - | Italic"] | "icon-image": "dot" | "icon-size": 0.5 | --sprite | !unknown
+        convert xgis-variable-anchor.xgis --to maplibre | 0 | - | "text-variable-anchor": ["top", "left"] | "text-radial-offset": 0.5
+        apply xgis-label-format.xgis town.geojson -z 3 | 0 | names 0 | "No. 007"
+        convert xgis-label-format.xgis --to maplibre --verify town.geojson | 0 | - | : 0 of
+        check xgis-number-label.xgis | 0 | - | 0 warnings
+        check xgis-number-label.xgis --target x-gis | 1 | - | a number as a label of `match`
+        convert harp-default-height.json --to maplibre | 0 | - | ["coalesce", ["get", "top"], ["get", "height"], 20]
+        convert harp-extruded-line.json --to maplibre --lossy | 0 | - | never draws | !"line"
+        check harp-extruded-line.json | 0 | - | use `solid-line`
+        apply harp-bare-rules.json town.geojson | 0 | 0 0
+        convert harp-bare-rules.json --to maplibre | 0 | - | "circle-radius": 6
+        convert harp-editor-export.json --to maplibre --lossy | 1 | - | has no rules | HERE's own styles
+        convert one-sprite.json --to mapbox | 0 | - | "sprite": "https://example.com/icons"
+        check one-sprite.json --target mapbox | 1 | - | 1 error | expected a string
+        convert esri-stray-key.json --to maplibre --lossy | 0 | - | "land-2" | `stops` is left out | !"stops"
+        check version-7.json | 1 | - | version 7 | gl-style-migrate | 1 error
+        apply size-[.rank] town.geojson | 0 | utilities 0 | "size":7
+        eval {type:'circle',paint:{'circle-radius':['get','r']}} -p r=2 | 0 | - | {"circle-radius":2}
+        eval [{id:'a',type:'fill',filter:['has','r']}] | 0 | - | {"a":null}
+        explain {type:'fill',filter:['has','r']} | 0 | - | ['has','r']
+        "#,
+    );
+}

@@ -27,6 +27,6 @@ for dialect in maplibre mapbox harp curve; do
   step "$isogloss" conformance run conformance/src/fuzz/rulings/recorded.jsonl --dialect "$dialect" --engine "$reference"
   step "$isogloss" conformance fuzz --dialect "$dialect" --count 4000 --engine "$reference"
 done
-for script in planted-faults rows check legacy harp sheets round-trips imports conversions maps sources report-page; do
+for script in planted-faults rows check legacy harp sheets round-trips imports examples keys conversions maps sources report-page; do
   step node "conformance/compare/$script.mjs" "$isogloss"
 done

@@ -110,7 +110,11 @@ function imported(path) {
 function compareDrawn(style, theme, { tile, zoom }) {
   const [ours, theirs, bytes] = [new Set(), new Set(), readTile(tile)];
   applyStyle(compileStyle(style, zoom), bytes, tileId(tile), (layer, index) => ours.add(`${layer.sourceLayer} ${index}`));
-  applyTheme(evaluatorOf(theme), bytes, zoom, (_, __, sourceLayer, index) => theirs.add(`${sourceLayer} ${index}`));
+  applyTheme(evaluatorOf(theme), bytes, zoom, ({ name }, env, sourceLayer, index) => {
+    // The evaluator gives a polygon the technique of a label, but the decoder then builds nothing for it.
+    const isLabel = ['text', 'labeled-icon', 'line-marker'].includes(name);
+    if (!isLabel || env.lookup('$geometryType') !== 'polygon') theirs.add(`${sourceLayer} ${index}`);
+  });
   return { either: new Set([...ours, ...theirs]).size, both: [...ours].filter((key) => theirs.has(key)).length };
 }
 

@@ -4,6 +4,7 @@
 //
 // The style must pass the validator, and `--verify` must find no difference that the notes did not announce. Where
 // nothing is lost, MapLibre's own filters must select just the features that `isogloss apply` selects with the sheet.
+// The sheets that X-GIS's converter wrote must come back with the fonts and icons of the styles that it was given.
 import { spawnSync } from 'node:child_process';
 import { readFileSync, readdirSync } from 'node:fs';
 import { featureFilter, validateStyleMin } from '@maplibre/maplibre-gl-style-spec';
@@ -86,3 +87,25 @@ for (const file of sheets) {
 }
 console.log(`${sheets.length} sheets, ${faithful} of them without --lossy; ${matches} matches held to MapLibre's filters`);
 if (matches === 0 || faithful < LEAST_FAITHFUL * sheets.length) process.exitCode = 1;
+
+for (const file of readdirSync(sample('sheets-converted'))) {
+  const sheet = sample('sheets-converted', file);
+  const { output, notes } = JSON.parse(isogloss('convert', sheet, '--to', 'maplibre', '--lossy', '--format', 'json'));
+  const said = [...notes, ...JSON.parse(isogloss('check', sheet, '--format', 'json')).diagnostics].map((it) => it.message);
+  const problems = [...validateStyleMin(output).map((it) => it.message), ...said.filter((it) => /unknown|counterpart/.test(it))];
+  const layouts = new Map(output.layers.map((/** @type {any} */ layer) => [layer.id, layer.layout ?? {}]));
+  let compared = 0;
+  for (const { id, layout = {} } of JSON.parse(readFileSync(sample('styles', file.replace('.xgis', '.json')), 'utf8')).layers) {
+    for (const key of ['text-font', 'icon-image', 'icon-size', 'icon-rotate', 'text-radial-offset']) {
+      // The converter loses these where they are expressions, and leaves out their defaults.
+      const [was, now] = [layout[key], layouts.get(id.replace(/\W/g, '_'))];
+      const isConstant = key === 'text-font' ? /^[A-Z]/.test(was?.[0] ?? '') : was && !Array.isArray(was) && was !== 1;
+      if (!isConstant || !now) continue;
+      compared++;
+      if (String(now[key]) !== String(was)) problems.push(`the ${key} of ${id} is ${now[key]}, not ${was}`);
+    }
+  }
+  problems.forEach((problem) => console.log(`${file}: ${problem}`));
+  console.log(`${file}: ${compared} fonts and settings of icons held to the style that it came from`);
+  if (problems.length > 0 || compared === 0) process.exitCode = 1;
+}

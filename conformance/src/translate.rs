@@ -24,6 +24,8 @@ pub struct Translation {
 /// Converts the expression of `case` as `options` say; its role and type are the case's own.
 /// A case that expects nothing is given the built-in engine's answer to its source.
 pub fn translate(case: &Case, registry: &Registry, options: &ConvertOptions) -> Translation {
+    let mut options = options.clone();
+    options.keeps_to_values = true;
     let conversion = source_of(case, registry)
         .filter(|_| case.expected().is_none_or(Answer::is_success))
         .and_then(|(source, read)| registry.convert_expression(&source, &options.clone().reading(read)).ok());

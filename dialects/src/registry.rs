@@ -53,12 +53,23 @@ impl Registry {
         self.0.readings(source, options)
     }
 
-    /// Reads a whole style, theme or sheet.
+    /// Whether a text is a document or some of its layers, and cannot be read as a lone expression.
+    pub fn is_layers(&self, source: &Source, options: &ReadOptions) -> bool {
+        self.0.is_layers(source, options)
+    }
+
+    /// Whether a text is a JSON expression, which no dialect takes for a document.
+    pub fn is_lone_expression(&self, source: &Source) -> bool {
+        self.0.is_lone_expression(source)
+    }
+
+    /// Reads a whole style, theme or sheet, or some of its layers.
     pub fn read_style(&self, source: &Source, options: &ReadOptions) -> Report<StyleModel> {
         self.0.read_style(source, options)
     }
 
-    /// Converts a lone expression. It fails only if the source is invalid or a dialect unknown.
+    /// Converts a lone expression, or the layers that were given in its place; a line of utilities stands for layers
+    /// too. It fails only if the source is invalid or a dialect unknown.
     pub fn convert_expression(
         &self,
         source: &Source,
@@ -67,7 +78,7 @@ impl Registry {
         self.0.convert_expression(source, options)
     }
 
-    /// Converts a whole style, theme or sheet. It fails only if the source is invalid or a dialect unknown.
+    /// Converts a whole style, theme or sheet, or some of its layers. It fails only if the source is invalid or a dialect unknown.
     pub fn convert_style(
         &self,
         source: &Source,

@@ -37,7 +37,7 @@ use isogloss_core::limits::MAX_STYLE_OPERATIONS;
 use isogloss_core::style::{Layer, StyleModel};
 use isogloss_core::{Diagnostic, Source, Span, stack};
 use isogloss_dialects::Registry;
-use isogloss_toolkit::ReadOptions;
+use isogloss_toolkit::{ReadOptions, Role};
 
 use self::sdk::Demands;
 pub use self::sdk::{Oldest, Sdk, Target, TargetError, Version};
@@ -103,13 +103,16 @@ impl CheckOptions {
     }
 }
 
-/// Every error and warning in a style, in the order of its text.
+/// Every error and warning in a style, in some of its layers or in a JSON expression, in the order of its text.
 ///
 /// The errors are all that its renderer's validator would refuse, and all that a target lacks.
 pub fn check(source: &Source, registry: &Registry, options: &CheckOptions) -> Vec<Diagnostic> {
     stack::with_all_levels(|| {
         let mut read = options.read.clone();
         read.validate = true;
+        if registry.is_lone_expression(source) {
+            return expression_faults(source, registry, options);
+        }
         let report = registry.read_style(source, &read);
         let mut diagnostics = report.diagnostics;
         if let (Some(style), Some(Ok(dialect))) =
@@ -119,10 +122,12 @@ pub fn check(source: &Source, registry: &Registry, options: &CheckOptions) -> Ve
             let mut found = Vec::new();
             for (index, target) in options.targets.iter().enumerate() {
                 if !options.targets[..index].contains(target) {
-                    found.extend(
+                    let unmet =
                         Demands::of(source, dialect.name(), style, target.sdk, registry, &options.read)
-                            .unmet_by(*target),
-                    );
+                            .unmet_by(*target);
+                    let known: Vec<_> = diagnostics.iter().chain(&unmet).collect();
+                    found.extend(sdk::refused_by(*target, (source, dialect.name()), &known, registry, &read));
+                    found.extend(unmet);
                 }
             }
             if options.lints {
@@ -140,6 +145,21 @@ pub fn check(source: &Source, registry: &Registry, options: &CheckOptions) -> Ve
         diagnostics.sort_by_key(|diagnostic| diagnostic.span().start());
         diagnostics
     })
+}
+
+/// The faults of a JSON expression or filter that was given in place of a style.
+fn expression_faults(source: &Source, registry: &Registry, options: &CheckOptions) -> Vec<Diagnostic> {
+    let (alone, as_filter) =
+        (registry.read_expression(source, &options.read), options.read.clone().role(Role::Filter));
+    let filter = Some(registry.read_expression(source, &as_filter))
+        .filter(|it| alone.has_errors() && !it.has_errors());
+    let mut diagnostics = filter.unwrap_or(alone).diagnostics;
+    if !options.targets.is_empty() || options.data.is_some() {
+        let warning =
+            Diagnostic::warning(Span::default(), "a lone expression is held to no target and no data");
+        diagnostics.push(warning.with_help("put it in a layer"));
+    }
+    diagnostics
 }
 
 /// The oldest version that runs a style, for each SDK that has versions. Empty if it is no style at all.
@@ -186,7 +206,7 @@ fn subject(layer: &Layer, key: &str) -> String {
 /// Where the text of `layer` gives its `key` a value, or else the whole layer. The model does not keep that.
 fn place_of(key: &str, layer: &Layer, source: &Source) -> Span {
     let text = Source::new("", source.excerpt(layer.span));
-    let json = Json::parse(&text, &mut Vec::new()).ok();
+    let json = Json::parse_snippet(&text).ok();
     // A theme calls the source layer `layer`.
     let value =
         json.as_ref().and_then(|json| json.get(key).or_else(|| json.get(key.strip_prefix("source-")?)));

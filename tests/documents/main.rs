@@ -2,6 +2,7 @@
 
 mod degrading;
 mod keeping;
+mod leftovers;
 mod mapbox;
 mod moving;
 mod reports;

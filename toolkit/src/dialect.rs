@@ -5,7 +5,7 @@ use isogloss_core::style::StyleModel;
 use isogloss_core::{Diagnostic, Source, Span, Type};
 
 use crate::convert::{Notes, Output};
-use crate::{ReadOptions, Text};
+use crate::{ReadOptions, Role, Text};
 
 /// A language of map styles. Put one in a [`Registry`](crate::Registry) and it works like the built-in ones.
 ///
@@ -86,6 +86,18 @@ pub trait Dialect: Send + Sync {
         Evidence::None
     }
 
+    /// Whether a text that was given as a lone expression is rather a document, or some of its layers, and if so
+    /// whether it is an expression as well.
+    fn recognize_layers(&self, text: &Text<'_>, options: &ReadOptions) -> Option<Layers> {
+        let is_whole = self.is_json() && text.as_json().is_some() && options.role == Role::Unstated;
+        (is_whole && self.recognize_style(text) >= Evidence::Shape).then_some(Layers::Only)
+    }
+
+    /// Whether it [writes](Dialect::write_style) documents that were read in other dialects.
+    fn takes_layers(&self) -> bool {
+        false
+    }
+
     /// For a document that this dialect recognises but another has read: the first part that this one would evaluate
     /// differently.
     fn contest(&self, _style: &StyleModel) -> Option<Span> {
@@ -108,6 +120,16 @@ pub enum Evidence {
     Hint,
     /// It has something that only this dialect has.
     Content,
+}
+
+/// How a text that was given as a lone expression stands for layers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Layers {
+    /// It is layers, and no expression.
+    Only,
+    /// It can also be evaluated, and then gives the values of its layer.
+    AndValues,
 }
 
 /// An expression as its dialect reads it.

@@ -16,6 +16,7 @@ mod convert;
 mod dialect;
 pub mod document;
 pub mod ground;
+mod ledger;
 mod lowering;
 pub mod messages;
 mod options;
@@ -33,7 +34,8 @@ pub use self::convert::{
     ConditionLanguage, Conversion, ConvertOptions, Fidelity, Need, Note, NoteKind, Notes, Output, Strictness,
     restate,
 };
-pub use self::dialect::{Dialect, Evidence, Reading};
+pub use self::dialect::{Dialect, Evidence, Layers, Reading};
+pub use self::ledger::Ledger;
 pub use self::lowering::{Lowering, Rewrite};
 pub use self::options::{ReadOptions, Role};
 pub use self::registry::{Registry, Report};

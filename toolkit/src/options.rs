@@ -3,6 +3,7 @@
 use isogloss_core::ir::Function;
 use isogloss_core::{Loader, Source, Type};
 
+use crate::Ledger;
 use crate::spec::PropertySpec;
 
 /// Where a lone expression stands, which decides what it may be.
@@ -55,6 +56,9 @@ pub struct ReadOptions {
     pub loader: Loader,
     /// Documents to take for a style's imports, each with the id or the URL of its import.
     pub imports: Vec<(String, Source)>,
+    /// Where the reader marks what it has used.
+    #[doc(hidden)]
+    pub ledger: Ledger,
 }
 
 impl ReadOptions {

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use isogloss_core::json::Arena;
 use isogloss_core::limits::{MAX_DIAGNOSTICS, MAX_STYLE_OPERATIONS};
-use isogloss_core::style::StyleModel;
+use isogloss_core::style::{Extent, StyleModel};
 use isogloss_core::{Diagnostic, Diagnostics, Severity, Source, Span, abridge, stack};
 
-use crate::{ConditionLanguage, Dialect, Evidence, ReadOptions, Reading, Text, any_call};
+use crate::{ConditionLanguage, Dialect, Evidence, Layers, ReadOptions, Reading, Text, any_call};
 
 /// The dialects that can be read and written.
 #[derive(Clone)]
@@ -112,6 +112,9 @@ impl Registry {
                         }
                         refusals.push((dialect, report));
                     }
+                    if options.dialect.is_none() && code_around(source).is_some() {
+                        return undetected(&text, "an expression");
+                    }
                     // Report the errors of the dialect that the text was most likely meant in. Of equals, take the
                     // surest.
                     let best = refusals.into_iter().min_by_key(|(dialect, _)| strangeness(*dialect, &text));
@@ -140,7 +143,7 @@ impl Registry {
         })
     }
 
-    /// Reads a whole style, theme or sheet.
+    /// Reads a whole style, theme or sheet, or some of its layers.
     pub fn read_style(&self, source: &Source, options: &ReadOptions) -> Report<StyleModel> {
         stack::with_all_levels(|| {
             let arena = Arena::default();
@@ -150,6 +153,9 @@ impl Registry {
                     let mut diagnostics = Vec::new();
                     let style = dialect.read_style(&text, options, &mut diagnostics);
                     diagnostics.extend(style.as_ref().and_then(|style| check_limits(style).err()));
+                    let is_whole = style.as_ref().is_some_and(|style| style.extent == Extent::Document);
+                    diagnostics
+                        .extend(text.code_spelling().filter(|_| is_whole && dialect.is_json()).map(not_json));
                     // A text with no sign of any dialect is simply the first one's.
                     if *evidence == Evidence::Hint && !options.validate {
                         diagnostics
@@ -161,6 +167,41 @@ impl Registry {
                 Ok([]) => undetected(&text, "a style, theme or sheet"),
                 Err(unknown) => Report { dialect: None, value: None, diagnostics: vec![unknown.clone()] },
             }
+        })
+    }
+
+    /// Whether a text is a document or some of its layers, and cannot be read as a lone expression.
+    pub fn is_layers(&self, source: &Source, options: &ReadOptions) -> bool {
+        self.layers_in(source, options).is_some_and(|(_, layers)| layers == Layers::Only)
+    }
+
+    /// Whether a text is a JSON expression, which no dialect takes for a document.
+    pub fn is_lone_expression(&self, source: &Source) -> bool {
+        stack::with_all_levels(|| {
+            let text = Text::new(source);
+            text.as_json().is_some_and(|json| json.head().is_some())
+                && self.dialects().all(|dialect| dialect.recognize_style(&text) < Evidence::Shape)
+        })
+    }
+
+    /// Whether a text that was given as a lone expression is to be converted to `target` as layers.
+    pub(crate) fn stands_for_layers(
+        &self,
+        source: &Source,
+        options: &ReadOptions,
+        target: &dyn Dialect,
+    ) -> bool {
+        self.layers_in(source, options).is_some_and(|(dialect, layers)| {
+            layers == Layers::Only || (target.takes_layers() && dialect.name() != target.name())
+        })
+    }
+
+    fn layers_in(&self, source: &Source, options: &ReadOptions) -> Option<(&dyn Dialect, Layers)> {
+        stack::with_levels(most_levels(source, options), || {
+            let text = Text::new(source);
+            let is_wanted =
+                |dialect: &&dyn Dialect| options.dialect.as_ref().is_none_or(|name| name == dialect.name());
+            self.dialects().filter(is_wanted).find_map(|it| Some((it, it.recognize_layers(&text, options)?)))
         })
     }
 
@@ -198,6 +239,29 @@ fn read_expression(dialect: &dyn Dialect, text: &Text<'_>, options: &ReadOptions
         diagnostics.extend(reading.as_ref().and_then(|reading| reading.expr.validate().err()));
     }
     Report::new(Some(dialect.name()), reading, diagnostics, text.source())
+}
+
+fn not_json(span: Span) -> Diagnostic {
+    Diagnostic::warning(span, "this is spelt as in JavaScript or Python, so a renderer would refuse the file")
+        .with_help("that is right for code; for a file, `isogloss convert` writes it as JSON")
+}
+
+/// For a call or a declaration that was copied along with its value, the text before the value.
+fn code_around(source: &Source) -> Option<Diagnostic> {
+    let (before, _) = source.text().split_once(['[', '{'])?;
+    let (head, indent) = (before.trim(), before.len() - before.trim_start().len());
+    let is_plain = |c: char| c.is_alphanumeric() || " _$.:=(,'\"-".contains(c);
+    let what = match head.chars().last().filter(|_| head.chars().all(is_plain))? {
+        '(' | ',' if head.split('(').next()?.contains('.') && !head.starts_with('.') => "a call",
+        '=' if !head.ends_with("==") => "an assignment",
+        _ => return None,
+    };
+    let start = source.span().start() + indent;
+    let error = Diagnostic::error(
+        Span::new(start, start + head.len()),
+        format!("this is {what}, and nothing is run"),
+    );
+    Some(error.with_help("give only the value, from its opening bracket to its closing one"))
 }
 
 /// A note that names the dialect taken, if another that recognises the style would give other results.
@@ -266,7 +330,8 @@ fn strangeness(dialect: &dyn Dialect, text: &Text<'_>) -> usize {
 
 fn undetected<T>(text: &Text<'_>, wanted: &str) -> Report<T> {
     let mut diagnostics = Vec::new();
-    if !text.opens_as_json() || text.read_json(&mut diagnostics).is_some() {
+    diagnostics.extend(code_around(text.source()));
+    if diagnostics.is_empty() && (!text.opens_as_json() || text.read_json(&mut diagnostics).is_some()) {
         let error =
             Diagnostic::error(text.source().span(), format!("this is not {wanted} in any known dialect"));
         diagnostics.push(error.with_help(match text.source().text().trim_start() {

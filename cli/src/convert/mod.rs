@@ -18,6 +18,7 @@ use self::notes::{print_json, show_notes, to_json};
 use crate::apply::Reporter;
 use crate::arguments::{
     Format, IncludeFlag, RoleFlags, dialect_names, expression_source, parse_input, parse_pair, parse_zoom,
+    style_source,
 };
 use crate::outcome::{Failure, Outcome};
 use crate::{files, terminal};
@@ -37,10 +38,10 @@ A result is exact, conditional (the same wherever the notes' conditions hold), a
 The first two succeed, and --allow or --lossy accepts more. A conversion that is refused writes no file, and
 exits with 1. With --verify, so is one that gives another result for a feature, unless that was accepted.")]
 pub(crate) struct Convert {
-    /// A style, theme or sheet, or `-` for standard input
+    /// A style, theme or sheet, some of its layers, or `-` for standard input
     #[arg(value_name = "FILE", required_unless_present = "expr", conflicts_with_all = ["expr", "role", "ty"])]
     file: Option<PathBuf>,
-    /// A lone expression to convert instead
+    /// An expression, a line of utilities or layers to convert instead
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     expr: Option<String>,
     /// The dialect to read [default: detected]
@@ -139,19 +140,19 @@ impl Convert {
     pub(crate) fn run(self) -> Outcome {
         let (registry, options) = (Registry::default(), self.options()?);
         let source = match &self.file {
-            Some(path) => Source::read(path)?,
+            Some(path) => style_source(path)?,
             None => expression_source(self.expr.as_deref().unwrap_or_default())?,
         };
         let conversion = match self.file {
-            Some(_) => registry.convert_style(&source, &options),
-            None => registry.convert_expression(&source, &options),
+            Some(_) if !registry.is_lone_expression(&source) => registry.convert_style(&source, &options),
+            _ => registry.convert_expression(&source, &options),
         };
         let conversion = match conversion {
             Ok(conversion) => conversion,
             Err(diagnostics) => return self.refuse_source(diagnostics),
         };
         self.tell(&conversion);
-        if self.expr.is_some() {
+        if conversion.common_style().is_none() {
             warn_of_other_readings(&source, &registry, &options.read);
         }
         let verification = match (&conversion.output, &self.verify) {

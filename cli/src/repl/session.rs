@@ -3,14 +3,12 @@
 use std::io::{self, Write};
 
 use isogloss::convert::{ConvertOptions, Strictness};
-use isogloss::explain::Explanation;
-use isogloss::{
-    Context, Diagnostic, Expression, OwnedFeature, ReadOptions, Registry, Source, Span, Value, printable,
-};
+use isogloss::{Context, Diagnostic, OwnedFeature, ReadOptions, Registry, Source, Span, Value, printable};
 
 use crate::arguments::{parse_pair, parse_zoom, read_feature};
 use crate::outcome::{Failure, Outcome};
-use crate::{eval, explain, terminal};
+use crate::subject::Subject;
+use crate::{explain, terminal};
 
 /// Each command, its argument and what it does.
 const COMMANDS: [(&str, &str, &str); 9] = [
@@ -29,7 +27,7 @@ pub(super) struct Session {
     options: ReadOptions,
     context: Context,
     feature: OwnedFeature,
-    last: Option<Expression>,
+    last: Option<Subject>,
     has_ended: bool,
 }
 
@@ -61,9 +59,7 @@ impl Session {
         }
         if !entry.starts_with(':') {
             self.read(entry)?;
-            let expression = self.last()?;
-            let value = expression.evaluate(&self.context, &self.feature);
-            return print(value.map_err(|error| expression.diagnose(error))?);
+            return print(self.last()?.value(&self.context, &self.feature)?);
         }
         let (command, argument) = entry.split_once(char::is_whitespace).unwrap_or((entry, ""));
         let misused = |advice: String| Failure::Unusable(format!("`{command}`: {advice}"));
@@ -86,7 +82,7 @@ impl Session {
                 if !text.is_empty() {
                     self.read(text)?;
                 }
-                explain::print(&Explanation::of_expression(self.last()?, &self.context, &self.feature))?;
+                explain::print(&self.last()?.explain(&self.context, &self.feature))?;
             }
             (":help", _) => COMMANDS.iter().try_for_each(|(name, argument, effect)| {
                 print(format!("{:24} {effect}", format!("{name} {argument}")))
@@ -103,11 +99,11 @@ impl Session {
 
     fn read(&mut self, text: &str) -> Outcome {
         let source = Source::new("expression", text);
-        self.last = Some(eval::read(&source, &self.options, &self.context, &self.feature)?);
+        self.last = Some(Subject::read(&source, &self.options, &self.context, &self.feature)?);
         Ok(())
     }
 
-    fn last(&self) -> Result<&Expression, Failure> {
+    fn last(&self) -> Result<&Subject, Failure> {
         self.last
             .as_ref()
             .ok_or_else(|| Failure::Unusable("there is no expression yet: enter one first".into()))

@@ -8,22 +8,23 @@ use bumpalo::Bump;
 
 use super::{Json, parser};
 use crate::diagnostic::Diagnostic;
-use crate::source::Source;
+use crate::source::{Source, Span};
 
 /// Memory for whole trees, which is taken and freed in a few large pieces.
 #[derive(Debug, Default)]
 pub struct Arena(OnceCell<Bump>);
 
 impl Arena {
-    /// [`Json::parse`], for a tree that need not outlive this arena and is then quicker to make and to free.
+    /// [`Json::parse_snippet`], for a tree that need not outlive this arena and is then quicker to make and to free.
+    /// It also gives the first part of the text that is not spelt as JSON.
     pub fn parse<'a>(
         &'a self,
         source: &'a Source,
         warnings: &mut Vec<Diagnostic>,
-    ) -> Result<Json<'a>, Diagnostic> {
+    ) -> Result<(Json<'a>, Option<Span>), Diagnostic> {
         // Room for the tree of any usual text. Pages that are never touched cost nothing.
         let room = source.text().len().min(1 << 20) * 12;
-        parser::parse(source, Some(self.0.get_or_init(|| Bump::with_capacity(room))), warnings)
+        parser::parse(source, Some(self.0.get_or_init(|| Bump::with_capacity(room))), true, warnings)
     }
 }
 

@@ -54,7 +54,21 @@ pub struct Member<'a> {
 impl<'a> Json<'a> {
     /// Parses a whole source. What is readable but doubtful, such as a repeated key, is added to `warnings`.
     pub fn parse(source: &'a Source, warnings: &mut Vec<Diagnostic>) -> Result<Json<'a>, Diagnostic> {
-        parser::parse(source, None, warnings)
+        parser::parse(source, None, false, warnings).map(|(json, _)| json)
+    }
+
+    /// Parses a source that may also be spelt as in JavaScript or Python, with single quotes, bare keys or `None`.
+    pub fn parse_snippet(source: &'a Source) -> Result<Json<'a>, Diagnostic> {
+        Json::parse_with_spelling(source, &mut Vec::new()).map(|(json, _)| json)
+    }
+
+    /// As [`Json::parse_snippet`], with its warnings and the first part of the text that is not spelt as JSON.
+    #[doc(hidden)]
+    pub fn parse_with_spelling(
+        source: &'a Source,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<(Json<'a>, Option<Span>), Diagnostic> {
+        parser::parse(source, None, true, warnings)
     }
 
     /// Whether this is `null`.

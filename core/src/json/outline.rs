@@ -10,7 +10,7 @@ pub(crate) struct Outline(Vec<(Option<Box<str>>, Span, Outline)>);
 
 impl Outline {
     pub(crate) fn of(source: &Source) -> Option<Outline> {
-        Json::parse(source, &mut Vec::new()).ok().as_ref().map(Outline::from_json)
+        Json::parse_snippet(source).ok().as_ref().map(Outline::from_json)
     }
 
     fn from_json(json: &Json<'_>) -> Outline {

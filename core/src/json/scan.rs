@@ -14,6 +14,8 @@ pub(super) fn short_decimal(bytes: &[u8]) -> Option<(f64, usize)> {
             b'0'..=b'9' if length == 1 && digits == 0 => return None,
             b'0'..=b'9' => (digits, scale) = (digits * 10 + u32::from(byte - b'0'), scale * 10),
             b'.' if scale == 0 && length > 0 => scale = 1,
+            // The rest of the number may be in JavaScript's spelling.
+            b'A'..=b'Z' | b'_' | b'a'..=b'z' => return None,
             _ if is_in_numbers(byte) || scale == 1 || length == 0 => return None,
             _ => return Some((f64::from(digits) / f64::from(scale.max(1)), length)),
         }

@@ -44,6 +44,23 @@ pub struct StyleModel {
     pub root_values: Vec<Property>,
     /// Inputs of the renderer that the style itself decides, for a context that gives none. They read no feature.
     pub inputs: Vec<(Input, Expr)>,
+    /// How much of a document its text is.
+    pub extent: Extent,
+}
+
+/// How much of a document a text is. In anything less than the whole, a layer needs no id and its source no declaration.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Extent {
+    /// All of one.
+    #[default]
+    Document,
+    /// A list of layers.
+    Layers,
+    /// One layer.
+    Layer,
+    /// The object of a layer's `paint` or `layout`.
+    Properties,
 }
 
 impl StyleModel {

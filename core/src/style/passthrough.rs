@@ -28,7 +28,7 @@ impl Carried {
             Carried::Nothing => serde_json::Value::Null,
             Carried::Text(source, span) => {
                 let text = Source::new("", source.excerpt(*span));
-                Json::parse(&text, &mut Vec::new()).map(|json| json.to_serde()).unwrap_or_default()
+                Json::parse_snippet(&text).map(|json| json.to_serde()).unwrap_or_default()
             }
             Carried::Members(members) => Passthrough::clone(members).into(),
         }

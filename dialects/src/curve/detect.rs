@@ -3,14 +3,15 @@
 use isogloss_core::json::Json;
 use isogloss_toolkit::{Evidence, Text, any_call};
 
-use crate::json_style::detect;
+use crate::json_style::{detect, outline};
 
 pub(super) fn recognize_style(text: &Text<'_>) -> Evidence {
-    let layers = text.as_json().and_then(|style| style.get("layers")?.as_array()).unwrap_or_default();
+    let layers = text.as_json().map(outline::layer_list).unwrap_or_default();
     // Searching the text is far quicker than walking its expressions, and most styles have none of these.
-    let has_word = ["\"expression\"", "\"curve\""]
-        .iter()
-        .any(|word| memchr::memmem::find(text.source().text().as_bytes(), word.as_bytes()).is_some());
+    let has_word = text.code_spelling().is_some()
+        || ["\"expression\"", "\"curve\""]
+            .iter()
+            .any(|word| memchr::memmem::find(text.source().text().as_bytes(), word.as_bytes()).is_some());
     if has_word && layers.iter().flat_map(detect::values_of).map(vote).sum::<isize>() > 0 {
         Evidence::Content
     } else if text.is_named(".curve.") && detect::recognize_style(text) == Evidence::Shape {

@@ -5,6 +5,7 @@ use isogloss_grammar::condition::{self, Term, TermKind};
 use isogloss_toolkit::{Evidence, Text, any_call};
 
 use super::read::feature::is_special_name;
+use super::read::theme::bare_rules;
 
 /// Operators that no other dialect has.
 const OWN_OPERATORS: &str = "ref lookup ~= ^= $= make-array make-vector vector2 vector3 vector4 to-vector2 \
@@ -50,6 +51,7 @@ pub(super) fn theme(text: &Text<'_>) -> Evidence {
     let has = |key: &str| text.as_json().is_some_and(|json| json.get(key).is_some());
     match ["styles", "extends", "definitions", "clearColor"].into_iter().any(has) {
         true if !has("layers") => Evidence::Content,
+        _ if text.as_json().and_then(bare_rules).is_some() => Evidence::Content,
         _ => Evidence::None,
     }
 }

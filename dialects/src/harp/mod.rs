@@ -4,6 +4,7 @@
 //! evaluated.
 
 mod detect;
+mod geometry;
 mod import;
 mod operators;
 mod read;
@@ -18,7 +19,7 @@ use isogloss_core::style::StyleModel;
 use isogloss_core::{Diagnostic, Source, Type};
 use isogloss_toolkit::{Dialect, Evidence, Notes, Output, ReadOptions, Reading, Role, Text};
 
-use self::operators::SYNTAX;
+pub(crate) use self::operators::SYNTAX;
 use self::read::definitions::Definitions;
 use self::read::{HarpReader, color, theme};
 
@@ -45,7 +46,10 @@ impl Dialect for Harp {
     ) -> Option<Reading> {
         let source = text.source();
         let given = options.definitions.as_ref().map(|given| source.include(given.name(), given.text()));
-        let given = given.as_ref().map(|given| Json::parse(given, diagnostics)).transpose();
+        let given = given
+            .as_ref()
+            .map(|given| Json::parse_with_spelling(given, diagnostics).map(|it| it.0))
+            .transpose();
         let given = given.map_err(|error| diagnostics.push(error)).ok()?;
         let definitions = Definitions::new(given.iter().filter_map(Json::as_object).flatten());
         let json = if text.opens_as_json() { Some(text.read_json(diagnostics)?) } else { None };
@@ -72,6 +76,10 @@ impl Dialect for Harp {
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Option<StyleModel> {
         theme::read(text.source(), text.read_json(diagnostics)?, options, diagnostics)
+    }
+
+    fn lint(&self, _source: &Source, style: &StyleModel, _options: &ReadOptions) -> Vec<Diagnostic> {
+        geometry::lint(style)
     }
 
     fn write_expression(&self, expr: &Expr, options: &ReadOptions, notes: &mut Notes) -> Option<Output> {

@@ -15,7 +15,7 @@ use crate::json_expression::operators::{BASIC, GET, HAS, junction};
 use crate::json_expression::read::conversions;
 use crate::json_expression::{Call, Constants, Operator, OperatorTable, Reader, Syntax, Typed, own, plain};
 
-pub(super) static SYNTAX: LazyLock<Syntax> = LazyLock::new(|| Syntax {
+pub(crate) static SYNTAX: LazyLock<Syntax> = LazyLock::new(|| Syntax {
     operators: OperatorTable::new(&[BASIC, OWN], &[]),
     target: Target::new("harp")
         .habits(ColorSyntax::Integral, TextUnit::Utf16, Lerp::Weighted)

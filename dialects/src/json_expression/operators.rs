@@ -156,6 +156,7 @@ pub(crate) fn shape(
     op: fn(std::sync::Arc<Shape>) -> Op,
 ) -> Option<Typed> {
     reader.arity(call, 1..=1)?;
+    reader.ledger.mark_whole(call.span);
     match prepare(&call.items[1].to_serde()) {
         Ok(shape) => Some(call.build(op(shape.into()), []).into()),
         Err(message) => reader.fail(Diagnostic::error(call.items[1].span, message), &[]),

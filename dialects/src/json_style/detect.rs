@@ -7,13 +7,11 @@ use isogloss_core::style::{Layer, StyleModel};
 use isogloss_core::{Span, Type};
 use isogloss_toolkit::{Evidence, Text};
 
-use super::Section;
+use super::{Section, outline};
 
-/// Whether `text` has the shape of a style. Broken JSON counts, so that its reader can say where it breaks.
+/// Whether `text` has the shape of a style, or of some of its layers. Broken JSON counts, so that its reader can say where it breaks.
 pub(crate) fn recognize_style(text: &Text<'_>) -> Evidence {
-    let is_style =
-        |json: &Json<'_>| ["layers", "sources", "version"].iter().any(|key| json.get(key).is_some());
-    if text.as_json().map_or_else(|| text.opens_as_json(), is_style) {
+    if text.as_json().map_or_else(|| text.opens_as_json(), |json| outline::extent(json).is_some()) {
         Evidence::Shape
     } else {
         Evidence::None
@@ -23,7 +21,8 @@ pub(crate) fn recognize_style(text: &Text<'_>) -> Evidence {
 /// A layer's filter, and the value of each of its properties.
 pub(crate) fn values_of<'j, 'a>(layer: &'j Json<'a>) -> impl Iterator<Item = &'j Json<'a>> {
     let sections = Section::BOTH.into_iter().filter_map(|section| layer.get(section.key())?.as_object());
-    sections.flatten().map(|member| &member.value).chain(layer.get("filter"))
+    let alone = layer.as_object().filter(|_| layer.get("type").is_none() && layer.get("paint").is_none());
+    sections.chain(alone).flatten().map(|member| &member.value).chain(layer.get("filter"))
 }
 
 /// The first part of `style` whose value depends on how colours are blended or text is counted, which is where the

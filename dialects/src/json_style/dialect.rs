@@ -10,7 +10,7 @@ use isogloss_core::{Diagnostic, Source, Span};
 use isogloss_toolkit::{Dialect, Evidence, Notes, Output, ReadOptions, Reading, Text};
 
 use super::read::{MixedFilter, StyleReader};
-use super::{Schema, advice, detect, lint};
+use super::{Schema, advice, detect, lint, outline};
 use crate::json_expression::OperatorTable;
 use crate::json_expression::write::{Slot, Vocabulary, write};
 
@@ -77,6 +77,11 @@ impl Dialect for &JsonDialect {
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Option<Reading> {
         let json = text.read_json(diagnostics)?;
+        if outline::extent(json).is_some() {
+            let error = Diagnostic::error(json.span, "this is a style or a layer, not an expression");
+            diagnostics.push(error.with_help("read it as a style, or give one of its values"));
+            return None;
+        }
         StyleReader::new(self, options, diagnostics).lone_value(json, options)
     }
 
@@ -94,7 +99,7 @@ impl Dialect for &JsonDialect {
     }
 
     fn lint(&self, source: &Source, style: &StyleModel, _options: &ReadOptions) -> Vec<Diagnostic> {
-        let Ok(json) = Json::parse(source, &mut Vec::new()) else { return Vec::new() };
+        let Ok(json) = Json::parse_snippet(source) else { return Vec::new() };
         let mut found = advice::advice(&json, self);
         if !self.wraps_expressions {
             found.extend(lint::legacy_syntax(&json, style, self));
@@ -120,13 +125,17 @@ impl Dialect for &JsonDialect {
     fn recognize_expression(&self, text: &Text<'_>) -> Evidence {
         match text.as_json() {
             Some(json) if self.wraps_expressions && json.get("expression").is_some() => Evidence::Content,
-            _ if text.opens_as_json() => Evidence::Shape,
+            _ if text.opens_as_json() || text.code_spelling().is_some() => Evidence::Shape,
             _ => Evidence::None,
         }
     }
 
     fn recognize_style(&self, text: &Text<'_>) -> Evidence {
         (self.recognize_style)(text)
+    }
+
+    fn takes_layers(&self) -> bool {
+        true
     }
 
     fn contest(&self, style: &StyleModel) -> Option<Span> {

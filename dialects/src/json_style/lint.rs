@@ -32,8 +32,10 @@ pub(crate) fn legacy_syntax(json: &Json<'_>, style: &StyleModel, dialect: &JsonD
             let value = layer.filter.as_ref().map(|filter| (filter, ReadOptions::new().role(Role::Filter)));
             lint.report("this filter is in the legacy syntax", &text, "filter", json.span, value);
         }
-        let sections =
-            Section::BOTH.into_iter().filter_map(|section| text.json.get(section.key())?.as_object());
+        let mut sections: Vec<_> =
+            Section::BOTH.into_iter().filter_map(|section| text.section(section)).collect();
+        sections.dedup_by_key(|section| section.span);
+        let sections = sections.into_iter().filter_map(Json::as_object);
         for member in sections.flatten() {
             let Some((_, field)) = dialect.schema.property(text.kind, &member.key) else { continue };
             let message = match member.value.as_str() {

@@ -6,12 +6,14 @@ use isogloss_core::json::Json;
 use isogloss_toolkit::{Evidence, Text, any_call};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::json_style::{Group, JsonDialect, Section, detect};
+use crate::json_style::{Group, JsonDialect, Section, detect, outline};
 use crate::{MAPBOX, MAPLIBRE};
 
 pub(super) fn recognize_style(text: &Text<'_>) -> Evidence {
-    let Some(style) = text.as_json().filter(|json| json.get("layers").or(json.get("imports")).is_some())
-    else {
+    let has_layers = |json: &&Json<'_>| {
+        json.get("layers").or(json.get("imports")).is_some() || !outline::layer_list(json).is_empty()
+    };
+    let Some(style) = text.as_json().filter(has_layers) else {
         return detect::recognize_style(text);
     };
     let leaning = leaning(style);
@@ -79,7 +81,7 @@ fn leaning(style: &Json<'_>) -> isize {
     sum -= isize::from(style.get("sprite").is_some_and(|sprite| sprite.as_array().is_some()));
     let sources = style.get("sources").and_then(Json::as_object).unwrap_or_default().iter();
     sum += sources.filter_map(|it| Some(SOURCE_TYPES.of(it.value.get("type")?.as_str()?))).sum::<isize>();
-    for layer in style.get("layers").and_then(Json::as_array).unwrap_or_default() {
+    for layer in outline::layer_list(style) {
         sum += LAYER_KEYS.of_keys(Some(layer));
         if let Some(votes) = layer.get("type").and_then(|kind| LAYER_TYPES.get(kind.as_str()?)) {
             let sections = Section::BOTH.iter().zip(&votes.sections);

@@ -132,12 +132,14 @@ fn image(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
 
 fn image_colors(reader: &mut Reader<'_>, options: &Json<'_>, index: usize) -> Option<Expr> {
     labels::warn_of_unknown_options(reader, options, &["params", "iconset"]);
+    options.get("iconset").inspect(|iconset| reader.ledger.mark_whole(iconset.span));
     let members = match options.get("params") {
         Some(params) => params.as_object().or_else(|| {
             reader.fail(Diagnostic::error(params.span, "`params` must be an object of colours"), &[index])
         })?,
         None => &[],
     };
+    members.iter().for_each(|member| reader.ledger.mark(member));
     let names = members.iter().map(|member| member.key.to_string()).collect();
     let colors =
         members.iter().map(|member| reader.child(&member.value, index, Some(&Color), Annotation::Usual).expr);

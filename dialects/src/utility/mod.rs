@@ -15,7 +15,7 @@ use std::borrow::Cow;
 use isogloss_core::ir::Expr;
 use isogloss_core::style::StyleModel;
 use isogloss_core::{Diagnostic, Source, Span};
-use isogloss_toolkit::{Dialect, Evidence, Notes, Output, ReadOptions, Reading, Text};
+use isogloss_toolkit::{Dialect, Evidence, Layers, Notes, Output, ReadOptions, Reading, Text};
 
 pub(crate) struct Utility;
 
@@ -96,6 +96,14 @@ impl Dialect for Utility {
 
     fn recognize_expression(&self, text: &Text<'_>) -> Evidence {
         detect::expression(text)
+    }
+
+    fn recognize_layers(&self, text: &Text<'_>, options: &ReadOptions) -> Option<Layers> {
+        detect::layers(text, options.role).filter(|_| options.definitions.is_none())
+    }
+
+    fn takes_layers(&self) -> bool {
+        true
     }
 
     fn recognize_style(&self, text: &Text<'_>) -> Evidence {

@@ -22,6 +22,8 @@ pub(crate) enum Kind {
     Word(&'static [&'static str]),
     /// Each use adds a font to a list.
     Font,
+    /// Each use adds a side at which a label may stand.
+    Anchors,
     Flag,
     Any,
     /// What MapLibre asks of the property.
@@ -40,12 +42,18 @@ const ANCHORS: &[&str] =
     &["center", "top", "bottom", "left", "right", "top-left", "top-right", "bottom-left", "bottom-right"];
 const ALIGNMENTS: &[&str] = &["map", "viewport", "auto"];
 const PATTERN_ANCHOR: Kind = Kind::Word(&["repeat", "start", "end", "center"]);
+const FRAME: Kind = Kind::Word(&["map", "viewport"]);
 const NAME: Kind = Kind::Word(&[]);
 
 /// X-GIS's properties. A utility is one of these names and a value.
 const PROPERTIES: &[(&str, Kind)] = &[
     ("fill", Kind::Color),
     ("fill-opacity", Kind::Opacity),
+    ("fill-translate-x", Kind::Number),
+    ("fill-translate-y", Kind::Number),
+    ("circle-translate-x", Kind::Number),
+    ("circle-translate-y", Kind::Number),
+    ("heatmap", Kind::Flag),
     ("fill-extrusion-height", Kind::Number),
     ("fill-extrusion-base", Kind::Number),
     ("opacity", Kind::Opacity),
@@ -68,6 +76,11 @@ const PROPERTIES: &[(&str, Kind)] = &[
     ("stroke-linecap", Kind::Word(&["butt", "round", "square", "arrow"])),
     ("stroke-linejoin", Kind::Word(&["miter", "round", "bevel"])),
     ("stroke-miterlimit", Kind::Number),
+    ("stroke-roundlimit", Kind::Number),
+    ("stroke-image", NAME),
+    ("stroke-translate-x", Kind::Number),
+    ("stroke-translate-y", Kind::Number),
+    ("stroke-translate-anchor", FRAME),
     ("stroke-align", Kind::Word(&["center", "inset", "outset"])),
     ("stroke-offset", Kind::Number),
     ("stroke-pattern", NAME),
@@ -92,7 +105,14 @@ const PROPERTIES: &[(&str, Kind)] = &[
     ("label-halo", Kind::Number),
     ("label-halo-color", Kind::Color),
     ("label-halo-blur", Kind::Number),
-    ("label-anchor", Kind::Word(ANCHORS)),
+    ("label-anchor", Kind::Anchors),
+    ("label-radial-offset", Kind::Number),
+    ("label-translate-x", Kind::Number),
+    ("label-translate-y", Kind::Number),
+    ("label-translate-anchor", FRAME),
+    ("label-max-angle", Kind::Number),
+    ("label-sort-key", Kind::Number),
+    ("label-z-order", Kind::Word(&["auto", "viewport-y", "source"])),
     ("label-offset-x", Kind::Number),
     ("label-offset-y", Kind::Number),
     ("label-rotate", Kind::Number),
@@ -101,6 +121,8 @@ const PROPERTIES: &[(&str, Kind)] = &[
     ("label-line-height", Kind::Number),
     ("label-justify", Kind::Word(&["auto", "left", "center", "right"])),
     ("label-font", Kind::Font),
+    ("label-font-weight", Kind::Number),
+    ("label-italic", Kind::Flag),
     ("label-padding", Kind::Number),
     ("label-spacing", Kind::Number),
     ("label-placement", Kind::Word(&["point", "line", "line-center"])),
@@ -110,7 +132,54 @@ const PROPERTIES: &[(&str, Kind)] = &[
     ("label-keep-upright", Kind::Flag),
     ("label-allow-overlap", Kind::Flag),
     ("label-ignore-placement", Kind::Flag),
+    ("label-text-optional", Kind::Flag),
+    ("label-icon-image", NAME),
+    ("label-icon-size", Kind::Number),
+    ("label-icon-rotate", Kind::Number),
+    ("label-icon-color", Kind::Color),
+    ("label-icon-opacity", Kind::Opacity),
+    ("label-icon-anchor", Kind::Word(ANCHORS)),
+    ("label-icon-padding", Kind::Number),
+    ("label-icon-offset-x", Kind::Number),
+    ("label-icon-offset-y", Kind::Number),
+    ("label-icon-translate", Kind::Numbers),
+    ("label-icon-translate-x", Kind::Number),
+    ("label-icon-translate-y", Kind::Number),
+    ("label-icon-translate-anchor", FRAME),
+    ("label-icon-rotation-alignment", Kind::Word(ALIGNMENTS)),
+    ("label-icon-collide", Kind::Flag),
+    ("label-icon-ignore-placement", Kind::Flag),
+    ("label-icon-optional", Kind::Flag),
+    ("label-icon-keep-upright", Kind::Flag),
+    ("label-icon-text-fit", Kind::Word(&["none", "width", "height", "both"])),
+    ("label-icon-text-fit-padding-t", Kind::Number),
+    ("label-icon-text-fit-padding-r", Kind::Number),
+    ("label-icon-text-fit-padding-b", Kind::Number),
+    ("label-icon-text-fit-padding-l", Kind::Number),
 ];
+
+macro_rules! offsets_of_anchors {
+    ($($nth:literal)*) => { [$(concat!("label-vao-", $nth, "-x"), concat!("label-vao-", $nth, "-y")),*] };
+}
+
+/// The offset of a label at each of its anchors, in their order.
+const ANCHOR_OFFSETS: [&str; 18] = offsets_of_anchors!(0 1 2 3 4 5 6 7 8);
+
+/// MapLibre's properties that X-GIS has under the same name.
+const IN_BOTH: &str = "fill-pattern fill-antialias fill-translate-anchor fill-extrusion-vertical-gradient \
+    circle-blur circle-pitch-scale heatmap-radius heatmap-weight heatmap-intensity heatmap-opacity raster-brightness-min \
+    raster-brightness-max raster-hue-rotate raster-saturation raster-contrast raster-resampling";
+
+/// Whether X-GIS has MapLibre's property of this name.
+pub(super) fn is_in_both(property: &str) -> bool {
+    IN_BOTH.split_whitespace().any(|known| known == property)
+}
+
+/// Each of X-GIS's utilities, with the property that it sets.
+fn own() -> impl Iterator<Item = (&'static str, &'static str, Kind)> {
+    let properties = PROPERTIES.iter().copied().chain(ANCHOR_OFFSETS.map(|name| (name, Kind::Number)));
+    properties.map(|(name, kind)| (name, name, kind)).chain(SYNONYMS.iter().copied())
+}
 
 /// Other names for properties.
 const SYNONYMS: &[(&str, &str, Kind)] = &[
@@ -152,8 +221,7 @@ pub(crate) fn entry(name: &str, layer_type: Option<&str>) -> Option<Entry> {
     if let Some(layer_type) = layer_type {
         return of_type(layer_type, name);
     }
-    let own = PROPERTIES.iter().map(|&(name, kind)| (name, name, kind)).chain(SYNONYMS.iter().copied());
-    own.into_iter()
+    own()
         .find(|known| known.0 == name)
         .map(|(_, property, kind)| Entry { property, kind })
         .or_else(|| of_type(SCHEMA.layer_types_with(name).next()?, name))
@@ -164,8 +232,10 @@ pub(super) fn names(layer_type: Option<&str>) -> Vec<&'static str> {
     let types = SCHEMA.names("paint").filter(|known| layer_type.is_none_or(|wanted| wanted == *known));
     let groups =
         types.flat_map(|known| Section::BOTH.map(|section| SCHEMA.properties(known, section))).flatten();
-    let own = PROPERTIES.iter().map(|known| known.0).chain(SYNONYMS.iter().map(|known| known.0));
-    let own = own.chain(SHORTHANDS.iter().map(|known| known.0)).chain(["apply", "animation"]);
+    let own = own()
+        .map(|known| known.0)
+        .chain(SHORTHANDS.iter().map(|known| known.0))
+        .chain(["apply", "animation"]);
     own.filter(|_| layer_type.is_none()).chain(groups.flat_map(|group| group.names())).collect()
 }
 
@@ -176,7 +246,7 @@ impl Kind {
             Kind::Color => Type::Color,
             Kind::Number | Kind::Negated | Kind::Opacity => Type::Number,
             Kind::Numbers => Type::array(Type::Number, None),
-            Kind::Word(_) => Type::String,
+            Kind::Word(_) | Kind::Anchors => Type::String,
             Kind::Font => Type::array(Type::String, None),
             Kind::Flag => Type::Boolean,
             Kind::Stroke | Kind::Label | Kind::Any => Type::Value,
@@ -188,6 +258,7 @@ impl Kind {
     pub(super) fn words(self) -> Vec<&'static str> {
         match self {
             Kind::Word(words) => words.to_vec(),
+            Kind::Anchors => ANCHORS.to_vec(),
             Kind::MapLibre(_, field) => field.words.clone().unwrap_or_default(),
             _ => Vec::new(),
         }

@@ -7,7 +7,7 @@ pub(super) use self::generated::Rule;
 use super::mistakes::{Surrounding, SyntaxError};
 use super::scan::scan;
 use super::text::unquoted;
-use super::tree::{Comment, Expr, ExprKind, Name, Sheet, Span, Utility};
+use super::tree::{BlockKind, Comment, Expr, ExprKind, Item, Name, Sheet, Span};
 
 mod generated {
     #[derive(pest_derive::Parser)]
@@ -36,10 +36,19 @@ pub fn parse_expression(text: &str, offset: usize) -> Parsed<Expr> {
     })
 }
 
-/// Parses a line of utilities. Spans count from `offset`.
-pub fn parse_utilities(text: &str, offset: usize) -> Parsed<Vec<Utility>> {
+/// Parses a line of utilities, among which `filter:`, `extrude:` and `geometry:` may stand. Spans count from `offset`.
+pub fn parse_utilities(text: &str, offset: usize) -> Parsed<Vec<Item>> {
     parse(text, offset, Rule::lone_utilities, |builder, pairs, _| {
-        builder.each(pairs, Rule::utility, Surrounding::Utilities, Builder::utility)
+        let mut items = Vec::new();
+        for pair in pairs {
+            match (pair.as_rule(), items.last_mut()) {
+                (Rule::utility, Some(Item::Utilities(line))) => line.push(builder.utility(pair)),
+                (Rule::utility, _) => items.push(Item::Utilities(vec![builder.utility(pair)])),
+                (Rule::setting, _) => items.extend(builder.item(pair, BlockKind::Layer)),
+                _ => builder.unexpected(&pair, Surrounding::Utilities),
+            }
+        }
+        items
     })
 }
 

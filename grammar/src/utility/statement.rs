@@ -54,7 +54,7 @@ impl<'t> Builder<'t> {
         Some(Block { kind, name, items: parts.filter_map(|part| self.item(part, kind)).collect() })
     }
 
-    fn item(&mut self, pair: Pair<'t>, block: BlockKind) -> Option<Item> {
+    pub(super) fn item(&mut self, pair: Pair<'t>, block: BlockKind) -> Option<Item> {
         let mut parts = pair.clone().into_inner();
         Some(match (pair.as_rule(), block) {
             (Rule::frame, BlockKind::Keyframes) => {

@@ -10,4 +10,4 @@ mod uses;
 mod verdict;
 
 pub use self::target::{Sdk, Target, TargetError, Version};
-pub use self::verdict::{Demands, Oldest};
+pub use self::verdict::{Demands, Oldest, refused_by};

@@ -38,7 +38,9 @@ pub(super) fn parts(style: &Json<'_>, language: &'static JsonDialect) -> Vec<Par
         outline::layers(document).for_each(|layer| finder.layer(&layer));
     }
     let label = finder.parts.iter().find(|part| part.key == "text-field");
-    if let Some(label) = label.filter(|_| style.get("glyphs").or(style.get("imports")).is_none()) {
+    if let Some(label) = label
+        .filter(|_| style.get("layers").is_some() && style.get("glyphs").or(style.get("imports")).is_none())
+    {
         let uses = vec![(Ability::new("root", "", "glyphs").with(OMITTED), label.uses[0].1)];
         finder.parts.push(Part { layer: label.layer.clone(), key: label.key, uses });
     }
@@ -58,12 +60,8 @@ impl Finder {
         let uses = layer.json.get("type").map(|json| (Ability::new(LAYER_TYPE, "", kind), json.span));
         self.parts.push(Part { layer: Some(layer.id.into()), key: "type", uses: uses.into_iter().collect() });
         self.object(layer.json, "layer", "", Some(layer.id));
-        for section in Section::BOTH.map(Section::key) {
-            layer
-                .json
-                .get(section)
-                .into_iter()
-                .for_each(|json| self.object(json, section, kind, Some(layer.id)));
+        for section in Section::BOTH {
+            layer.section(section).inspect(|json| self.object(json, section.key(), kind, Some(layer.id)));
         }
     }
 

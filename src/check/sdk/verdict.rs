@@ -1,5 +1,7 @@
 //! What a document asks of an SDK, held against the table.
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexSet;
 use isogloss_core::json::Json;
 use isogloss_core::style::StyleModel;
@@ -8,6 +10,7 @@ use isogloss_dialects::json_style::JsonDialect;
 use isogloss_dialects::{Extension, MAPBOX, MAPLIBRE, Registry, extensions};
 use isogloss_toolkit::messages::subject;
 use isogloss_toolkit::{ConvertOptions, Dialect, Fidelity, ReadOptions, Strictness};
+use rustc_hash::FxHashSet;
 
 use super::ability::{Ability, OMITTED, OPERATOR};
 use super::table::{Support, support};
@@ -195,10 +198,53 @@ fn has_only_operators(sdk: Sdk) -> bool {
 }
 
 fn parts_of(source: &Source, language: &'static JsonDialect) -> Vec<Part> {
-    Json::parse(source, &mut Vec::new()).map(|json| parts(&json, language)).unwrap_or_default()
+    Json::parse_snippet(source).map(|json| parts(&json, language)).unwrap_or_default()
 }
 
 /// The dialect called `name`, if SDKs load its styles as they are.
 fn language_of(name: &str) -> Option<&'static JsonDialect> {
     [&MAPLIBRE, &MAPBOX].into_iter().find(|dialect| dialect.name() == name)
+}
+
+/// What the validator of the target's own dialect refuses in a style of the other, apart from the `known` problems.
+/// The tables list keys and operators, and miss a value that has another form there, such as a list of sprites.
+pub fn refused_by(
+    target: Target,
+    (source, dialect): (&Source, &str),
+    known: &[&Diagnostic],
+    registry: &Registry,
+    read: &ReadOptions,
+) -> Vec<Diagnostic> {
+    let sdk = target.sdk;
+    if sdk.dialect() == dialect
+        || has_only_operators(sdk)
+        || [dialect, sdk.dialect()].map(language_of).iter().any(Option::is_none)
+    {
+        return Vec::new();
+    }
+    let told: FxHashSet<_> = known
+        .iter()
+        .filter(|it| it.is_error())
+        .map(|it| (it.subject(), it.subject().is_none().then(|| it.span())))
+        .collect();
+    let spans: BTreeSet<_> = known.iter().filter(|it| it.is_error()).map(|it| it.span().start()).collect();
+    let is_new = |error: &Diagnostic| {
+        let (span, subject) = (error.span(), error.subject());
+        error.is_error()
+            && !told.contains(&(subject, subject.is_none().then_some(span)))
+            && spans.range(span.start()..span.end()).next().is_none()
+    };
+    let errors = registry
+        .read_style(source, &read.clone().dialect(sdk.dialect()))
+        .diagnostics
+        .into_iter()
+        .filter(is_new);
+    errors
+        .map(|error| {
+            let message = format!("{sdk} refuses this: {}", error.message());
+            error
+                .with_message(message)
+                .with_help(format!("`isogloss convert --to {}` mends this", sdk.dialect()))
+        })
+        .collect()
 }

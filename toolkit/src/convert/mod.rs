@@ -4,6 +4,7 @@ mod conditions;
 mod conversion;
 mod kinds;
 mod layout;
+mod leftovers;
 mod need;
 mod notes;
 mod options;

@@ -133,6 +133,7 @@ pub struct Notes {
     pub(super) as_written: usize,
     /// Whether the source is in the dialect being written.
     pub(crate) is_tidying: bool,
+    pub(super) is_from_json: bool,
     /// Whether the output is a document, which only a renderer evaluates.
     pub(crate) is_document: bool,
     /// How many operations lowering has looked at. Conditions quote their operands, so this can far outgrow the source.
@@ -154,6 +155,7 @@ impl Notes {
             fixed_inputs,
             as_written,
             is_tidying,
+            is_from_json: false,
             is_document,
             steps,
             layer,
@@ -190,11 +192,21 @@ impl Notes {
 
     /// Runs `write`, and forgets the notes that it adds. `None` if one of them is worse than conditional.
     pub fn without_loss<T>(&mut self, write: impl FnOnce(&mut Notes) -> Option<T>) -> Option<T> {
+        let (written, level) = self.unrecorded(|notes| notes.grading(write));
+        written.filter(|_| level <= Fidelity::Conditional)
+    }
+
+    /// Runs `write`, and forgets the notes that it adds.
+    pub(crate) fn unrecorded<T>(&mut self, write: impl FnOnce(&mut Notes) -> T) -> T {
         let (count, steps) = (self.list.len(), self.steps);
-        let (written, level) = self.grading(write);
+        let written = write(self);
         self.list.truncate(count);
         self.steps = steps;
-        written.filter(|_| level <= Fidelity::Conditional)
+        written
+    }
+
+    pub(crate) fn layer(&self) -> Option<&str> {
+        self.layer.as_deref()
     }
 
     /// Whether each value of the model still means what its text in the source does: the source is in the dialect that
@@ -211,6 +223,12 @@ impl Notes {
     /// Whether the source is in the dialect that is being written.
     pub fn is_tidying(&self) -> bool {
         self.is_tidying
+    }
+
+    /// Whether the source is in a dialect that is written as JSON.
+    #[doc(hidden)]
+    pub fn is_from_json(&self) -> bool {
+        self.is_from_json
     }
 
     /// Names the layer, and the part of it such as a property, that the next notes are about.

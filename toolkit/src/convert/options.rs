@@ -45,6 +45,9 @@ pub struct ConvertOptions {
     /// Fonts to replace, each with its replacement. A family (`DIN Pro`) stands for all its faces and `*` for all other
     /// fonts; an empty replacement takes the font out of its stacks.
     pub fonts: Vec<(String, String)>,
+    /// Whether a line of utilities is converted as the object that it gives, and not to layers.
+    #[doc(hidden)]
+    pub keeps_to_values: bool,
 }
 
 impl ConvertOptions {
@@ -61,6 +64,7 @@ impl ConvertOptions {
             sprite: None,
             glyphs: None,
             fonts: Vec::new(),
+            keeps_to_values: false,
         }
     }
 

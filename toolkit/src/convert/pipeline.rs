@@ -2,22 +2,26 @@
 
 use isogloss_core::ir::{Expr, Op};
 use isogloss_core::limits::{MAX_NESTING, MAX_SOURCE_BYTES, MAX_WRITTEN_OPERATIONS};
-use isogloss_core::style::{Layer, StyleModel};
+use isogloss_core::style::{Extent, Layer, StyleModel};
 use isogloss_core::{Diagnostic, Diagnostics, Source, stack};
+use serde_json::Value as Json;
 
 use super::conversion::Document;
 use super::notes::{Fidelity, Notes, worst};
 use super::validity::Validator;
-use super::{ConditionLanguage, Conversion, ConvertOptions, NoteKind, Output, Strictness, tile_data};
+use super::{
+    ConditionLanguage, Conversion, ConvertOptions, NoteKind, Output, Strictness, leftovers, tile_data,
+};
 use crate::document::{assets, fixing, ids};
-use crate::{Dialect, ReadOptions, Registry, Role};
+use crate::{Dialect, Ledger, ReadOptions, Registry, Role};
 
 /// Output is read back to be sure that it is valid. At these sizes that is skipped, if the conversion is exact and far
 /// from the limits, since it would take longer than converting. A larger text may have too many words.
 const UNREAD_SIZES: std::ops::Range<usize> = 256 << 10..1_500_000;
 
 impl Registry {
-    /// Converts a lone expression. It fails only if the source is invalid or a dialect unknown.
+    /// Converts a lone expression, or the layers that were given in its place; a line of utilities stands for layers
+    /// too. It fails only if the source is invalid or a dialect unknown.
     pub fn convert_expression(
         &self,
         source: &Source,
@@ -25,6 +29,9 @@ impl Registry {
     ) -> Result<Conversion, Diagnostics> {
         stack::with_all_levels(|| {
             let target = self.get(&options.to)?;
+            if !options.keeps_to_values && self.stands_for_layers(source, &options.read, target) {
+                return self.convert_style(source, options);
+            }
             let report = self.read_expression(source, &options.read);
             let from = report.dialect.unwrap_or_default();
             let (reading, warnings) = report.into_result()?;
@@ -47,7 +54,7 @@ impl Registry {
         })
     }
 
-    /// Converts a whole style, theme or sheet. It fails only if the source is invalid or a dialect unknown.
+    /// Converts a whole style, theme or sheet, or some of its layers. It fails only if the source is invalid or a dialect unknown.
     pub fn convert_style(
         &self,
         source: &Source,
@@ -55,14 +62,16 @@ impl Registry {
     ) -> Result<Conversion, Diagnostics> {
         stack::with_all_levels(|| {
             let target = self.get(&options.to)?;
-            let report = self.read_style(source, &options.read);
+            let ledger = Ledger::recording();
+            let report =
+                self.read_style(source, &ReadOptions { ledger: ledger.clone(), ..options.read.clone() });
             let from = report.dialect.unwrap_or_default();
             let (mut style, warnings) = report.into_result()?;
             let validator = Validator::new(self, self.get(from)?, source, &style, options);
             let source_layers = style.layers.len();
             let mut job = Job::new(source, from, target, warnings, options);
             let Job { notes, warnings, .. } = &mut job;
-            notes.is_document = true;
+            (notes.is_document, notes.is_from_json) = (true, self.get(from)?.is_json());
             notes.keeps_foreign_parts = target.carries_foreign_parts()
                 && options.strictness != Strictness::Lossy
                 && options.allow.is_empty();
@@ -78,7 +87,12 @@ impl Registry {
             notes.about(None, None);
             let mut output = target.write_style(&style, source, notes);
             validator.settle(output.as_mut(), &style, notes, warnings);
+            // A text that is only laid out anew loses nothing.
+            if !notes.is_tidying || target.is_json() {
+                leftovers::report(ledger.take(), &style, output.as_ref(), notes);
+            }
             notes.about(None, None);
+            let output = in_shape_of(&style, output, source, notes);
             tile_data::drop_idle_conditions(&style, notes);
 
             let mut reread = options.read.clone().dialect(target.name());
@@ -165,6 +179,33 @@ impl<'j> Job<'j> {
             allowed: self.notes.allowed,
             document: None,
         }
+    }
+}
+
+/// A list of one layer as that layer or its properties again, if the source was that; and as no output, if it is empty.
+fn in_shape_of(
+    style: &StyleModel,
+    output: Option<Output>,
+    source: &Source,
+    notes: &mut Notes,
+) -> Option<Output> {
+    match output {
+        Some(Output::Json(Json::Array(layers))) if layers.is_empty() => {
+            notes.add(NoteKind::Layer, source.span(), "no layer is left to write");
+            None
+        }
+        Some(Output::Json(Json::Array(mut layers))) if layers.len() == 1 && style.extent == Extent::Layer => {
+            layers.pop().map(Output::Json)
+        }
+        Some(Output::Json(Json::Array(layers)))
+            if layers.len() == 1 && style.extent == Extent::Properties =>
+        {
+            let sections =
+                ["layout", "paint"].into_iter().filter_map(|key| layers[0][key].as_object().cloned());
+            Some(Output::Json(Json::Object(sections.flatten().collect())))
+                .filter(|it| *it != Output::Json(serde_json::json!({})))
+        }
+        other => other,
     }
 }
 

@@ -7,7 +7,7 @@ use std::cell::{LazyCell, OnceCell};
 use std::collections::BTreeSet;
 
 use isogloss_core::json::{Json as Parsed, JsonKind};
-use isogloss_core::style::{Layer, StyleModel};
+use isogloss_core::style::{Extent, Layer, StyleModel};
 use isogloss_core::{Diagnostic, Severity, Source, Span};
 use rustc_hash::FxHashMap;
 use serde_json::Value as Json;
@@ -73,9 +73,18 @@ impl<'v> Validator<'v> {
         notes: &mut Notes,
         warnings: &mut Vec<Diagnostic>,
     ) {
+        let is_snippet = style.extent != Extent::Document;
         let carried = match output {
             Some(Output::Json(json)) if json["version"] == 8 => self.mend_all(json, style, notes),
-            Some(Output::Text(_)) if self.from.is_json() && style.passthrough.contains_key("version") => {
+            Some(Output::Json(layers)) if is_snippet && layers[0].is_object() => {
+                let mut root = serde_json::json!({"layers": layers.take()});
+                let carried = self.mend_all(&mut root, style, notes);
+                *layers = root["layers"].take();
+                carried
+            }
+            Some(Output::Text(_))
+                if self.from.is_json() && (is_snippet || style.passthrough.contains_key("version")) =>
+            {
                 self.faults_of_source()
             }
             _ => return,
@@ -119,7 +128,8 @@ impl<'v> Validator<'v> {
         let layers: FxHashMap<_, _> = style.layers.iter().map(|layer| (&*layer.id, layer)).collect();
         let (mut carried, places) = (Vec::new(), LazyCell::new(|| Places::of(self.source)));
         for round in 0..=MAX_ROUNDS {
-            let text = Source::new("", json.to_string());
+            let around = (style.extent != Extent::Document).then_some("layers");
+            let text = Source::new("", around.map_or(&*json, |key| &json[key]).to_string());
             let found = faults(target, &text, &reading);
             carried.clear();
             let Some(Ok(parsed)) = (!found.is_empty()).then(|| Parsed::parse(&text, &mut Vec::new())) else {
@@ -128,12 +138,13 @@ impl<'v> Validator<'v> {
             let mut mends = Vec::new();
             for fault in &found {
                 let path = path_to(&parsed, fault.span());
-                let keys: Vec<_> = path.iter().map(String::as_str).collect();
+                let keys: Vec<_> = around.into_iter().chain(path.iter().map(String::as_str)).collect();
                 let (layer, part) = match keys[..] {
                     ["layers", position, ref rest @ ..] => {
                         let id =
                             position.parse().ok().and_then(|at: usize| json["layers"][at]["id"].as_str());
-                        (id.and_then(|id| layers.get(id)), rest.get(1).or(rest.first()).copied())
+                        // A layer without an id is called by its position.
+                        (layers.get(id.unwrap_or(position)), rest.get(1).or(rest.first()).copied())
                     }
                     _ => (None, keys.first().copied()),
                 };

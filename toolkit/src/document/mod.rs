@@ -4,5 +4,6 @@ pub mod assets;
 mod degrade;
 pub mod filters;
 pub mod fixing;
+pub mod idle;
 pub mod ids;
 pub mod root;

@@ -10,7 +10,7 @@ pub struct Places(FxHashMap<(String, Option<String>), Span>);
 impl Places {
     /// Of a source that is no JSON, no place is known.
     pub fn of(source: &Source) -> Places {
-        let json = Json::parse(source, &mut Vec::new()).ok();
+        let json = Json::parse_snippet(source).ok();
         let mut places = FxHashMap::default();
         for member in json.as_ref().and_then(Json::as_object).unwrap_or_default() {
             places.insert((member.key.to_string(), None), member.value.span);

@@ -9,39 +9,38 @@ use isogloss_toolkit::ground::rounded;
 use super::rule::{Drawing, Order, Rule};
 
 const DEFAULT_SIZE: f64 = 32.0;
+/// A width, in ems, that no label reaches.
+const UNBROKEN: f64 = 100.0;
 const DEFAULT_COLOR: &str = "#6d7477";
 const DEFAULT_HALO_COLOR: &str = "#f7fbfd";
 
-impl Rule<'_> {
+impl Rule<'_, '_> {
     /// Text stands at a point, or follows a line.
     pub(super) fn text(&mut self, may_have_lines: bool) -> Vec<Drawing> {
         let mut label = self.label();
-        self.collisions(
-            &mut label,
-            ["mayOverlap", "reserveSpace"],
-            ["text-allow-overlap", "text-ignore-placement"],
-        );
+        let rules = self.collisions(["mayOverlap", "reserveSpace"], [None; 2]);
+        self.set_collisions(&mut label, "text", rules);
         self.by_geometry(label, may_have_lines)
     }
 
     /// An icon with upright text, at a point or repeated along a line.
     pub(super) fn marker(&mut self, may_have_lines: bool) -> Vec<Drawing> {
         let mut marker = self.label();
-        self.collisions(
-            &mut marker,
-            ["textMayOverlap", "textReserveSpace"],
-            ["text-allow-overlap", "text-ignore-placement"],
-        );
+        let of_text = self.collisions(["textMayOverlap", "textReserveSpace"], [None; 2]);
+        self.set_collisions(&mut marker, "text", of_text);
+        let sides =
+            (self.model.kind == "labeled-icon").then(|| self.fixed("placements", placements)).flatten();
+        marker.set("text-variable-anchor", sides.map(|sides| self.constant(sides)));
         if let Some(image) = self.image() {
             let image = self.shown_between(image, "iconMinZoomLevel", "iconMaxZoomLevel");
             marker.set("icon-image", image.then(Op::Coerce(Type::Image)));
-            marker.set("icon-size", self.number("iconScale"));
-            marker.set("icon-offset", self.offset("iconXOffset", "iconYOffset", 1.0));
-            self.collisions(
-                &mut marker,
-                ["iconMayOverlap", "iconReserveSpace"],
-                ["icon-allow-overlap", "icon-ignore-placement"],
-            );
+            // A style's offset grows with the icon, and the engine's does not.
+            let scale = self.number("iconScale");
+            let unit = scale.as_ref().and_then(Expr::as_number).filter(|scale| *scale > 0.0).unwrap_or(1.0);
+            marker.set("icon-size", scale);
+            marker.set("icon-offset", self.offset("iconXOffset", "iconYOffset", unit));
+            let rules = self.collisions(["iconMayOverlap", "iconReserveSpace"], of_text);
+            self.set_collisions(&mut marker, "icon", rules);
             for (attribute, property) in
                 [("textIsOptional", "text-optional"), ("iconIsOptional", "icon-optional")]
             {
@@ -65,29 +64,25 @@ impl Rule<'_> {
     fn by_geometry(&mut self, mut at_points: Drawing, may_have_lines: bool) -> Vec<Drawing> {
         let tells_geometry =
             self.model.filter.as_ref().is_some_and(|it| it.reads().contains(Reads::GEOMETRY_TYPE));
-        if !tells_geometry && self.model.kind != "line-marker" {
-            let message = match may_have_lines {
-                true => "this rule names no geometry; a polygon that matches gets a label, unlike in harp.gl",
-                false => "this rule names no geometry, and its features are taken to be points",
-            };
+        if !tells_geometry && !may_have_lines {
+            let message = "this rule names no geometry, and its features are taken to be points";
             self.notes.add(NoteKind::Geometry, self.model.span, message);
         }
+        // The engine labels no polygon.
+        let is_point = self.geometry("Point");
         if !may_have_lines {
+            at_points.demands.push(is_point);
             return vec![at_points];
         }
         let mut along_lines = Drawing { suffix: "-line", ..at_points.clone() };
-        along_lines.demands.push(self.geometry(true, "LineString"));
+        along_lines.demands.push(self.geometry("LineString"));
         along_lines.set("symbol-placement", self.constant("line"));
-        at_points.demands.push(self.geometry(false, "LineString"));
+        at_points.demands.push(is_point);
         vec![at_points, along_lines]
     }
 
     fn label(&mut self) -> Drawing {
-        let (style, theme) = (self.word("style"), self.theme);
-        let named =
-            |style: String| theme.get("textStyles")?.as_array()?.iter().find(|known| known["name"] == style);
-        self.inherited = style.and_then(named).or(theme.get("defaultTextStyle"));
-
+        self.is_label = true;
         let mut label = Drawing::new("symbol", "", self.label_order());
         let text = self.words();
         label.set(
@@ -112,9 +107,12 @@ impl Rule<'_> {
 
     /// Where labels collide the higher layer wins, as the higher priority does.
     fn label_order(&mut self) -> Order {
-        self.take("renderOrder");
+        if let Some(order) = self.take("renderOrder") {
+            let message = "labels stand in the order of their priority, and not of their `renderOrder`";
+            self.notes.add(NoteKind::Order, order.span(), message);
+        }
         let (category, priority) = (self.word("category"), self.rank("priority"));
-        let listed = self.theme.get("labelPriorities").and_then(|list| {
+        let listed = self.theme.passthrough.get("labelPriorities").and_then(|list| {
             let list = list.as_array()?;
             Some(
                 list.len()
@@ -149,15 +147,16 @@ impl Rule<'_> {
     }
 
     fn image(&mut self) -> Option<Expr> {
-        let field = self.word("poiNameField").or_else(|| self.word("imageTextureField"));
-        let of_field = field.map(|field| {
-            let name = Expr::property(&field, self.model.span).then(Op::ToString(TextRule::Label));
-            let [prefix, postfix] = ["imageTexturePrefix", "imageTexturePostfix"]
-                .map(|it| self.word(it).map(|w| self.constant(w)));
-            Expr::new(Op::Concat, prefix.into_iter().chain([name]).chain(postfix), self.model.span)
+        let is_on_line = self.model.kind == "line-marker";
+        let (texture, span) = (self.take("imageTexture"), self.model.span);
+        let of_field = |field: String| Expr::property(&field, span).then(Op::ToString(TextRule::Label));
+        let affixes = ["imageTexturePrefix", "imageTexturePostfix"];
+        let [prefix, postfix] = affixes.map(|name| self.word(name).map(|word| self.constant(word)));
+        let composed = self.word("imageTextureField").map(|field| {
+            Expr::new(Op::Concat, prefix.into_iter().chain([of_field(field)]).chain(postfix), span)
         });
-        let texture = self.take("imageTexture");
-        self.take("poiName").or(of_field).or(texture)
+        let of_poi = self.take("poiName").or(self.word("poiNameField").map(of_field));
+        of_poi.filter(|_| !is_on_line).or(composed).or(texture)
     }
 
     /// `content` at the zooms from the attribute `min` through `max`, and nothing at the others.
@@ -189,6 +188,16 @@ impl Rule<'_> {
         label.set(
             "text-letter-spacing",
             tracking.map(|pixels| self.constant(rounded(pixels / DEFAULT_SIZE, 2))),
+        );
+        // The engine breaks a line only at a `lineWidth`, and a style at ten ems unless it is told otherwise.
+        let wraps = self.choice("wrappingMode", &[("None", false), ("Word", true), ("Character", true)]);
+        let width = self.fixed("lineWidth", |pixels| pixels.as_number()).filter(|_| wraps != Some(false));
+        label
+            .set("text-max-width", self.constant(width.map_or(UNBROKEN, |pixels| rounded(pixels / size, 2))));
+        let leading = self.fixed("leading", |pixels| pixels.as_number()).filter(|pixels| *pixels != 0.0);
+        label.set(
+            "text-line-height",
+            leading.map(|pixels| self.constant(rounded(1.2 + pixels / DEFAULT_SIZE, 2))),
         );
         // An alignment says where the text lies from its point, and an anchor which of its sides touches the point.
         let vertical =
@@ -230,9 +239,19 @@ impl Rule<'_> {
         );
     }
 
-    fn collisions(&mut self, label: &mut Drawing, attributes: [&str; 2], properties: [&'static str; 2]) {
-        let exceptions = [self.flag(attributes[0]) == Some(true), self.flag(attributes[1]) == Some(false)];
-        for (property, applies) in properties.into_iter().zip(exceptions) {
+    /// Whether a part may overlap others, and whether it keeps them away; `usual` stands in for what is not set.
+    fn collisions(&mut self, attributes: [&str; 2], usual: [Option<bool>; 2]) -> [Option<bool>; 2] {
+        [0, 1].map(|nth| self.flag(attributes[nth]).or(usual[nth]))
+    }
+
+    fn set_collisions(&self, label: &mut Drawing, part: &str, [may_overlap, reserves]: [Option<bool>; 2]) {
+        let properties = match part {
+            "text" => ["text-allow-overlap", "text-ignore-placement"],
+            _ => ["icon-allow-overlap", "icon-ignore-placement"],
+        };
+        for (property, applies) in
+            properties.into_iter().zip([may_overlap == Some(true), reserves == Some(false)])
+        {
             label.set(property, applies.then(|| self.constant(true)));
         }
     }
@@ -248,4 +267,21 @@ fn negated(priority: Expr) -> Expr {
         (Op::Subtract, [a, b]) => priority.with_args([b.clone(), a.clone()]),
         _ => priority.asserted(Type::Number).then(Op::Math(Math::Negate)),
     }
+}
+
+/// `"T, BR"` as the anchors that put the text there: above its point, or else below it and to the right.
+fn placements(list: &Value<'_>) -> Option<Value<'static>> {
+    let anchor = |place: &str| {
+        let side = |letter: char| match letter.to_ascii_uppercase() {
+            'T' | 'N' => Some("bottom"),
+            'B' | 'S' => Some("top"),
+            'R' | 'E' => Some("left"),
+            'L' | 'W' => Some("right"),
+            _ => None,
+        };
+        let sides = place.trim().chars().map(side).collect::<Option<Vec<_>>>()?;
+        matches!(sides[..], [_] | ["top" | "bottom", "left" | "right"]).then(|| sides.join("-"))
+    };
+    let anchors: Vec<_> = list.as_str()?.split(',').filter_map(anchor).collect();
+    (!anchors.is_empty()).then(|| anchors.into_iter().collect())
 }

@@ -58,7 +58,7 @@ impl Length {
     }
 }
 
-impl Rule<'_> {
+impl Rule<'_, '_> {
     pub(super) fn length(&mut self, name: &str, in_pixels: bool) -> Option<Length> {
         let value = self.take(name)?;
         let expr = if *value.op() == Op::Quantity { value.args()[0].clone() } else { value };

@@ -19,27 +19,45 @@ use indexmap::IndexMap;
 use isogloss_core::Source;
 use isogloss_core::ir::Expr;
 use isogloss_core::limits::MAX_WRITTEN_OPERATIONS;
-use isogloss_core::style::{Layer, Passthrough, Reach, StyleModel, ZoomRule};
+use isogloss_core::style::{Layer, Property, Reach, StyleModel, ZoomRule};
 use isogloss_toolkit::document::assets::ask_for_asset;
 use isogloss_toolkit::document::filters::{limit_zoom, set_filter};
 use isogloss_toolkit::document::ids::number_repeated_ids;
 use isogloss_toolkit::{NoteKind, Notes};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::logic::Reasoner;
 use self::rule::{Drawing, Order, Rule};
 use self::selection::Selection;
 
 pub(super) fn to_common_style(theme: &StyleModel, source: &Source, notes: &mut Notes) -> StyleModel {
-    let mut importer =
-        Importer { theme: &theme.passthrough, notes, layers: Vec::new(), reasoner: Reasoner::new(), size: 0 };
+    let mut importer = Importer {
+        theme,
+        notes,
+        inherited: FxHashSet::default(),
+        layers: Vec::new(),
+        reasoner: Reasoner::new(),
+        size: 0,
+    };
     let mut is_tiled = IndexMap::new();
     for rules in theme.layers.chunk_by(|a, b| a.source == b.source) {
         let names = selection::tile_layers(rules);
         is_tiled.insert(rules[0].source.clone().unwrap_or_default(), !names.is_empty());
         importer.style_set(rules, &names);
     }
-    let Importer { mut layers, notes, .. } = importer;
+    let Importer { mut layers, notes, inherited, .. } = importer;
+    let has_labels = layers.iter().any(|(order, _)| order.is_label);
+    notes.about(None, None);
+    for Property { name, expr, .. } in theme.root_values.iter().filter(|it| !inherited.contains(&*it.name)) {
+        match has_labels {
+            true => notes.add(
+                NoteKind::Property,
+                expr.span(),
+                format!("left out, for want of a counterpart: `{name}`"),
+            ),
+            false => notes.remark(expr.span(), format!("left out, since it changes nothing here: `{name}`")),
+        }
+    }
     layers.sort_by(|(a, _), (b, _)| a.compare(*b));
     is_tiled.retain(|set, _| layers.iter().any(|(_, layer)| layer.source.as_ref() == Some(set)));
 
@@ -55,16 +73,18 @@ pub(super) fn to_common_style(theme: &StyleModel, source: &Source, notes: &mut N
 }
 
 struct Importer<'e> {
-    theme: &'e Passthrough,
+    theme: &'e StyleModel,
     notes: &'e mut Notes,
+    /// The attributes of the default text style that labels have asked for.
+    inherited: FxHashSet<&'e str>,
     layers: Vec<(Order, Layer)>,
     reasoner: Reasoner,
     /// The size of all filters so far. It is limited, since exclusions grow with the square of the number of rules.
     size: usize,
 }
 
-impl Importer<'_> {
-    fn style_set(&mut self, rules: &[Layer], tile_layers: &[String]) {
+impl<'e> Importer<'e> {
+    fn style_set(&mut self, rules: &'e [Layer], tile_layers: &[String]) {
         let (mut finals, mut unordered) = (FxHashMap::<_, Vec<Selection>>::default(), 0.0);
         let shaped = shapes::tile_layers_with_shapes(rules);
         for model in rules.iter().filter(|rule| rule.reach != Reach::Nothing) {
@@ -81,6 +101,7 @@ impl Importer<'_> {
             let has_shapes =
                 |selection: &Selection| selection.tile_layer.as_ref().is_none_or(|l| shaped.contains(l));
             let drawings = rule.drawings(selections.iter().any(has_shapes));
+            self.inherited.extend(rule.inherited);
             for selection in &selections {
                 let id = match &selection.tile_layer {
                     Some(tile_layer) if selections.len() > 1 => format!("{name}-{tile_layer}"),

@@ -17,7 +17,7 @@ const ABSORBED: &str =
 
 /// Finds the span of a root key. For a key from another theme, it is that of the `extends` that brings it in.
 fn key_spans(source: &Source) -> impl Fn(&str) -> Span {
-    let json = SourceJson::parse(source, &mut Vec::new()).ok();
+    let json = SourceJson::parse_snippet(source).ok();
     let members = json.as_ref().and_then(SourceJson::as_object).unwrap_or_default();
     let spans: IndexMap<_, _> =
         members.iter().map(|member| (member.key.to_string(), member.key_span)).collect();
@@ -84,6 +84,11 @@ pub(super) fn keys(
                     span_of(key),
                     format!("{value} was not loaded, so its rules are missing"),
                 );
+                continue;
+            }
+            "base" => {
+                let message = "this changes one of HERE's own styles, whose rules are not in the file";
+                notes.add(NoteKind::Import, span_of(key), message);
                 continue;
             }
             "fontCatalogs" => " (labels use local fonts until the style has `glyphs`)",

@@ -2,10 +2,11 @@
 
 use std::cmp::Ordering;
 
-use isogloss_core::build::{equal, not};
+use isogloss_core::build::equal;
 use isogloss_core::ir::{Expr, Op, Reads};
-use isogloss_core::style::{Layer, Passthrough, Property};
+use isogloss_core::style::{Layer, Property, StyleModel};
 use isogloss_core::{Context, Type, Value};
+use isogloss_toolkit::document::idle::{are_alike, report_idle};
 use isogloss_toolkit::{NoteKind, Notes};
 use rustc_hash::FxHashSet;
 
@@ -15,7 +16,7 @@ use crate::maplibre::SCHEMA;
 
 /// Attributes that tune harp.gl's renderer, and change nothing that a flat map shows.
 const WITHOUT_EFFECT: &str = "id kind debug clipping transparent transient depthTest polygonOffset polygonOffsetFactor \
-    polygonOffsetUnits enableDepthPrePass enablePicking renderTextDuringMovements showOnMap side";
+    polygonOffsetUnits enableDepthPrePass enablePicking renderTextDuringMovements showOnMap side style";
 
 /// Where a layer stands: labels over everything else, and then by a number.
 #[derive(Clone, Copy)]
@@ -66,59 +67,90 @@ impl Drawing {
     }
 }
 
-pub(super) struct Rule<'r> {
+impl PartialEq for Drawing {
+    fn eq(&self, other: &Drawing) -> bool {
+        (self.kind, &self.demands) == (other.kind, &other.demands)
+            && self.order.compare(other.order).is_eq()
+            && are_alike(&self.properties, &other.properties)
+    }
+}
+
+pub(super) struct Rule<'r, 'n> {
     pub(super) model: &'r Layer,
-    pub(super) theme: &'r Passthrough,
-    pub(super) notes: &'r mut Notes,
-    /// The text style from which it inherits what it does not set.
-    pub(super) inherited: Option<&'r serde_json::Value>,
+    pub(super) theme: &'r StyleModel,
+    pub(super) notes: &'n mut Notes,
+    /// Whether it takes what it does not set from the default text style.
+    pub(super) is_label: bool,
+    /// The attributes of that style that it has asked for.
+    pub(super) inherited: Vec<&'r str>,
     /// Its `renderOrder` if it has none: the number of such rules before it.
     default_order: f64,
     taken: FxHashSet<&'r str>,
 }
 
-impl<'r> Rule<'r> {
+impl<'r, 'n> Rule<'r, 'n> {
     pub(super) fn new(
         model: &'r Layer,
-        theme: &'r Passthrough,
+        theme: &'r StyleModel,
         default_order: f64,
-        notes: &'r mut Notes,
+        notes: &'n mut Notes,
     ) -> Self {
-        Rule { model, theme, notes, inherited: None, default_order, taken: FxHashSet::default() }
+        let (is_label, inherited, taken) = Default::default();
+        Rule { model, theme, notes, is_label, inherited, default_order, taken }
     }
 
     /// How it draws. `may_have_lines` is false for a tile layer that the theme treats as points throughout.
     pub(super) fn drawings(&mut self, may_have_lines: bool) -> Vec<Drawing> {
+        let Some(drawings) = self.unreported(may_have_lines) else { return Vec::new() };
+        let (taken, others): (Vec<_>, Vec<_>) =
+            self.model.properties.iter().partition(|it| self.taken.contains(&*it.name));
+        for Property { name, expr, .. } in others {
+            let (kind, reason) = match attributes::is_among(WITHOUT_EFFECT, name) {
+                true => (NoteKind::Remark, "since it only tunes harp.gl's renderer"),
+                false => (NoteKind::Property, "for want of a counterpart"),
+            };
+            self.notes.add(kind, expr.span(), format!("left out, {reason}: `{name}`"));
+        }
+        let expressions: Vec<_> = drawings
+            .iter()
+            .flat_map(|it| it.properties.iter().map(|it| &it.expr).chain(&it.demands))
+            .collect();
+        let (theme, order) = (self.theme, self.default_order);
+        let remake = |rule: &Layer, notes: &mut Notes| {
+            Rule::new(rule, theme, order, notes).unreported(may_have_lines).unwrap_or_default()
+        };
+        report_idle((self.model, taken), (&drawings, &expressions), remake, self.notes);
+        drawings
+    }
+
+    /// `None` if the technique draws nothing, or nothing that a layer can.
+    fn unreported(&mut self, may_have_lines: bool) -> Option<Vec<Drawing>> {
         let mut drawings = match self.model.kind.as_str() {
-            "none" => return Vec::new(),
+            "none" => return None,
             "fill" | "standard" => vec![self.fill()],
             "extruded-polygon" => vec![self.extrusion()],
-            "solid-line" | "dashed-line" | "extruded-line" => self.wide_line(),
-            "line" | "segments" => vec![self.hairline()],
+            "solid-line" | "dashed-line" => self.wide_line(),
+            "extruded-line" => vec![self.ribbon()],
+            "line" => vec![self.hairline()],
             "circles" | "squares" => vec![self.dots()],
             "text" => self.text(may_have_lines),
             "labeled-icon" | "line-marker" => self.marker(may_have_lines),
             other => {
+                let reason = match other {
+                    "segments" => "harp.gl's decoder builds no line for this technique",
+                    _ => "no layer draws as this technique does",
+                };
                 self.notes.add(
                     NoteKind::Layer,
                     self.model.span,
-                    format!("left out, since no layer draws as this technique does: `{other}`"),
+                    format!("left out, since {reason}: `{other}`"),
                 );
-                return Vec::new();
+                return None;
             }
         };
         let demands = self.demands();
         drawings.iter_mut().for_each(|drawing| drawing.demands.extend(demands.iter().cloned()));
-        for Property { name, expr, .. } in &self.model.properties {
-            if !self.taken.contains(&**name) && !attributes::is_among(WITHOUT_EFFECT, name) {
-                self.notes.add(
-                    NoteKind::Property,
-                    expr.span(),
-                    format!("left out, for want of a counterpart: `{name}`"),
-                );
-            }
-        }
-        drawings
+        Some(drawings)
     }
 
     /// The tests that come from the attributes that can hide a feature.
@@ -139,17 +171,16 @@ impl<'r> Rule<'r> {
         Expr::literal(value, self.model.span)
     }
 
-    /// The test that a feature has this kind of geometry, or with `is` false that it has not.
-    pub(super) fn geometry(&self, is: bool, kind: &str) -> Expr {
-        let test = equal(Expr::new(Op::SingleGeometryType, [], self.model.span), kind);
-        if is { test } else { not(test) }
+    /// The test that a feature has this kind of geometry.
+    pub(super) fn geometry(&self, kind: &str) -> Expr {
+        equal(Expr::new(Op::SingleGeometryType, [], self.model.span), kind)
     }
 
     /// An attribute's value, with its constant parts worked out.
     pub(super) fn take(&mut self, name: &str) -> Option<Expr> {
-        let Some(own) = self.model.property(name) else {
-            return Some(self.constant(Value::from(self.inherited?.get(name)?)));
-        };
+        let default = self.theme.root_values.iter().find(|it| self.is_label && it.name == name);
+        self.inherited.extend(default.map(|it| &*it.name));
+        let Some(own) = self.model.property(name) else { return default.map(|it| it.expr.clone()) };
         self.taken.insert(&own.name);
         Some(own.expr.fold())
     }
@@ -221,7 +252,7 @@ impl<'r> Rule<'r> {
         };
         let listed = category
             .as_ref()
-            .and_then(|_| self.theme.get("priorities")?.as_array()?.iter().position(is_ours));
+            .and_then(|_| self.theme.passthrough.get("priorities")?.as_array()?.iter().position(is_ours));
         listed.map(|position| (position + 1) as f64 * 10.0).or(own)
     }
 

@@ -1,6 +1,8 @@
 //! The techniques that draw areas, lines and dots.
 
-use isogloss_core::build::node;
+use indexmap::IndexSet;
+use isogloss_core::build::{apply, node};
+use isogloss_core::color::ColorSyntax;
 use isogloss_core::ir::{Expr, Op, Reads};
 use isogloss_core::style::Layer;
 use isogloss_core::{Color, Type, Value};
@@ -22,29 +24,35 @@ pub(super) fn tile_layers_with_shapes(rules: &[Layer]) -> FxHashSet<String> {
     rules.iter().filter(|rule| !is_of_points(rule)).flat_map(names).collect()
 }
 
-impl Rule<'_> {
-    /// The engine's materials are white unless told otherwise.
+impl Rule<'_, '_> {
+    /// Unless told otherwise, the engine's wide lines are red and its other materials white.
     fn main_color(&mut self) -> Expr {
-        self.color("color").unwrap_or_else(|| self.constant(Color::new(1.0, 1.0, 1.0, 1.0)))
+        let rest = f64::from(!matches!(&*self.model.kind, "solid-line" | "dashed-line"));
+        self.color("color").unwrap_or_else(|| self.constant(Color::new(1.0, rest, rest, 1.0)))
     }
 
     pub(super) fn fill(&mut self) -> Drawing {
         let mut fill = Drawing::new("fill", "", self.order());
-        fill.demands.push(self.geometry(true, "Polygon"));
+        fill.demands.push(self.geometry("Polygon"));
         fill.set("fill-color", self.main_color());
         fill.set("fill-opacity", self.number("opacity"));
+        if self.model.kind != "fill" {
+            return fill;
+        }
         // A fill's outline is always one pixel wide, so the width only says whether there is one.
-        let (has_edge, edge_color) =
-            (self.fixed("lineWidth", |width| Some(width.as_number() != Some(0.0))), self.color("lineColor"));
-        fill.set("fill-outline-color", edge_color.filter(|_| has_edge == Some(true)));
+        let (has_edge, edge_color) = (
+            self.fixed("lineWidth", |width| Some(width.as_number().is_none_or(|width| width > 0.0))),
+            self.color("lineColor"),
+        );
+        let edge_color = edge_color.unwrap_or_else(|| self.constant(Color::new(0.0, 0.0, 0.0, 1.0)));
+        fill.set("fill-outline-color", (has_edge == Some(true)).then_some(edge_color));
         fill
     }
 
     pub(super) fn extrusion(&mut self) -> Drawing {
         let mut solid = Drawing::new("fill-extrusion", "", self.order());
-        solid.demands.push(self.geometry(true, "Polygon"));
-        let default_color = self.color("defaultColor");
-        let color = self.color("color").or(default_color).unwrap_or_else(|| self.main_color());
+        solid.demands.push(self.geometry("Polygon"));
+        let color = self.solid_color();
         let mut opacity = self.number("opacity");
         // An extrusion ignores its colour's alpha.
         let color = match color.as_literal().and_then(Value::as_color).map(Color::rgba) {
@@ -58,18 +66,56 @@ impl Rule<'_> {
         };
         solid.set("fill-extrusion-color", color);
         solid.set("fill-extrusion-opacity", opacity);
-        let default_height = self.number("defaultHeight").unwrap_or_else(|| self.constant(0));
-        solid.set("fill-extrusion-height", self.height("height", "height", default_height));
-        solid.set("fill-extrusion-base", self.height("floorHeight", "min_height", self.constant(0)));
+        let heights = [self.take("height"), Some(self.property("height")), self.take("defaultHeight")];
+        solid.set("fill-extrusion-height", first_number(heights));
+        let floors = [self.take("floorHeight"), Some(self.property("min_height"))];
+        solid.set("fill-extrusion-base", first_number(floors));
         solid
     }
 
-    /// The attribute `name`, or without it the feature's `property`.
-    fn height(&mut self, name: &str, property: &str, default: Expr) -> Expr {
-        let own = self.take(name).filter(|value| value.as_property() != Some(property));
-        own.and_then(|value| self.typed(value, Type::Number)).unwrap_or_else(|| {
-            node!(Op::Assert(Type::Number), Expr::property(property, self.model.span), default)
-        })
+    fn property(&self, name: &str) -> Expr {
+        Expr::property(name, self.model.span)
+    }
+
+    /// Only with `vertexColors` does the engine look for a colour in the feature, and then take `defaultColor`.
+    fn solid_color(&mut self) -> Expr {
+        let (is_by_feature, default) = (self.flag("vertexColors") == Some(true), self.color("defaultColor"));
+        if !is_by_feature {
+            return self.main_color();
+        }
+        let default = default.unwrap_or_else(|| self.constant(Color::new(0.0, 0.0, 0.0, 1.0)));
+        match self.color("color") {
+            Some(own) if !own.can_fail() => own,
+            own => {
+                let given = |color: Expr| {
+                    if *color.op() == Op::ToColor(ColorSyntax::Integral) && color.args().len() == 1 {
+                        color.args()[0].clone()
+                    } else {
+                        color
+                    }
+                };
+                let colors = own.map(given).into_iter().chain([self.property("color"), default]);
+                Expr::new(
+                    Op::ToColor(ColorSyntax::Integral),
+                    IndexSet::<_>::from_iter(colors),
+                    self.model.span,
+                )
+            }
+        }
+    }
+
+    /// A flat band along a line. It has none of a solid line's extras, and outlines no polygon.
+    pub(super) fn ribbon(&mut self) -> Drawing {
+        let mut line = Drawing::new("line", "", self.order());
+        line.demands.push(self.geometry("LineString"));
+        let cap = self.choice("caps", &[("Circle", "round"), ("None", "butt")]).unwrap_or("round");
+        line.set("line-cap", self.constant(cap));
+        line.set("line-join", self.constant("round"));
+        line.set("line-color", self.main_color());
+        let width = self.length("lineWidth", false).and_then(|width| self.pixels(&width));
+        line.set("line-width", width.unwrap_or_else(|| self.constant(0)));
+        line.set("line-opacity", self.number("opacity"));
+        line
     }
 
     pub(super) fn hairline(&mut self) -> Drawing {
@@ -156,7 +202,7 @@ impl Rule<'_> {
             self.notes.add(NoteKind::StandIn, self.model.span, "squares are drawn as circles");
         }
         let mut dots = Drawing::new("circle", "", self.order());
-        dots.demands.push(self.geometry(true, "Point"));
+        dots.demands.push(self.geometry("Point"));
         dots.set("circle-color", self.main_color());
         let size =
             self.length("size", true).unwrap_or_else(|| Length { expr: self.constant(1), in_pixels: true });
@@ -164,4 +210,18 @@ impl Rule<'_> {
         dots.set("circle-opacity", self.number("opacity"));
         dots
     }
+}
+
+/// The first of `values` that is not null and does not fail, as a number; or else 0.
+fn first_number<const N: usize>(values: [Option<Expr>; N]) -> Expr {
+    let mut open = IndexSet::new();
+    for value in values.into_iter().flatten() {
+        let is_certain = *value.ty() == Type::Number && !value.can_fail();
+        open.insert(if value.can_fail() { value.then(Op::Attempt) } else { value });
+        if is_certain {
+            break;
+        }
+    }
+    let first = if open.len() == 1 { open[0].clone() } else { apply(Op::Coalesce, open) };
+    first.unless_typed(&Type::Number, Op::ToNumber).fold()
 }

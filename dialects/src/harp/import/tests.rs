@@ -101,3 +101,29 @@ fn a_casing_has_its_own_place_and_ids_are_unique() {
     ]));
     assert_eq!(each(&layers, "id"), json!(["a-casing", "a", "a-2"]));
 }
+
+#[test]
+fn attributes_fall_back_as_in_the_decoder() {
+    let paint = |rule: Json| layers(json!([rule])).swap_remove(0)["paint"].take();
+    let solid = paint(
+        json!({"technique": "extruded-polygon", "vertexColors": true, "defaultColor": "#888", "floorHeight": 2}),
+    );
+    assert_eq!(solid["fill-extrusion-color"], json!(["to-color", ["get", "color"], ["to-color", "#888888"]]));
+    assert_eq!(solid["fill-extrusion-base"], 2);
+    let plain = paint(json!({"technique": "extruded-polygon", "defaultColor": "#888"}));
+    assert_eq!(plain["fill-extrusion-color"], "#ffffff");
+    assert_eq!(paint(json!({"lineWidth": "1px"}))["line-color"], "#ff0000");
+
+    let marker = &layers(json!([{
+        "technique": "labeled-icon", "when": "$geometryType == 'point'", "poiNameField": "kind", "imageTexturePrefix": "x-",
+        "textMayOverlap": true, "iconScale": 0.5, "iconYOffset": 4, "placements": "T, BR", "size": 20, "lineWidth": 100,
+    }]))[0]["layout"];
+    let keys = ["icon-image", "icon-allow-overlap", "icon-offset", "text-variable-anchor", "text-max-width"];
+    let values = json!([["to-string", ["get", "kind"]], true, [0, -8], ["bottom", "top-left"], 5]);
+    assert_eq!(json!(keys.map(|key| &marker[key])), values);
+    assert_eq!(layers(json!([{"technique": "text", "when": "$geometryType == 'polygon'"}])), [Json::Null; 0]);
+
+    let styles = json!([{"name": "big", "color": "#f00"}, {"name": "default", "color": "#00f"}]);
+    let theme = json!({"textStyles": styles, "styles": {"a": [{"technique": "text", "style": "big"}]}});
+    assert_eq!(convert(&theme.to_string()).0[0]["paint"]["text-color"], "#0000ff");
+}

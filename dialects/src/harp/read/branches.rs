@@ -6,6 +6,7 @@ use isogloss_core::build::unnamed;
 use isogloss_core::ir::{Expr, Label, Labels, LookupTable, Op};
 use isogloss_core::json::Json;
 use isogloss_core::{Diagnostic, Object, Type, Value};
+use isogloss_toolkit::NoteKind;
 
 use super::feature;
 use crate::harp::operators;
@@ -80,6 +81,8 @@ fn indexed(reader: &mut Reader<'_>, table: &Expr) -> Option<Op> {
             Diagnostic::error(literal.span(), format!("entry [{index}] of the lookup table has no {lack}"));
         reader.fail(error.with_help(ENTRY_SHAPE), &[1]).unwrap_or_default()
     });
+    let unasked = || "of a lookup table, only the attributes that rules ask for are kept".into();
+    reader.ledger.leave_out(NoteKind::Remark, literal.span(), unasked);
     let op = Op::Lookup(table.into());
     let value = Expr::new(op.clone(), [], literal.span()).into();
     reader.scope.insert(key, vec![Binding { value, is_opaque: false }]);

@@ -81,6 +81,21 @@ impl HarpReader<'_> {
         }
     }
 
+    /// Marks the definitions that rules have used, and those that a later one replaces.
+    pub(crate) fn mark_definitions(&self, all: &[Member<'_>]) {
+        let ledger = self.expressions.ledger;
+        for member @ Member { key, value, .. } in all {
+            let is_last =
+                self.definitions.values.get(&**key).is_some_and(|last| value.span.contains(last.span));
+            if !is_last {
+                ledger.mark_whole(value.span);
+            } else if self.expressions.scope.contains_key(&**key) {
+                ledger.mark(member);
+                ledger.mark_keys(value, &["type", "value"]);
+            }
+        }
+    }
+
     /// Reads the definitions that are expressions, whether or not a rule uses them.
     pub(crate) fn read_all_definitions(&mut self) {
         for (name, value) in

@@ -33,7 +33,7 @@ impl<'r> HarpReader<'r> {
         options: &'r ReadOptions,
         diagnostics: &'r mut Vec<Diagnostic>,
     ) -> Self {
-        let expressions = Reader::new(&SYNTAX, &options.functions, diagnostics);
+        let expressions = Reader::new(&SYNTAX, options, diagnostics);
         HarpReader { source, definitions, expressions, validates: options.validate }
     }
 
@@ -46,6 +46,7 @@ impl<'r> HarpReader<'r> {
     /// As [`value`](Self::value), once the definitions that it needs have been read.
     pub(super) fn prepared_value(&mut self, json: &Json<'_>) -> Option<Expr> {
         let curve = curves::from_object(json).transpose().map_or_else(|error| self.fail(error), Some)?;
+        self.expressions.ledger.mark_keys(json, &["interpolation", "zoomLevels", "values", "exponent"]);
         let expr = self.expressions.expression(curve.as_ref().unwrap_or(json), None, Annotation::Usual)?.expr;
         self.report_certain_failures(&expr);
         Some(expr)

@@ -25,6 +25,7 @@ pub(crate) fn assert_or_coerce(syntax: &Syntax, expected: &Type, found: &Type) -
 
 pub(crate) fn literal(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> {
     reader.arity(call, 1..=1)?;
+    reader.ledger.mark_whole(call.span);
     let mut typed = Typed::from(Expr::literal(call.items[1].to_value(), call.span));
     // An empty array takes the item type that is expected of it.
     if typed.ty.as_array().is_some_and(|array| array.length == Some(0))

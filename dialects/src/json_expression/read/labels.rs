@@ -34,6 +34,7 @@ pub(crate) fn is_set(json: &Json<'_>) -> bool {
 }
 
 pub(crate) fn warn_of_unknown_options(reader: &mut Reader<'_>, options: &Json<'_>, known: &[&str]) {
+    reader.ledger.mark_keys(options, known);
     for member in
         options.as_object().unwrap_or_default().iter().filter(|member| !known.contains(&&*member.key))
     {

@@ -22,6 +22,7 @@ use isogloss_core::json::{Json, JsonKind};
 use isogloss_core::limits::{MAX_DIAGNOSTICS, MAX_STYLE_OPERATIONS};
 use isogloss_core::{Diagnostic, Span, Type};
 use isogloss_toolkit::messages::describe_arity;
+use isogloss_toolkit::{Ledger, ReadOptions};
 use rustc_hash::FxHashMap;
 
 use super::{Constants, Syntax};
@@ -93,6 +94,7 @@ pub(crate) struct Reader<'r> {
     pub(crate) syntax: &'r Syntax,
     pub(crate) diagnostics: &'r mut Vec<Diagnostic>,
     functions: &'r [Function],
+    pub(crate) ledger: &'r Ledger,
 
     /// For each name, its bindings from the outermost to the innermost.
     pub(crate) scope: FxHashMap<Arc<str>, Vec<Binding>>,
@@ -116,14 +118,15 @@ pub(crate) struct Reader<'r> {
 impl<'r> Reader<'r> {
     pub(crate) fn new(
         syntax: &'r Syntax,
-        functions: &'r [Function],
+        options: &'r ReadOptions,
         diagnostics: &'r mut Vec<Diagnostic>,
     ) -> Self {
         let (scope, key, blamed) = Default::default();
         Reader {
             syntax,
             diagnostics,
-            functions,
+            functions: &options.functions,
+            ledger: &options.ledger,
             scope,
             config: None,
             reads_bare_arrays: false,

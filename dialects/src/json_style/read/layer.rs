@@ -37,7 +37,11 @@ impl StyleReader<'_> {
         parent: Option<&Layer>,
     ) -> Option<Layer> {
         let members = self.members(json)?;
-        let id = json.get("id").or_else(|| self.fail(missing("id", json))).and_then(|id| self.string(id));
+        let id = match json.get("id") {
+            Some(id) => self.string(id).map(String::from),
+            None if self.is_snippet => Some(super::document::id_or_position(json, index)),
+            None => self.fail(missing("id", json)),
+        };
         let mut layer = Layer::new(id.unwrap_or_default(), "", json.span);
         layer.filter_zoom = ZoomRule::Whole;
         let mut carried = Vec::with_capacity(members.len());
@@ -58,6 +62,9 @@ impl StyleReader<'_> {
         }
         let sections = Section::BOTH.into_iter().filter_map(|section| json.get(section.key())?.as_object());
         layer.properties.reserve_exact(sections.map(<[_]>::len).sum());
+        self.expressions
+            .ledger
+            .mark_keys(json, if parent.is_some() { &["ref", "paint"] } else { &LAYER_KEYS });
         for Member { key, value, .. } in members {
             let is_inherited =
                 parent.is_some_and(|it| key == "ref" || inherited_keys(it).any(|it| it == key));
@@ -102,6 +109,9 @@ impl StyleReader<'_> {
                     Diagnostic::error(json.span, format!("`{key}` cannot be null")).with_help("leave it out"),
                 );
             }
+            "source" if self.is_snippet && json.as_object().is_some() => {
+                layer.source = Some(layer.id.clone())
+            }
             "source" => layer.source = self.string(json).map(String::from),
             "source-layer" => match self.string(json) {
                 Some(name) if layer.reach != Reach::Nothing => layer.reach = Reach::SourceLayer(name.into()),
@@ -145,6 +155,8 @@ impl StyleReader<'_> {
             let subject = || format!("{}, {}", title(), member.key);
             if !self.about(subject, |reader| reader.section_key(layer, section, group, member)) {
                 others.get_or_insert_default().insert(member.key.to_string(), member.value.to_serde());
+            } else {
+                self.expressions.ledger.mark(member);
             }
         }
         Some(others.map_or(Carried::Nothing, Carried::Members))

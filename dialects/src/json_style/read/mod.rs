@@ -36,6 +36,8 @@ pub(crate) struct StyleReader<'r> {
     schema: &'static LazyLock<Schema>,
     pub(crate) expressions: Reader<'r>,
     pub(crate) validates: bool,
+    /// Whether it reads layers without their style.
+    is_snippet: bool,
     /// How many more of the style's own names may be compared with an unknown one.
     comparisons_left: usize,
 }
@@ -46,12 +48,13 @@ impl<'r> StyleReader<'r> {
         options: &'r ReadOptions,
         diagnostics: &'r mut Vec<Diagnostic>,
     ) -> Self {
-        let expressions = Reader::new(dialect.vocabulary.syntax, &options.functions, diagnostics);
+        let expressions = Reader::new(dialect.vocabulary.syntax, options, diagnostics);
         StyleReader {
             dialect,
             schema: dialect.schema,
             expressions,
             validates: options.validate,
+            is_snippet: false,
             comparisons_left: 1_000_000,
         }
     }

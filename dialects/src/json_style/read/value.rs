@@ -43,6 +43,7 @@ impl StyleReader<'_> {
     /// The expression that a value holds, unless it is a constant or a stop function.
     pub(super) fn expression_in<'j>(&self, json: &'j Json<'j>) -> Option<&'j Json<'j>> {
         let wrapped = self.dialect.wraps_expressions.then(|| json.get("expression")).flatten();
+        wrapped.inspect(|_| self.expressions.ledger.mark_keys(json, &["expression"]));
         wrapped.or_else(|| self.expressions.is_call(json).then_some(json))
     }
 

@@ -5,7 +5,7 @@ mod value;
 
 use isogloss_core::Source;
 use isogloss_core::json::serde_number;
-use isogloss_core::style::{Layer, Passthrough, Reach, StyleModel};
+use isogloss_core::style::{Extent, Layer, Passthrough, Reach, StyleModel};
 use isogloss_toolkit::document::assets::ask_for_asset;
 use isogloss_toolkit::{NoteKind, Notes};
 use serde_json::Value as Json;
@@ -22,6 +22,7 @@ pub(crate) const LAYER_KEYS: [&str; 9] =
     ["id", "type", "source", "source-layer", "minzoom", "maxzoom", "filter", "layout", "paint"];
 
 impl JsonDialect {
+    /// A model that is less than a document is written as a list of layers.
     pub(super) fn write_document(&self, style: &StyleModel, source: &Source, notes: &mut Notes) -> Json {
         let mut keys = Passthrough::new();
         if !style.passthrough.contains_key("version") {
@@ -36,6 +37,7 @@ impl JsonDialect {
         root.ask_for_addresses(self);
         let has_glyphs = ["glyphs", "imports"].iter().any(|key| style.passthrough.contains_key(*key));
         if self.needs_glyphs
+            && style.extent == Extent::Document
             && !has_glyphs
             && let Some(label) = style.layers.iter().find_map(|it| it.property("text-field"))
         {
@@ -43,13 +45,19 @@ impl JsonDialect {
             ask_for_asset("glyphs", &reason, label.expr.span(), notes);
         }
 
+        let is_from_json = notes.is_from_json();
         let layers = style.layers.iter().filter_map(|layer| {
             notes.about(Some(&layer.id), None);
             let is_lost = !notes.is_tidying()
                 && (lacks_layer_type(layer, self.schema, self.name(), notes)
                     || lost_sources.take_along(layer, notes));
-            (!is_lost).then(|| self.layer(&ValueWriter { dialect: self, style, source, layer }, notes))?
+            (!is_lost).then(|| {
+                self.layer(&ValueWriter { dialect: self, style, source, is_from_json, layer }, notes)
+            })?
         });
+        if style.extent != Extent::Document {
+            return layers.map(|layer| with_own_source(layer, &mut keys["sources"])).collect();
+        }
         keys.insert("layers".into(), layers.collect());
         keys.into()
     }
@@ -72,7 +80,8 @@ impl JsonDialect {
             (None, Some(Json::Null)) => _ = members.shift_remove(key),
             (None, _) => {}
         };
-        set("id", Some(layer.id.as_str().into()));
+        let has_id = values.style.extent == Extent::Document || layer.passthrough.contains_key("id");
+        set("id", has_id.then(|| layer.id.as_str().into()));
         set("type", Some(layer.kind.as_str().into()));
         set("source", layer.source.as_deref().map(Json::from));
         set(
@@ -115,6 +124,15 @@ impl JsonDialect {
         }
         Some(members.into())
     }
+}
+
+/// A layer of a snippet with its source inside it, if it is the first to draw from one of `sources`.
+fn with_own_source(mut layer: Json, sources: &mut Json) -> Json {
+    let name = layer["source"].as_str();
+    if let Some(source) = name.and_then(|name| sources.as_object_mut()?.shift_remove(name)) {
+        layer["source"] = source;
+    }
+    layer
 }
 
 /// Whether `schema` has no layers of this one's type. If so, a note says that `target` leaves it out.

@@ -23,6 +23,7 @@ pub(super) struct ValueWriter<'w> {
     pub(super) dialect: &'w JsonDialect,
     pub(super) style: &'w StyleModel,
     pub(super) source: &'w Source,
+    pub(super) is_from_json: bool,
     pub(super) layer: &'w Layer,
 }
 
@@ -73,10 +74,9 @@ impl ValueWriter<'_> {
     /// Writes `expr`, but gives the source's own JSON for it if the target makes the same of that.
     fn as_written_if_alike(&self, expr: &Expr, form: &Form<'_>, notes: &mut Notes) -> Option<Json> {
         // A layer that an import has put together has no keys of its own, and no JSON to go back to.
-        let has_json =
-            self.source.text().trim_start().starts_with('{') && self.layer.passthrough.contains_key("id");
+        let has_json = self.is_from_json && self.layer.passthrough.contains_key("type");
         let text = Source::new("", if has_json { self.source.excerpt(expr.span()) } else { String::new() });
-        let json = SourceJson::parse(&text, &mut Vec::new()).ok();
+        let json = SourceJson::parse_snippet(&text).ok();
         let is_usable = |json: &SourceJson<'_>| json.as_object().is_none() && (form.is_current)(json);
         let Some(json) = json.filter(|json| is_usable(json) && !self.dialect.wraps_expressions) else {
             return (form.write)(expr, notes);

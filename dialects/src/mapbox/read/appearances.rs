@@ -65,6 +65,7 @@ fn read(reader: &mut StyleReader<'_>, json: &Json<'_>, kind: &str) -> Option<App
     for member in members {
         match SCHEMA.property(kind, &member.key).filter(|(_, field)| field.name != "visibility") {
             Some((section, field)) => {
+                reader.expressions.ledger.mark(member);
                 values.extend(reader.property(&member.value, field, section).map(|it| (field.name, it)))
             }
             None => reader.doubt(Diagnostic::error(

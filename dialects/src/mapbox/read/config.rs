@@ -43,6 +43,7 @@ pub(crate) fn option(reader: &mut Reader<'_>, call: &Call<'_>) -> Option<Typed> 
 pub(super) fn value(reader: &mut Reader<'_>, json: &Json<'_>) -> Option<Expr> {
     let has_calls = json.as_array().is_some_and(|items| items.iter().any(|item| reader.is_call(item)));
     if !reader.is_call(json) && !has_calls {
+        reader.ledger.mark_whole(json.span);
         return Some(Expr::literal(json.to_value(), json.span));
     }
     let expected = json.head().is_none().then(Type::any_array);
@@ -62,6 +63,7 @@ pub(super) fn declare(reader: &mut Reader<'_>, schema: &Json<'_>, prefix: &str, 
         return;
     };
     for member in members {
+        reader.ledger.mark(member);
         let first = reader.diagnostics.len();
         let key = format!("{prefix}{}", member.key);
         let value = declaration(reader, &member.value, &key, given.get(&*member.key));

@@ -9,12 +9,13 @@ use isogloss_core::ir::Op;
 use isogloss_core::json::Json;
 use isogloss_core::style::{Property, StyleModel};
 use isogloss_core::{Diagnostic, Includes, Input, Severity, Source, Span};
-use isogloss_toolkit::ReadOptions;
+use isogloss_toolkit::{NoteKind, ReadOptions};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::MAPBOX;
 use super::operators::SYNTAX;
 use crate::json_expression::{Config, Reader};
+use crate::json_style::outline;
 use crate::json_style::read::StyleReader;
 
 const MAX_NESTING: usize = 5;
@@ -60,6 +61,11 @@ impl ImportReader<'_> {
         given: &Config,
         depth: usize,
     ) -> Option<(StyleModel, Config)> {
+        self.options.ledger.mark_keys(json, &["schema", "imports"]);
+        // The sources of an import join those of the style whole, perhaps under other names.
+        json.get("sources")
+            .filter(|_| depth > 0)
+            .inspect(|sources| self.options.ledger.mark_whole(sources.span));
         let mut options = Config::default();
         if let Some(schema) = json.get("schema") {
             self.with_reader(&mut options, |reader| config::declare(reader, schema, prefix, given));
@@ -79,9 +85,12 @@ impl ImportReader<'_> {
         let mut reader = StyleReader::new(&MAPBOX, self.options, self.diagnostics);
         (reader.expressions.config, reader.expressions.reads_bare_arrays) = (Some(options.clone()), true);
         let mut style = reader.document(self.source, json)?;
-        let written = json.get("layers").and_then(Json::as_array).unwrap_or_default().iter();
+        let written = outline::layer_list(json).iter();
         let appearances: FxHashMap<_, _> =
             written.filter_map(|it| Some((it.span, it.get("appearances")?))).collect();
+        outline::layer_list(json)
+            .iter()
+            .for_each(|layer| self.options.ledger.mark_keys(layer, &["appearances", "slot"]));
         for layer in &mut style.layers {
             appearances.get(&layer.span).inspect(|json| appearances::apply(&mut reader, json, layer));
         }
@@ -109,7 +118,7 @@ impl ImportReader<'_> {
     }
 
     fn with_reader<T>(&mut self, options: &mut Config, read: impl FnOnce(&mut Reader<'_>) -> T) -> T {
-        let mut reader = Reader::new(&SYNTAX, &self.options.functions, self.diagnostics);
+        let mut reader = Reader::new(&SYNTAX, self.options, self.diagnostics);
         (reader.config, reader.reads_bare_arrays) = (Some(std::mem::take(options)), true);
         let result = read(&mut reader);
         *options = reader.config.unwrap_or_default();
@@ -133,11 +142,15 @@ impl ImportReader<'_> {
         let file = self.file(entry, id, depth)?;
         let parsed = file.as_ref().map(|file| Json::parse(file, self.diagnostics)).transpose();
         let parsed = parsed.map_err(|error| self.diagnostics.push(error)).ok()?;
+        file.iter().for_each(|file| self.options.ledger.open(file));
         let prefix = config::qualified(&format!("{prefix}{id}"), "");
         let (style, declared) = self.style(parsed.as_ref().or(entry.get("data"))?, &prefix, &given, depth)?;
         expose(&declared);
         let members = entry.get("config").and_then(Json::as_object).unwrap_or_default();
+        members.iter().for_each(|member| self.options.ledger.mark(member));
         for member in members.iter().filter(|member| !declared.contains_key(&*member.key)) {
+            let unread = || format!("left out, since nothing reads it: `{}`", member.key);
+            self.options.ledger.leave_out(NoteKind::Remark, member.key_span, unread);
             let warning =
                 Diagnostic::warning(member.key_span, format!("`{id}` has no option `{}`", member.key));
             self.diagnostics

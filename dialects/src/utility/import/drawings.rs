@@ -2,10 +2,11 @@
 
 use isogloss_core::build::{node, not};
 use isogloss_core::ir::{Expr, Op};
-use isogloss_core::style::Property;
+use isogloss_core::style::{Layer, Property};
 use isogloss_core::{Color, Context, Value};
+use isogloss_toolkit::document::idle::{are_alike, report_idle};
 use isogloss_toolkit::ground::scaled;
-use isogloss_toolkit::{Need, NoteKind};
+use isogloss_toolkit::{Need, NoteKind, Notes};
 
 use super::is_geometry;
 use super::rule::Rule;
@@ -38,40 +39,23 @@ const DEFAULT_SIZE: f64 = 8.0;
 /// The zoom at which a width that varies is measured, for the dashes that are counted in it.
 const DASH_ZOOM: f64 = 14.0;
 
-/// Utilities of labels that differ from MapLibre's properties only in name.
-const LABELS: [(&str, &str); 20] = [
-    ("label-font", "text-font"),
-    ("label-size", "text-size"),
-    ("label-placement", "symbol-placement"),
-    ("label-spacing", "symbol-spacing"),
-    ("label-anchor", "text-anchor"),
-    ("label-rotate", "text-rotate"),
-    ("label-letter-spacing", "text-letter-spacing"),
-    ("label-max-width", "text-max-width"),
-    ("label-line-height", "text-line-height"),
-    ("label-justify", "text-justify"),
-    ("label-padding", "text-padding"),
-    ("label-transform", "text-transform"),
-    ("label-rotation-alignment", "text-rotation-alignment"),
-    ("label-pitch-alignment", "text-pitch-alignment"),
-    ("label-keep-upright", "text-keep-upright"),
-    ("label-allow-overlap", "text-allow-overlap"),
-    ("label-ignore-placement", "text-ignore-placement"),
-    ("label-halo", "text-halo-width"),
-    ("label-halo-color", "text-halo-color"),
-    ("label-halo-blur", "text-halo-blur"),
-];
-
 impl Drawing {
-    fn new(kind: &'static str, suffix: &'static str, pass: Pass, demand: Option<Expr>) -> Drawing {
+    pub(super) fn new(kind: &'static str, suffix: &'static str, pass: Pass, demand: Option<Expr>) -> Drawing {
         Drawing { kind, suffix, pass, demands: demand.into_iter().collect(), properties: Vec::new() }
     }
 
     /// Sets a property, in place of any earlier value. Where the value is null, the property has its default.
-    fn set(&mut self, name: &str, value: Option<Expr>) {
+    pub(super) fn set(&mut self, name: &str, value: Option<Expr>) {
         let (Some(value), Some((_, field))) = (value, SCHEMA.property(self.kind, name)) else { return };
         self.properties.retain(|property| property.name != name);
         self.properties.push(Property::new(field.name, or(&value, &field.fallback)));
+    }
+}
+
+impl PartialEq for Drawing {
+    fn eq(&self, other: &Drawing) -> bool {
+        (self.kind, self.pass, &self.demands) == (other.kind, other.pass, &other.demands)
+            && are_alike(&self.properties, &other.properties)
     }
 }
 
@@ -86,6 +70,19 @@ impl Rule<'_> {
             );
             return Vec::new();
         }
+        let drawings = self.unreported(source_type);
+        if drawings.is_empty() {
+            self.notes
+                .approximate(self.layer.span, "this layer has no fill, stroke or label, so it is left out");
+        }
+        self.report_rest();
+        let expressions: Vec<_> = drawings.iter().flat_map(|it| &it.properties).map(|it| &it.expr).collect();
+        let remake = |layer: &Layer, notes: &mut Notes| Rule::new(layer, notes).unreported(source_type);
+        report_idle((self.layer, self.taken()), (&drawings, &expressions), remake, self.notes);
+        drawings
+    }
+
+    fn unreported(&mut self, source_type: Option<&str>) -> Vec<Drawing> {
         let mut drawings = match source_type {
             None => vec![self.background()],
             Some("raster" | "image" | "video") => vec![self.raster()],
@@ -98,11 +95,6 @@ impl Rule<'_> {
                 drawing.set(&property.name, self.take(&property.name));
             }
         }
-        if drawings.is_empty() {
-            self.notes
-                .approximate(self.layer.span, "this layer has no fill, stroke or label, so it is left out");
-        }
-        self.report_rest();
         drawings
     }
 
@@ -111,10 +103,15 @@ impl Rule<'_> {
     fn of_features(&mut self) -> Vec<Drawing> {
         let names = |prefix: &str| self.layer.properties.iter().any(|it| it.name.starts_with(prefix));
         let is_for_points = OF_POINTS.iter().any(|name| self.has(name)) || names("circle-");
-        let is_extruded = self.has("fill-extrusion-height");
+        let is_extruded = self.has("fill-extrusion-height") || names("fill-extrusion-color");
         let has_fill = self.has("fill") || self.has("fill-color") || self.has("fill-pattern") || is_extruded;
-        let has_stroke = self.has("stroke") || names("line-");
-        let has_label = self.has("label") || self.has("text-field") || self.has("icon-image");
+        let has_stroke = self.has("stroke") || self.has("stroke-image") || names("line-");
+        let has_label =
+            ["label", "label-icon-image", "text-field", "icon-image"].iter().any(|name| self.has(name));
+        let has_heat = names("heatmap");
+        if !(is_for_points || has_fill || has_stroke || has_label || has_heat) {
+            return self.unpainted();
+        }
         let (is_painted, is_exact) = (has_fill || has_stroke, self.notes.prefers_exact());
         let draws_shapes = !is_for_points || is_exact || is_extruded;
         let draws_points = is_for_points || (is_exact && is_painted);
@@ -125,6 +122,7 @@ impl Rule<'_> {
         );
         drawings.extend((draws_shapes && has_stroke).then(|| self.line(has_fill)));
         drawings.extend(draws_points.then(|| self.circle()));
+        drawings.extend(has_heat.then(|| self.heatmap()));
         drawings.extend(has_label.then(|| self.label()));
         if is_painted && draws_points != draws_shapes {
             let span = self.layer.property("size").map_or(self.layer.span, |size| size.expr.span());
@@ -144,6 +142,32 @@ impl Rule<'_> {
             self.notes.about(Some(&self.layer.id), None);
         }
         drawings
+    }
+
+    /// A layer that has a width or the like, but no colour or text. It shows nothing until it is given those.
+    fn unpainted(&mut self) -> Vec<Drawing> {
+        let names = |prefix: &str| self.layer.properties.iter().any(|it| it.name.starts_with(prefix));
+        let (mut drawing, lacking) = match () {
+            _ if names("stroke-pattern") => return Vec::new(),
+            _ if names("label-") || names("text-") || names("icon-") => (self.label(), "`label-[…]`"),
+            _ if names("stroke-") => (self.line(false), "a colour, such as `stroke-black`"),
+            _ if names("fill-extrusion-") => (self.extrusion(), "`extrude-[…]`"),
+            _ if names("fill-") || names("opacity") => (self.fill(), "a colour, such as `fill-black`"),
+            _ => return Vec::new(),
+        };
+        for color in ["line-color", "fill-color"] {
+            drawing.set(color, Some(self.constant(Color::TRANSPARENT)));
+        }
+        self.ask_for(lacking);
+        vec![drawing]
+    }
+
+    fn ask_for(&mut self, lacking: &str) {
+        self.notes.add(
+            NoteKind::Setup,
+            self.layer.span,
+            format!("this shows nothing, as in X-GIS, until it has {lacking}"),
+        );
     }
 
     fn only(&self, geometry: &str) -> Option<Expr> {
@@ -167,6 +191,7 @@ impl Rule<'_> {
         let mut drawing = Drawing::new("fill", "", Pass::Shapes, self.only("Polygon"));
         drawing.set("fill-color", self.color("fill"));
         drawing.set("fill-opacity", self.opacity("fill-opacity"));
+        drawing.set("fill-translate", self.pair("fill-translate"));
         drawing
     }
 
@@ -178,6 +203,7 @@ impl Rule<'_> {
             drawing.set(name, height.map(|height| scaled(&height, metres)));
         }
         drawing.set("fill-extrusion-opacity", self.opacity("fill-opacity"));
+        drawing.set("fill-extrusion-translate", self.pair("fill-translate"));
         drawing
     }
 
@@ -205,7 +231,9 @@ impl Rule<'_> {
             self.take_or("stroke-linejoin", "round").or_else(|| Some(self.constant("round"))),
         );
         drawing.set("line-miter-limit", self.take("stroke-miterlimit"));
+        drawing.set("line-round-limit", self.take("stroke-roundlimit"));
         drawing.set("line-color", self.color("stroke"));
+        drawing.set("line-pattern", self.take("stroke-image"));
         let width = self.pixels("stroke-width", 1.0);
         drawing.set("line-width", width.clone());
         drawing.set("line-opacity", opacity);
@@ -214,6 +242,8 @@ impl Rule<'_> {
         drawing.set("line-offset", self.offset(&width));
         drawing.set("line-gap-width", self.pixels("stroke-gap", 0.0));
         drawing.set("line-blur", self.pixels("stroke-blur", 0.0));
+        drawing.set("line-translate", self.pair("stroke-translate"));
+        drawing.set("line-translate-anchor", self.take("stroke-translate-anchor"));
         drawing
     }
 
@@ -256,7 +286,19 @@ impl Rule<'_> {
         }
         let radius = self.pixels("size", DEFAULT_SIZE).unwrap_or_else(|| self.constant(DEFAULT_SIZE));
         drawing.set("circle-radius", Some(radius.clone()));
-        drawing.set("circle-color", self.color("fill").or_else(|| Some(self.constant(Color::TRANSPARENT))));
+        // A layer in MapLibre's own words has MapLibre's default.
+        let is_own = OF_POINTS.iter().any(|name| self.has(name)) || self.has("stroke");
+        if is_own
+            && !["fill", "stroke", "circle-color", "circle-stroke-width", "label"]
+                .iter()
+                .any(|name| self.has(name))
+        {
+            self.ask_for("a colour, such as `fill-black`");
+        }
+        drawing.set(
+            "circle-color",
+            self.color("fill").or_else(|| is_own.then(|| self.constant(Color::TRANSPARENT))),
+        );
         drawing.set("circle-opacity", self.opacity("fill-opacity"));
         if let Some(color) = self.color("stroke") {
             drawing.set("circle-stroke-color", Some(color));
@@ -272,8 +314,11 @@ impl Rule<'_> {
             let distance = if direction == [0.0; 2] { 0.0 } else { radius.as_number()? };
             Some(direction.map(|sign| sign * distance + 0.0))
         });
+        let moved =
+            ["circle-translate-x", "circle-translate-y"].map(|it| self.fixed(it, |value| value.as_number()));
+        let shift = [0, 1].map(|axis| shift.unwrap_or_default()[axis] + moved[axis].unwrap_or_default());
         let is_flat = self.fixed("billboard", |value| value.as_bool()) == Some(false);
-        if let Some(shift) = shift.filter(|shift| *shift != [0.0; 2]) {
+        if shift != [0.0; 2] {
             drawing.set("circle-translate", Some(self.constant(Value::from_iter(shift))));
             drawing.set("circle-translate-anchor", (!is_flat).then(|| self.constant("viewport")));
         }
@@ -281,22 +326,8 @@ impl Rule<'_> {
         drawing
     }
 
-    fn label(&mut self) -> Drawing {
-        let mut drawing = Drawing::new("symbol", "-label", Pass::Labels, None);
-        drawing.set("text-field", self.take_or("label", ""));
-        drawing.set("text-color", self.color("label-color"));
-        drawing.set("text-opacity", self.opacity("label-opacity"));
-        for (utility, property) in LABELS {
-            drawing.set(property, self.take(utility));
-        }
-        let offset =
-            ["label-offset-x", "label-offset-y"].map(|name| self.fixed(name, |value| value.as_number()));
-        if offset != [None; 2] {
-            drawing.set(
-                "text-offset",
-                Some(self.constant(Value::from_iter(offset.map(Option::unwrap_or_default)))),
-            );
-        }
-        drawing
+    fn heatmap(&mut self) -> Drawing {
+        self.fixed("heatmap", |value| value.as_bool());
+        Drawing::new("heatmap", "-heatmap", Pass::Points, None)
     }
 }

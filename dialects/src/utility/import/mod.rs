@@ -4,6 +4,7 @@
 //! A layer that has a `type` is MapLibre's already, and stays as it is.
 
 mod drawings;
+mod labels;
 mod rule;
 mod sources;
 #[cfg(test)]
@@ -11,9 +12,9 @@ mod tests;
 mod values;
 
 use isogloss_core::ir::{Expr, Op};
-use isogloss_core::style::{Layer, Passthrough, Reach, StyleModel};
+use isogloss_core::style::{Extent, Layer, Passthrough, Reach, StyleModel};
 use isogloss_core::{Source, Span};
-use isogloss_toolkit::document::assets::ask_for_source;
+use isogloss_toolkit::document::assets::{ask_for_asset, ask_for_source};
 use isogloss_toolkit::document::filters::set_filter;
 use isogloss_toolkit::{NoteKind, Notes};
 use rustc_hash::FxHashSet;
@@ -37,24 +38,38 @@ pub(super) fn to_common_style(mut style: StyleModel, sheet: &Source, notes: &mut
     {
         sources::restate(&mut style.passthrough, sheet, notes);
     }
+    let (is_line, has_sources) =
+        (style.extent != Extent::Document, style.passthrough.contains_key("sources"));
     let mut ids: FxHashSet<_> =
         style.layers.iter().filter(|it| !is_native(it)).map(|it| it.id.clone()).collect();
-    let mut layers = Vec::<(Order, Layer)>::new();
+    let (mut layers, mut icon) = (Vec::<(Order, Layer)>::new(), None);
     for mut layer in std::mem::take(&mut style.layers) {
-        notes.about(Some(&layer.id), None);
+        notes.about(Some(&*layer.id).filter(|_| !is_line), None);
         report_unevaluated(&mut layer.passthrough, sheet, layer.span, notes);
         if !is_native(&layer) {
             layers.push(((0.0, Pass::Shapes), layer));
             continue;
         }
-        for (order, mut drawn) in restate(&layer, &mut style.passthrough, notes) {
+        let source_type = match &*layer.kind {
+            BACKGROUND_KIND => None,
+            _ if is_line => implied_source_type(&layer).map(String::from),
+            _ => match source_type(&layer, &mut style.passthrough, has_sources, notes) {
+                None => continue,
+                found => found,
+            },
+        };
+        for (order, mut drawn) in restate(&layer, source_type, notes) {
             let name = drawn.id.clone();
             let mut numbered = (ids.len()..).map(|number| format!("{name}-{number}"));
             while !ids.insert(drawn.id.clone()) {
                 drawn.id = numbered.next().unwrap_or_default();
             }
+            icon = icon.or(drawn.property("icon-image").map(|image| image.expr.span()));
             layers.push((order, drawn));
         }
+    }
+    if let Some(span) = icon.filter(|_| !is_line && !style.passthrough.contains_key("sprite")) {
+        ask_for_asset("sprite", "the sheet names no sprite for its icons", span, notes);
     }
     let last_shape = layers.iter().rposition(|(order, _)| order.1 == Pass::Shapes).unwrap_or(0);
     for (_, layer) in layers[..last_shape].iter().filter(|(order, _)| order.1 != Pass::Shapes) {
@@ -66,17 +81,17 @@ pub(super) fn to_common_style(mut style: StyleModel, sheet: &Source, notes: &mut
     }
     layers.sort_by(|(a, _), (b, _)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
     style.layers = layers.into_iter().map(|(_, layer)| layer).collect();
+    // The layers of a line are written without ids, and so are known by their positions.
+    style
+        .layers
+        .iter_mut()
+        .enumerate()
+        .filter(|_| is_line)
+        .for_each(|(position, it)| it.id = position.to_string());
     style
 }
 
-fn restate(native: &Layer, root: &mut Passthrough, notes: &mut Notes) -> Vec<(Order, Layer)> {
-    let source_type = match native.kind == BACKGROUND_KIND {
-        true => None,
-        false => match source_type(native, root, notes) {
-            None => return Vec::new(),
-            found => found,
-        },
-    };
+fn restate(native: &Layer, source_type: Option<String>, notes: &mut Notes) -> Vec<(Order, Layer)> {
     let mut rule = Rule::new(native, notes);
     let (rank, drawings) = (rule.z_order(), rule.drawings(source_type.as_deref()));
     let reach = match (&native.reach, source_type.as_deref()) {
@@ -87,6 +102,7 @@ fn restate(native: &Layer, root: &mut Passthrough, notes: &mut Notes) -> Vec<(Or
             notes.add(NoteKind::Geometry, native.span, message);
             Reach::SourceLayer(native.id.clone())
         }
+        (Reach::Everything, _) => Reach::Unnamed,
         (reach, _) => reach.clone(),
     };
     let layer = |(position, drawing): (usize, Drawing)| {
@@ -105,7 +121,9 @@ fn restate(native: &Layer, root: &mut Passthrough, notes: &mut Notes) -> Vec<(Or
             set_filter(&mut layer, drawing.demands.into_iter().chain(native.filter.clone()), notes);
         }
         layer.properties = drawing.properties;
-        layer.passthrough.extend(["id", "type"].map(|key| (key.to_owned(), Json::Null)));
+        let keys =
+            ["id", "type"].into_iter().filter(|key| *key == "type" || native.passthrough.contains_key(*key));
+        layer.passthrough.extend(keys.map(|key| (key.to_owned(), Json::Null)));
         layer.passthrough.extend(
             Passthrough::clone(&native.passthrough).into_iter().filter(|(_, value)| !value.is_null()),
         );
@@ -114,18 +132,32 @@ fn restate(native: &Layer, root: &mut Passthrough, notes: &mut Notes) -> Vec<(Or
     drawings.into_iter().enumerate().map(layer).collect()
 }
 
+/// The type of source that a lone line is meant for; none for a background.
+fn implied_source_type(line: &Layer) -> Option<&'static str> {
+    let names = |prefix: &str| line.properties.iter().any(|it| it.name.starts_with(prefix));
+    let implied = [("background-", None), ("raster-", Some("raster")), ("hillshade-", Some("raster-dem"))];
+    implied.into_iter().find(|(prefix, _)| names(prefix)).map_or(Some("geojson"), |(_, kind)| kind)
+}
+
 /// The type of the layer's source. `None` if the layer has to be left out.
-fn source_type(layer: &Layer, root: &mut Passthrough, notes: &mut Notes) -> Option<String> {
+fn source_type(
+    layer: &Layer,
+    root: &mut Passthrough,
+    has_sources: bool,
+    notes: &mut Notes,
+) -> Option<String> {
     let Some(name) = &layer.source else {
         notes.add(NoteKind::Layer, layer.span, "this layer has no `source:`, so it is left out");
         return None;
     };
     let sources = root.entry("sources").or_insert_with(|| json!({})).as_object_mut()?;
     let source = sources.entry(name).or_insert_with(|| {
-        notes.approximate(
-            layer.span,
-            format!("an empty source stands in for one that the sheet lacks: `{name}`"),
-        );
+        if has_sources {
+            notes.approximate(
+                layer.span,
+                format!("an empty source stands in for one that the sheet lacks: `{name}`"),
+            );
+        }
         ask_for_source(name, "the sheet names no usable data", layer.span, notes);
         notes.about(Some(&layer.id), None);
         sources::empty(matches!(layer.reach, Reach::SourceLayer(_)))

@@ -74,6 +74,29 @@ impl<'r> Rule<'r> {
         })
     }
 
+    /// The array of the constants `stem-x` and `stem-y`.
+    pub(super) fn pair(&mut self, stem: &str) -> Option<Expr> {
+        self.numbers(stem, &["x", "y"])
+    }
+
+    /// The array of the constants whose names are `stem` and one of `ends`, if the layer has any. The others are 0.
+    pub(super) fn numbers(&mut self, stem: &str, ends: &[&str]) -> Option<Expr> {
+        let numbers: Vec<_> =
+            ends.iter().map(|end| self.fixed(&format!("{stem}-{end}"), |it| it.as_number())).collect();
+        let is_given = numbers.iter().any(Option::is_some);
+        is_given
+            .then(|| self.constant(numbers.into_iter().map(Option::unwrap_or_default).collect::<Value<'_>>()))
+    }
+
+    /// The values that went into drawings. The `z-order` goes into the order of the layers.
+    pub(super) fn taken(&self) -> Vec<&'r Property> {
+        self.layer
+            .properties
+            .iter()
+            .filter(|it| self.taken.contains(&*it.name) && it.name != "z-order")
+            .collect()
+    }
+
     pub(super) fn z_order(&mut self) -> f64 {
         self.fixed("z-order", |value| value.as_number().filter(|rank| rank.is_finite())).unwrap_or(0.0) + 0.0
     }

@@ -1,4 +1,4 @@
-use isogloss_core::Source;
+use isogloss_core::{Context, OwnedFeature, Source};
 use isogloss_toolkit::{Conversion, ConvertOptions, Fidelity, ReadOptions, Strictness};
 use serde_json::{Value as Json, json};
 
@@ -83,4 +83,90 @@ fn what_has_no_counterpart_is_noted_at_its_place() {
     assert_eq!(lost.map(|note| note.location().line).collect::<Vec<_>>(), [2, 5, 6, 7]);
     assert!(conversion.accepted().is_none());
     assert_eq!(column(&style["layers"], "id"), json!(["a"]));
+}
+
+#[test]
+fn a_font_is_named_after_its_family_weight_and_slant() {
+    for (utilities, font) in [
+        ("label-font-Noto-Sans", json!(["Noto Sans Regular"])),
+        ("label-font-Noto-Sans label-font-Roboto label-italic", json!(["Noto Sans Italic", "Roboto Italic"])),
+        ("label-font-Open-Sans label-font-weight-600 label-italic", json!(["Open Sans Semibold Italic"])),
+        ("label-font-Noto-Sans-Bold", json!(["Noto Sans Bold"])),
+        ("label-font-Noto-Sans-Regular label-font-weight-500", json!(["Noto Sans Medium"])),
+        ("label-font-Source-Sans-3", json!(["Source Sans 3 Regular"])),
+        ("label-font-weight-700", json!(["Open Sans Bold"])),
+        ("label-font-case", Json::Null),
+        ("label-font-size-12 label-font-weight-bold label-font-italic label-font-weigth-700", Json::Null),
+        (
+            "label-font-A big:label-font-weight-700",
+            json!([
+                "case",
+                ["to-boolean", ["get", "big"]],
+                ["literal", ["A Bold"]],
+                ["literal", ["A Regular"]]
+            ]),
+        ),
+    ] {
+        assert_eq!(
+            layers(&format!("label-[.name] {utilities}"))[0]["layout"]["text-font"],
+            font,
+            "{utilities}"
+        );
+    }
+}
+
+#[test]
+fn icons_and_offsets_become_maplibres() {
+    let layer = &layers(
+        "label-[\"\"] label-icon-image-bus_11 label-icon-rotate-[-90] label-icon-offset-y-2 label-icon-collide \
+         label-icon-color-#f00 label-icon-text-fit-both label-icon-text-fit-padding-r-3 label-icon-translate-x-1",
+    )[0];
+    let layout = json!({"icon-image": "bus_11", "icon-rotate": -90, "icon-text-fit": "both", "icon-offset": [0, 2], "icon-text-fit-padding": [0, 3, 0, 0]});
+    assert_eq!(
+        [&layer["layout"], &layer["paint"]],
+        [&layout, &json!({"icon-color": "#ff0000", "icon-translate": [1, 0]})]
+    );
+    let anchors = layers("label-[.a] label-anchor-top label-anchor-top label-anchor-left label-vao-1-x-[-1]");
+    assert_eq!(anchors[0]["layout"]["text-variable-anchor-offset"], json!(["top", [0, 0], "left", [-1, 0]]));
+    assert_eq!(layers("label-[.a] label-anchor-top label-anchor-top")[0]["layout"]["text-anchor"], "top");
+    assert_eq!(layers("heatmap heatmap-radius-9")[0]["paint"], json!({"heatmap-radius": 9}));
+}
+
+#[test]
+fn a_format_gives_the_same_text_before_and_after_converting() {
+    for (format, value, text) in [
+        ("03d", json!(7.9), "007"),
+        ("=+6d", json!(-7), "-    7"),
+        ("+.1f", json!(1234.56), "+1234.6"),
+        (",.1f", json!(1234.56), "1,234.6"),
+        ("_d", json!(1234567), "1_234_567"),
+        (",", json!(1234567.5), "1,234,567.5"),
+        (".2f;de", json!(1234.5), "1234,50"),
+        (",.2f;de", json!(1234.5), "1.234,50"),
+        (".1%", json!(0.256), "25.6%"),
+        (".2e", json!(99990), "1.00e+5"),
+        (".1E", json!(0.00123), "1.2E-3"),
+        (".3g", json!(12.3456), "12.3"),
+        (".3g", json!(12345), "1.23e+4"),
+        ("*^6", json!("abc"), "*abc**"),
+        ("5", json!("ab"), "ab   "),
+        ("5", json!(12), "   12"),
+        (".2s", json!("abc"), "ab"),
+        (">2", json!("abc"), "abc"),
+        ("03d", Json::Null, ""),
+        ("en", json!(1), "named"),
+    ] {
+        let sheet = format!("{SOURCE}layer a {{ source: s\n | label-[\"{{v:{format}}}\"] }}");
+        let converted = convert(&sheet[SOURCE.len()..], Strictness::Lossy).1.to_string();
+        let feature = OwnedFeature::from_json(&json!({"properties": {"v": value, "v:en": "named"}}));
+        for document in [sheet, converted] {
+            let style = Registry::default()
+                .read_style(&Source::new("a", &*document), &ReadOptions::new())
+                .value
+                .unwrap();
+            let context = Context::default();
+            let label = style.layers[0].properties[0].expr.evaluate(&context, &feature).unwrap().to_string();
+            assert_eq!(label, json!(text).to_string(), "{document}");
+        }
+    }
 }

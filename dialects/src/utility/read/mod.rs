@@ -7,11 +7,12 @@ use isogloss_core::ir::{Expr, Op};
 use isogloss_core::style::StyleModel;
 use isogloss_core::{Diagnostic, Source, Type};
 use isogloss_grammar::utility as syntax;
+use isogloss_grammar::utility::Sheet;
 use isogloss_toolkit::{ReadOptions, Role};
 
 use self::sheet::SheetReader;
 use super::Extension;
-use super::detect::looks_like_utilities;
+use super::detect::{lone_filter, looks_like_utilities};
 
 /// Reads a lone expression or line of utilities, after the definitions that it may use.
 pub(super) fn lone(
@@ -43,10 +44,18 @@ pub(super) fn document(
     options: &ReadOptions,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> ReadSheet {
-    let parsed = syntax::parse_sheet(source.text(), source.span().start());
-    let mut reader = SheetReader::new(options);
-    reader.expressions.report_syntax(parsed.errors);
-    let style = reader.sheet(&parsed.tree.statements);
+    let (text, offset, mut reader) = (source.text(), source.span().start(), SheetReader::new(options));
+    let is_line =
+        options.role == Role::Utilities || (!syntax::opens_as_sheet(text) && looks_like_utilities(text));
+    let sheet =
+        if is_line { Sheet::default() } else { reader.expressions.accept(syntax::parse_sheet(text, offset)) };
+    let style = match is_line {
+        true => {
+            let items = reader.expressions.accept(syntax::parse_utilities(text, offset));
+            reader.line(items, source.span())
+        }
+        false => reader.sheet(&sheet.statements),
+    };
     let unused = reader.expressions.unused_names();
     let is_sound = finish(reader.expressions.diagnostics, diagnostics);
     ReadSheet {
@@ -58,14 +67,22 @@ pub(super) fn document(
 
 fn read_lone(reader: &mut SheetReader<'_>, source: &Source, options: &ReadOptions) -> Expr {
     let (text, offset) = (source.text(), source.span().start());
-    if options.role == Role::Utilities || (options.role == Role::Unstated && looks_like_utilities(text)) {
-        let utilities = reader.expressions.accept(syntax::parse_utilities(text, offset));
-        return reader.utilities(&utilities, source.span());
-    }
-    let node = reader.expressions.accept(syntax::parse_expression(text, offset));
-    if options.role != Role::Filter {
-        return reader.expressions.converted(&node, &options.spec.ty);
-    }
+    let is_line =
+        options.role == Role::Utilities || (options.role == Role::Unstated && looks_like_utilities(text));
+    let node = match lone_filter(text, offset) {
+        Some(filter) => filter,
+        None if is_line => {
+            let items = reader.expressions.accept(syntax::parse_utilities(text, offset));
+            return reader.utilities(&items, source.span());
+        }
+        None => {
+            let node = reader.expressions.accept(syntax::parse_expression(text, offset));
+            if options.role != Role::Filter {
+                return reader.expressions.converted(&node, &options.spec.ty);
+            }
+            node
+        }
+    };
     let filter = reader.expressions.converted(&node, &Type::Boolean);
     let otherwise = filter.sibling(false);
     if filter.can_fail() { filter.then(Op::Attempt).then_with(Op::Coalesce, [otherwise]) } else { filter }

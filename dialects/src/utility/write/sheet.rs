@@ -1,7 +1,7 @@
 //! A style as a sheet, in which every layer has its MapLibre type.
 
 use isogloss_core::ir::{Expr, Op};
-use isogloss_core::style::{Layer, Reach, StyleModel, ZoomRule};
+use isogloss_core::style::{Extent, Layer, Reach, StyleModel, ZoomRule};
 use isogloss_core::{Source, Type};
 use isogloss_grammar::utility::{
     self as syntax, Block, BlockKind, Item, Sheet, Statement, StatementKind, Utility,
@@ -23,8 +23,11 @@ use crate::utility::vocabulary::{Entry, Kind};
 
 pub(crate) fn write_style(style: &StyleModel, source: &Source, notes: &mut Notes) -> String {
     // Print the source itself, to keep its comments, names, presets and all that is not evaluated.
-    if notes.is_tidying() {
+    if notes.is_tidying() && style.extent == Extent::Document {
         return syntax::print_sheet(&syntax::parse_sheet(source.text(), 0).tree);
+    } else if notes.is_tidying() {
+        let items = syntax::parse_utilities(source.text(), 0).tree;
+        return syntax::print_statement(&block(BlockKind::Layer, &style.layers[0].id, items));
     }
     Root::new(&mut style.passthrough.clone(), source, notes).ask_for_addresses(&MAPLIBRE);
     let mut statements = vec![StatementKind::Version("sheet".into(), VERSION.into()).into()];

@@ -57,7 +57,10 @@ impl HarpReader<'_> {
         let expr = match json.head().is_some() || json.get("zoomLevels").is_some() {
             true => self.value(json)?,
             false if json.is_null() => return None,
-            false => Expr::literal(json.to_value(), json.span),
+            false => {
+                self.expressions.ledger.mark_whole(json.span);
+                Expr::literal(json.to_value(), json.span)
+            }
         };
         let (expr, wanted) = match name {
             _ if is_among(COLORS, name) => (color(&expr), "a colour"),

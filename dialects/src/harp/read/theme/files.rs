@@ -2,8 +2,8 @@
 
 use isogloss_core::json::{Json, JsonKind, Member};
 use isogloss_core::{Diagnostic, Includes, Severity, Source};
-use isogloss_toolkit::ReadOptions;
 use isogloss_toolkit::messages::expected;
+use isogloss_toolkit::{Ledger, ReadOptions};
 
 use super::merge::Theme;
 
@@ -18,13 +18,20 @@ pub(super) fn load(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<Theme> {
     let includes = Includes::new(&options.loader, source);
-    let theme = Themes { includes, validates: options.validate, diagnostics, count: 1 }.theme(json);
+    let mut themes =
+        Themes { includes, validates: options.validate, ledger: &options.ledger, diagnostics, count: 1 };
+    options.ledger.open(source);
+    let theme = match super::bare_rules(json) {
+        Some(rules) => Ok(Theme::of_rules(rules.iter().map(owned).collect(), themes.diagnostics)),
+        None => themes.theme(json),
+    };
     theme.map_err(|error| diagnostics.push(error)).ok()
 }
 
 struct Themes<'t> {
     includes: Includes<'t>,
     validates: bool,
+    ledger: &'t Ledger,
     diagnostics: &'t mut Vec<Diagnostic>,
     count: usize,
 }
@@ -40,17 +47,25 @@ impl Themes<'_> {
                 let message = format!("the theme is made of more than the limit of {MAX_THEMES} themes");
                 return Err(Diagnostic::error(base.span, message));
             }
-            theme.extend(match base.as_str() {
+            let next = match base.as_str() {
                 Some(url) if Includes::is_url(url) => self.not_loaded(url, base),
                 Some(path) => {
                     let source = self.includes.document(path, base.span, check_is_theme)?;
                     let json = Json::parse(&source, self.diagnostics)?;
+                    self.ledger.open(&source);
                     self.theme(&json)?
                 }
                 None => self.theme(base)?,
-            });
+            };
+            theme.extend(next, self.ledger);
         }
-        theme.extend(Theme::new(members, self.diagnostics));
+        self.ledger.mark_keys(json, &["extends", "definitions", "styles"]);
+        json.get("styles")
+            .and_then(Json::as_object)
+            .into_iter()
+            .flatten()
+            .for_each(|set| self.ledger.mark(set));
+        theme.extend(Theme::new(members, self.diagnostics), self.ledger);
         Ok(theme)
     }
 

@@ -3,10 +3,11 @@
 use indexmap::IndexMap;
 use isogloss_core::Diagnostic;
 use isogloss_core::json::{Json, JsonKind, List, Member};
+use isogloss_toolkit::Ledger;
 use isogloss_toolkit::messages::{expected, missing};
 use rustc_hash::FxHashMap;
 
-type Members = IndexMap<String, Member<'static>>;
+pub(super) type Members = IndexMap<String, Member<'static>>;
 
 #[derive(Default)]
 pub(super) struct Theme {
@@ -49,6 +50,16 @@ impl Theme {
         theme
     }
 
+    /// Rules that came without a theme. Each may still name its style set.
+    pub(super) fn of_rules(rules: Vec<Json<'static>>, diagnostics: &mut Vec<Diagnostic>) -> Theme {
+        let mut theme = Theme::default();
+        for rule in rules {
+            let set = rule.get("styleSet").is_none().then_some(super::BARE_SET);
+            theme.add_rules(vec![rule].into(), set, diagnostics);
+        }
+        theme
+    }
+
     /// The theme at `url`, of which nothing else is known.
     pub(super) fn standing_for(url: Json<'static>) -> Theme {
         let extends = Member { key: "extends".into(), key_span: url.span, value: url };
@@ -72,17 +83,17 @@ impl Theme {
     }
 
     /// Makes this the base of `derived`.
-    pub(super) fn extend(&mut self, derived: Theme) {
+    pub(super) fn extend(&mut self, derived: Theme, ledger: &Ledger) {
         self.definitions.extend(derived.definitions);
-        self.settings.extend(derived.settings);
+        replace(&mut self.settings, derived.settings, ledger);
         for (name, rules) in derived.sets {
-            extend_set(self.sets.entry(name).or_default(), rules);
+            extend_set(self.sets.entry(name).or_default(), rules, ledger);
         }
     }
 }
 
 /// A rule changes the base's rule that it `extends`, replaces the one whose `id` it has, or else comes last.
-fn extend_set(base: &mut Vec<Json<'static>>, derived: Vec<Json<'static>>) {
+fn extend_set(base: &mut Vec<Json<'static>>, derived: Vec<Json<'static>>, ledger: &Ledger) {
     let id = |(position, rule): (usize, &Json<'_>)| Some((rule.get("id")?.as_str()?.to_owned(), position));
     let positions: FxHashMap<_, _> = base.iter().enumerate().filter_map(id).collect();
     // Many rules may extend the same one, so its keys are kept in a map until the end.
@@ -93,10 +104,20 @@ fn extend_set(base: &mut Vec<Json<'static>>, derived: Vec<Json<'static>>) {
             (Some(position), _) => {
                 let members = |rule: &Json<'static>| rule.as_object().unwrap_or_default().to_vec();
                 let merged = changed.entry(position).or_insert_with(|| by_key(members(&base[position])));
-                merged.extend(by_key(members(&rule).into_iter().filter(|member| member.key != "extends")));
+                ledger.mark_keys(&rule, &["extends"]);
+                replace(
+                    merged,
+                    by_key(members(&rule).into_iter().filter(|member| member.key != "extends")),
+                    ledger,
+                );
             }
             (None, Some(position)) => {
-                changed.remove(&position);
+                changed
+                    .remove(&position)
+                    .into_iter()
+                    .flatten()
+                    .for_each(|(_, old)| ledger.mark_whole(old.value.span));
+                ledger.mark_whole(base[position].span);
                 base[position] = rule;
             }
             (None, None) => base.push(rule),
@@ -104,6 +125,18 @@ fn extend_set(base: &mut Vec<Json<'static>>, derived: Vec<Json<'static>>) {
     }
     for (position, members) in changed {
         base[position].kind = JsonKind::Object(members.into_values().collect());
+    }
+}
+
+/// Adds `new` to `members`. What it replaces is accounted for by that.
+fn replace(members: &mut Members, new: Members, ledger: &Ledger) {
+    for (key, member) in new {
+        let span = member.value.span;
+        // A theme that is extended twice replaces its own keys.
+        members
+            .insert(key, member)
+            .filter(|old| old.value.span != span)
+            .inspect(|old| ledger.mark_whole(old.value.span));
     }
 }
 

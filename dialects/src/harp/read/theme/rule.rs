@@ -42,9 +42,13 @@ impl HarpReader<'_> {
                     .with_help("the rule stands alone, and inherits nothing"),
                 ),
                 "id" | "description" | "styleSet" | "attr" => {}
-                _ if key.starts_with('_') => {}
-                _ => _ = attributes.insert(key, member),
+                _ if key.starts_with('_') => continue,
+                _ => {
+                    attributes.insert(key, member);
+                    continue;
+                }
             }
+            self.expressions.ledger.mark(member);
         }
         layer.passthrough.extend(
             ["id", "description"].iter().filter_map(|&key| Some((key.into(), json.get(key)?.to_serde()))),
@@ -60,6 +64,10 @@ impl HarpReader<'_> {
             layer.reach = Reach::Nothing;
         }
         for member in attributes.into_values().filter(|_| !layer.is_silent) {
+            // The import accounts for each attribute of a rule that can draw.
+            if layer.reach != Reach::Nothing {
+                self.expressions.ledger.mark(member);
+            }
             let expr = self.about(
                 || format!("{}, {}", subject("rule", id), member.key),
                 |reader| reader.attribute(member),

@@ -80,7 +80,8 @@ impl<'j> StopFunction<'j> {
 impl StyleReader<'_> {
     fn stop_function<'j>(&mut self, json: &'j Json<'j>, spec: &PropertySpec) -> Option<StopFunction<'j>> {
         let errors = self.expressions.errors();
-        self.refuse_other_keys(json.as_object()?, &KEYS);
+        json.as_object()?;
+        self.take_keys(json, &KEYS);
         let usual = if spec.interpolated { Kind::Exponential } else { Kind::Interval };
         let kind = json.get("type").map_or(Some(usual), |word| Some(self.choice(word, &KINDS)?.1))?;
         let spaces = self.dialect.color_spaces;
@@ -108,7 +109,10 @@ impl StyleReader<'_> {
         Some(function)
     }
 
-    fn refuse_other_keys(&mut self, members: &[Member<'_>], keys: &[&str]) {
+    /// Marks `keys` as read, and refuses any other.
+    fn take_keys(&mut self, object: &Json<'_>, keys: &[&str]) {
+        self.expressions.ledger.mark_keys(object, keys);
+        let members = object.as_object().unwrap_or_default();
         for Member { key, key_span, .. } in members.iter().filter(|member| !keys.contains(&&*member.key)) {
             let error = Diagnostic::error(*key_span, format!("a stop function has no key `{key}` here"));
             self.doubt(error.suggesting(key, keys.iter().copied()));
@@ -141,10 +145,10 @@ impl StyleReader<'_> {
             if !is_composite {
                 return Some(Stop { zoom: None, input, output, span: stop.span });
             }
-            let Some(members) = input.as_object() else {
+            if input.as_object().is_none() {
                 return self.fail(expected("a zoom and a value, as in the first stop", input));
-            };
-            self.refuse_other_keys(members, &["zoom", "value"]);
+            }
+            self.take_keys(input, &["zoom", "value"]);
             let [zoom, value] =
                 ["zoom", "value"].map(|key| input.get(key).or_else(|| self.fail(missing(key, input))));
             Some(Stop { zoom: Some(self.number(zoom?)?), input: value?, output, span: stop.span })

@@ -12,13 +12,10 @@ use crate::json_style::read::layer::{INHERITED, title};
 type Sources<'j> = FxHashMap<&'j str, &'j Json<'j>>;
 
 impl StyleReader<'_> {
-    pub(super) fn check_layers(&mut self, style: &Json<'_>) {
-        let sources = style.get("sources").and_then(Json::as_object).unwrap_or_default();
+    pub(in crate::json_style::read) fn check_layers(&mut self, layers: &[Json<'_>], sources: &[Member<'_>]) {
         let sources: Sources<'_> = sources.iter().map(|source| (&*source.key, &source.value)).collect();
         let mut positions = FxHashMap::default();
-        for (index, layer) in
-            style.get("layers").and_then(Json::as_array).unwrap_or_default().iter().enumerate()
-        {
+        for (index, layer) in layers.iter().enumerate() {
             let Some(members) = layer.as_object() else { continue };
             let check = |reader: &mut Self| {
                 if let Some((id, name)) = layer.get("id").and_then(|id| Some((id, id.as_str()?))) {
@@ -71,11 +68,19 @@ impl StyleReader<'_> {
         kind: &str,
         sources: &Sources<'_>,
     ) -> Result<(), Diagnostic> {
-        let reference = layer.get("source").ok_or_else(|| missing("source", layer))?;
-        let Some(name) = reference.as_str() else { return Ok(()) };
-        let Some(source) = sources.get(name).filter(|source| is_set(source)) else {
-            let error = Diagnostic::error(reference.span, format!("there is no source `{name}`"));
-            return Err(self.suggesting_own(error, name, sources.keys().copied()));
+        let Some(reference) = layer.get("source") else {
+            return if self.is_snippet { Ok(()) } else { Err(missing("source", layer)) };
+        };
+        let name = reference.as_str().unwrap_or("its source");
+        let source = match sources.get(name).filter(|source| is_set(source)) {
+            _ if self.is_snippet && reference.as_object().is_some() => reference,
+            _ if reference.as_str().is_none() => return Ok(()),
+            Some(source) => source,
+            None if self.is_snippet => return Ok(()),
+            None => {
+                let error = Diagnostic::error(reference.span, format!("there is no source `{name}`"));
+                return Err(self.suggesting_own(error, name, sources.keys().copied()));
+            }
         };
         let source_kind = source.get("type").and_then(Json::as_str).unwrap_or_default();
         let wanted = match (kind, source_kind) {

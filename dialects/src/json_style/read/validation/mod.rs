@@ -27,7 +27,8 @@ impl StyleReader<'_> {
             let error = Diagnostic::error(constants.span, "styles have had no `constants` since version 8");
             self.reject(error.with_help("write each value where it is used"));
         }
-        self.check_layers(style);
+        let sources = style.get("sources").and_then(Json::as_object).unwrap_or_default();
+        self.check_layers(style.get("layers").and_then(Json::as_array).unwrap_or_default(), sources);
     }
 
     /// Checks an object of the table's group with this name, such as `transition`.

@@ -13,7 +13,7 @@ use crate::json_style::read::StyleReader;
 const CUSTOM_ENCODING: [&str; 4] = ["redFactor", "greenFactor", "blueFactor", "baseShift"];
 
 impl StyleReader<'_> {
-    pub(super) fn check_sources(&mut self, json: &Json<'_>) {
+    pub(in crate::json_style::read) fn check_sources(&mut self, json: &Json<'_>) {
         for source in self.members(json).unwrap_or_default() {
             self.about(|| subject("source", &source.key), |reader| reader.check_source(&source.value));
         }

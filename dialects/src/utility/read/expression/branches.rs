@@ -74,6 +74,9 @@ impl ExpressionReader<'_> {
         }
         let mut has_output = false;
         for node in &arm.labels {
+            if matches!(node.kind, ExprKind::Number(_)) {
+                self.extension(node.span, "a number as a label of `match`, which it takes only in quotes");
+            }
             let label = match &node.kind {
                 ExprKind::Name(name) if name == "_" => None,
                 ExprKind::Number(digits) if self.mode == Mode::Strict => {

@@ -83,9 +83,19 @@ impl ExpressionReader<'_> {
             return self.unpaired(call, span, "input, below, stop, value, …");
         }
         let input = self.operand(&args[0]);
-        let is_legacy = args.len() == 4
+        let is_in_doubt = args.len() == 4
             && self.mode == Mode::Lenient
             && !matches!(args[1].kind, ExprKind::Text(_) | ExprKind::Color(_));
+        let gives_label =
+            self.label_texts.contains(&span) && is_number_literal(&args[2]) && !is_number_literal(&args[1]);
+        let is_legacy = is_in_doubt && !gives_label;
+        if is_in_doubt && gives_label && is_number_literal(&args[3]) {
+            let message = "in a label this is read as `step(value, below, stop, above)`, not as `step(value, threshold, below, above)`";
+            self.report(
+                Diagnostic::warning(span, message)
+                    .with_help("`value < stop ? below : above` leaves no doubt"),
+            );
+        }
         let below = self.read(&args[if is_legacy { 2 } else { 1 }], wanted);
         let points = if is_legacy { self.threshold(args, span) } else { self.points(&args[2..], wanted) };
         if let Some(stops) = points.fixed() {

@@ -3,11 +3,13 @@
 use isogloss_core::ir::{Expr, NumberFormatOption, Op};
 use isogloss_core::{Diagnostic, Span, Type};
 use isogloss_grammar::utility::{self as syntax, ExprKind, Name, Operator};
+use isogloss_toolkit::NoteKind;
 
+use super::formats::Format;
 use super::{ExpressionReader, span_of};
 use crate::json_expression::read::labels::{COLLATOR_OPTIONS, NUMBER_OPTIONS, SECTION_OPTIONS};
 use crate::json_style::tokens::{self, Piece};
-use crate::utility::operators::coerce::{is_null, map_results, numeric, text};
+use crate::utility::operators::coerce::{map_results, text};
 
 /// The settings that X-GIS's `number_format` takes after the number, in their order.
 const POSITIONAL: [NumberFormatOption; 4] = {
@@ -143,43 +145,56 @@ impl ExpressionReader<'_> {
         })
     }
 
-    /// `name`, `name:en`, or an expression that starts with a dot or has a call, perhaps with a format: `.lat:.4f`.
-    fn token(&mut self, token: &str, span: Span) -> Expr {
-        let is_expression = token.starts_with('.') || token.contains('(');
-        let is_format = |format: &str| {
-            if is_expression { !format.contains([')', ' ', '"']) } else { format.starts_with(['.', ',']) }
-        };
-        let (subject, format) =
-            token.rsplit_once(':').filter(|(_, format)| is_format(format)).unwrap_or((token, ""));
-        let parsed = is_expression
-            .then(|| syntax::parse_expression(subject, span.start()))
-            .filter(|parsed| parsed.errors.is_empty());
-        let value = parsed.map_or_else(|| Expr::property(subject, span), |parsed| self.any(&parsed.tree));
-        let digits = format
-            .trim_start_matches(',')
-            .strip_prefix('.')
-            .and_then(|rest| rest.strip_suffix('f')?.parse::<u8>().ok());
-        match digits.filter(|digits| *digits <= 20) {
-            Some(digits) => fixed(&value, digits, format.starts_with(',')),
-            None if format.is_empty() => text(value),
-            None => {
-                let warning = Diagnostic::warning(span, format!("the format `{format}` is not applied"));
-                self.report(
-                    warning.with_help("the formats are `.2f` and `,.2f`; for others use `number_format`"),
-                );
-                text(value)
+    /// Notes which parts of `node` give a label's text as they are, since `step` is read differently there.
+    pub(crate) fn expect_label(&mut self, node: &syntax::Expr) {
+        let mut pending = vec![node];
+        while let Some(node) = pending.pop() {
+            self.label_texts.insert(span_of(node.span));
+            match &node.kind {
+                ExprKind::Conditional(choices, last) => {
+                    pending.extend(choices.iter().map(|it| &it.1).chain([&**last]))
+                }
+                ExprKind::Match(_, arms) => pending.extend(arms.iter().map(|arm| &arm.value)),
+                ExprKind::Let(_, body) => pending.push(body),
+                ExprKind::Chain(first, rest) if rest[0].0 == Operator::Coalesce => {
+                    pending.extend(rest.iter().map(|it| &it.1).chain([&**first]));
+                }
+                ExprKind::Call(call) => match &*call.name.text {
+                    "concat" | "upcase" | "downcase" | "coalesce" => pending.extend(&call.args),
+                    "step" => pending.extend(call.args.iter().skip(1)),
+                    _ => {}
+                },
+                _ => {}
             }
         }
     }
-}
 
-/// A number with so many digits after the point; null is empty.
-fn fixed(value: &Expr, digits: u8, is_grouped: bool) -> Expr {
-    let settings =
-        [value.sibling(i32::from(digits)), value.sibling(i32::from(digits)), value.sibling("en-US")];
-    let mut number = numeric(value.clone()).then_with(Op::NumberFormat(POSITIONAL[..3].into()), settings);
-    if !is_grouped {
-        number = number.then_with(Op::Split, [value.sibling(",")]).then_with(Op::Join, [value.sibling("")]);
+    /// `name`, `name:en` or an expression, perhaps with a format: `.lat:.4f`.
+    fn token(&mut self, token: &str, span: Span) -> Expr {
+        let parse = |text: &str| {
+            let has_operator = [" + ", " - ", " * ", " / ", " ? ", " ?? "].iter().any(|it| text.contains(it));
+            (text.starts_with('.') || text.contains('(') || has_operator)
+                .then(|| syntax::parse_expression(text, span.start()))
+                .filter(|parsed| parsed.errors.is_empty())
+        };
+        // The colon may be that of a choice, and a date's format has colons of its own.
+        let cuts = token.match_indices(':').take(8).filter(|_| parse(token).is_none());
+        let formatted =
+            cuts.map(|(at, _)| (&token[..at], &token[at + 1..])).find_map(|(subject, written)| {
+                Some((subject, written, Format::parse(written)?))
+                    .filter(|_| !subject.contains(" ? ") || parse(subject).is_some())
+            });
+        let subject = formatted.as_ref().map_or(token, |found| found.0);
+        let value =
+            parse(subject).map_or_else(|| Expr::property(subject, span), |parsed| self.any(&parsed.tree));
+        let Some((_, written, format)) = formatted else { return text(value) };
+        format.apply(&value).unwrap_or_else(|| {
+            let warning = Diagnostic::warning(span, format!("the format `{written}` is not evaluated"));
+            self.report(warning.with_help("the label shows the value as it is"));
+            self.ledger.leave_out(NoteKind::Text, span, || {
+                format!("a value is shown without its format: `{written}`")
+            });
+            text(value)
+        })
     }
-    is_null(value).then_with(Op::Case, [value.sibling(""), number])
 }

@@ -5,6 +5,7 @@
 mod branches;
 mod calls;
 pub(crate) mod curves;
+mod formats;
 mod labels;
 
 mod operators;
@@ -14,6 +15,7 @@ use isogloss_core::ir::{Expr, Function, Op};
 use isogloss_core::limits::MAX_STYLE_OPERATIONS;
 use isogloss_core::{Diagnostic, Span, Type, Value};
 use isogloss_grammar::utility::{self as syntax, ExprKind, Name, Parsed, SyntaxError};
+use isogloss_toolkit::{Ledger, ReadOptions};
 use rustc_hash::FxHashSet;
 
 pub(crate) use self::branches::could_be_spelt_by_another_type;
@@ -54,6 +56,9 @@ pub(super) struct ExpressionReader<'s> {
     pub(super) units: Vec<&'static str>,
     pub(super) diagnostics: Vec<Diagnostic>,
     pub(super) extensions: Vec<Extension>,
+    pub(super) ledger: &'s Ledger,
+    /// The places of the parts that give a label's text.
+    label_texts: FxHashSet<Span>,
     host_functions: &'s [Function],
     scope: Scope<'s>,
     /// The diagnostics so far. A function or preset is read once for each use, and must not report a mistake each time.
@@ -67,14 +72,16 @@ pub(super) struct ExpressionReader<'s> {
 }
 
 impl<'s> ExpressionReader<'s> {
-    pub(super) fn new(host_functions: &'s [Function]) -> Self {
+    pub(super) fn new(options: &'s ReadOptions) -> Self {
         ExpressionReader {
             mode: Mode::Lenient,
             wants_color: false,
             units: Vec::new(),
             diagnostics: Vec::new(),
             extensions: Vec::new(),
-            host_functions,
+            ledger: &options.ledger,
+            label_texts: FxHashSet::default(),
+            host_functions: &options.functions,
             scope: Scope::default(),
             told: FxHashSet::default(),
             depth: 0,

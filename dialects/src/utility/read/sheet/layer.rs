@@ -170,7 +170,12 @@ impl SheetReader<'_> {
     }
 
     fn source_named(&mut self, name: &str, span: Span) -> String {
-        if self.validates && !self.has_imports && !self.blocks.contains_key(&("source", name)) {
+        // Layers that were copied out of a sheet come without any source.
+        if self.validates
+            && self.has_sources
+            && !self.has_imports
+            && !self.blocks.contains_key(&("source", name))
+        {
             let warning = self.undeclared(BlockKind::Source, name, span).with_severity(Severity::Warning);
             self.expressions.report(warning);
         }

@@ -16,13 +16,13 @@ pub(crate) mod words;
 
 use isogloss_core::ir::{Expr, Op};
 use isogloss_core::json::serde_number;
-use isogloss_core::style::{Passthrough, StyleModel};
-use isogloss_core::{Diagnostic, Span, Value};
+use isogloss_core::style::{Extent, Passthrough, Reach, StyleModel};
+use isogloss_core::{Diagnostic, Span, Type, Value};
 use isogloss_grammar::utility::{
-    self as syntax, Block, BlockKind, ExprKind, Item, Name, Statement, StatementKind, Utility,
+    self as syntax, Block, BlockKind, ExprKind, Item, Name, Statement, StatementKind,
 };
-use isogloss_toolkit::ReadOptions;
 use isogloss_toolkit::messages::{name_subject, subject};
+use isogloss_toolkit::{NoteKind, ReadOptions};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value as Json;
 
@@ -37,6 +37,8 @@ pub(crate) const LAYER_KIND: &str = "utility";
 pub(crate) const BACKGROUND_KIND: &str = "utility-background";
 /// The key of a passthrough under which the text of what is not evaluated is listed.
 pub(crate) const KEPT: &str = "utility:unevaluated";
+/// What the layer of a lone line is called in rows and messages.
+const LINE_ID: &str = "utilities";
 /// The version of our extension to sheets.
 pub(crate) const VERSION: &str = "1";
 
@@ -49,6 +51,7 @@ pub(super) struct SheetReader<'s> {
     /// Where the names of those that were applied start.
     applied: FxHashSet<usize>,
     has_imports: bool,
+    has_sources: bool,
     is_sheet: bool,
     validates: bool,
 }
@@ -66,13 +69,14 @@ fn print_setting(key: &Name, value: &syntax::Expr) -> String {
 impl<'s> SheetReader<'s> {
     pub(super) fn new(options: &'s ReadOptions) -> Self {
         let (blocks, applying, applied) = Default::default();
-        let expressions = ExpressionReader::new(&options.functions);
+        let expressions = ExpressionReader::new(options);
         SheetReader {
             expressions,
             blocks,
             applying,
             applied,
             has_imports: false,
+            has_sources: false,
             is_sheet: false,
             validates: options.validate,
         }
@@ -88,6 +92,7 @@ impl<'s> SheetReader<'s> {
                     names.iter().for_each(|name| self.expressions.import_name(name));
                 }
                 StatementKind::Block(block) if block.kind.is_named() => {
+                    self.has_sources |= block.kind == BlockKind::Source;
                     let is_repeated =
                         self.blocks.insert((block.kind.keyword(), &block.name.text), block).is_some();
                     if is_repeated
@@ -128,10 +133,17 @@ impl<'s> SheetReader<'s> {
     }
 
     /// A lone line of utilities, as an object of their values.
-    pub(super) fn utilities(&mut self, utilities: &[Utility], span: Span) -> Expr {
-        let mut collector = Collector::new(None);
-        utilities.iter().for_each(|utility| self.utility(utility, &mut collector));
-        let (mut keys, mut values) = (Vec::new(), Vec::new());
+    pub(super) fn utilities(&mut self, items: &[Item], span: Span) -> Expr {
+        let (mut collector, mut keys, mut values) = (Collector::new(None), Vec::new(), Vec::new());
+        for item in items {
+            match item {
+                Item::Setting { key, value, .. } if key.text == "filter" => {
+                    keys.push(key.text.clone());
+                    values.push(self.expressions.converted(value, &Type::Boolean));
+                }
+                _ => self.item(item, &mut collector),
+            }
+        }
         for resolved in collector.stack.resolve() {
             keys.push(resolved.entry.property.to_owned());
             values.push(resolved.expr);
@@ -141,6 +153,16 @@ impl<'s> SheetReader<'s> {
             }
         }
         Expr::new(Op::MakeObject(keys.into()), values, span)
+    }
+
+    /// A lone line of utilities, as a layer that is offered every feature.
+    pub(super) fn line(&mut self, items: Vec<Item>, span: Span) -> StyleModel {
+        let mut layer = self.layer(&Block { kind: BlockKind::Layer, name: LINE_ID.into(), items }, span);
+        layer.reach = Reach::Everything;
+        layer.passthrough.shift_remove("id");
+        let mut style = StyleModel::default();
+        (style.layers, style.extent) = (vec![layer], Extent::Layers);
+        style
     }
 
     pub(super) fn sheet(&mut self, statements: &'s [Statement]) -> StyleModel {
@@ -249,6 +271,8 @@ impl<'s> SheetReader<'s> {
             ) = &statement.kind
                 && !self.applied.contains(&name.span.start)
             {
+                let unused = || format!("left out, since no layer applies it: `{}`", name.text);
+                self.expressions.ledger.leave_out(NoteKind::Remark, span_of(statement.span), unused);
                 self.about(
                     || title(block),
                     |reader| {

@@ -51,8 +51,9 @@ impl Stack {
         match (&when.conditions[..], when.zoom) {
             ([], Some(zoom)) => slot.stops.push((zoom, value)),
             ([], None) => {
-                let fonts = slot.plain.as_ref().filter(|_| matches!(entry.kind, Kind::Font));
-                slot.plain = Some(fonts.and_then(|fonts| appended(fonts, &value)).unwrap_or(value));
+                let earlier =
+                    slot.plain.as_ref().filter(|_| matches!(entry.kind, Kind::Font | Kind::Anchors));
+                slot.plain = Some(earlier.and_then(|list| appended(list, &value)).unwrap_or(value));
                 slot.unit = unit;
             }
             ([only], _) => slot.conditional.extend([only.clone(), value]),
@@ -86,10 +87,15 @@ impl Stack {
     }
 }
 
+/// The constants of both, each once. One word stays a word.
 fn appended(list: &Expr, more: &Expr) -> Option<Expr> {
-    const MAX_FONTS: usize = 64;
-    let items = list.as_literal()?.as_array()?.iter().chain(more.as_literal()?.as_array()?);
-    Some(more.sibling(Value::Array(items.take(MAX_FONTS).cloned().collect())))
+    const MAX_ITEMS: usize = 64;
+    let (list, added) = (list.as_literal()?, more.as_literal()?);
+    let mut items = list.as_array().unwrap_or(std::slice::from_ref(list)).to_vec();
+    for item in added.as_array().unwrap_or(std::slice::from_ref(added)) {
+        items.extend((items.len() < MAX_ITEMS && !items.contains(item)).then(|| item.clone()));
+    }
+    (list != added).then(|| more.sibling(Value::Array(items.into())))
 }
 
 /// `z2:opacity-30 z8:opacity-90`

@@ -7,6 +7,7 @@ use isogloss_core::{Diagnostic, Severity, Span, Type, Value};
 use isogloss_grammar::utility::{
     self as syntax, Argument, BlockKind, ExprKind, Item, Name, Utility, print_utilities,
 };
+use isogloss_toolkit::NoteKind;
 
 use super::stack::{Stack, When};
 use super::{SheetReader, words};
@@ -90,8 +91,41 @@ impl<'s> SheetReader<'s> {
         else {
             return self.unknown(word, "utility", collector.layer_type);
         };
+        if matches!(entry.kind, Kind::Font) && !self.is_font(word) {
+            return true;
+        }
         let (entry, value) = self.finished(entry, value, true);
         self.set(entry, word, value, unit, collector);
+        true
+    }
+
+    /// Warns of a `label-font-…` that hardly names a font, and returns whether to take it for one.
+    fn is_font(&mut self, word: &Name) -> bool {
+        const OPERATORS: [&str; 8] = ["case", "match", "step", "literal", "coalesce", "get", "let", "config"];
+        const GENERIC: [&str; 4] = ["serif", "sans-serif", "monospace", "system-ui"];
+        let (name, span) = (word.text.trim_start_matches("label-font-"), span_of(word.span));
+        if OPERATORS.contains(&name) {
+            let warning = Diagnostic::warning(
+                span,
+                format!("`{name}` is no font, but what X-GIS's converter leaves of an expression"),
+            );
+            self.expressions.report(
+                warning.with_help("name a family, or choose one: `label-font-[… ? [\"A\"] : [\"B\"]]`"),
+            );
+            self.expressions.ledger.leave_out(NoteKind::Text, span, || {
+                format!("left out, since it names no font: `{}`", word.text)
+            });
+            return false;
+        }
+        if name.starts_with(|c: char| c.is_ascii_lowercase()) && !GENERIC.contains(&name) {
+            let warning = Diagnostic::warning(
+                span,
+                format!("this is taken for a font called `{}`", name.replace('-', " ")),
+            );
+            self.expressions.report(
+                warning.with_help("if it is one, spell it with its capitals, as a server of glyphs needs it"),
+            );
+        }
         true
     }
 
@@ -224,6 +258,9 @@ impl<'s> SheetReader<'s> {
         };
         let node = rewritten.as_ref().unwrap_or(&nodes[0]);
         self.expressions.wants_color = matches!(entry.kind, Kind::Stroke) || ty == Type::Color;
+        if matches!(entry.kind, Kind::Label) {
+            self.expressions.expect_label(node);
+        }
         let value = self.expressions.whole(node, Some(&ty).filter(|_| self.expressions.mode == Mode::Strict));
         self.expressions.wants_color = false;
         self.check_words(&value, &words);
@@ -241,7 +278,10 @@ impl<'s> SheetReader<'s> {
         unit: &'static str,
         collector: &mut Collector<'_>,
     ) {
-        if matches!(entry.kind, Kind::MapLibre(..)) && entry.property != "visibility" {
+        if matches!(entry.kind, Kind::MapLibre(..))
+            && !(vocabulary::is_in_both(entry.property) && collector.layer_type.is_none())
+            && entry.property != "visibility"
+        {
             self.expressions.extension(name.span, format!("MapLibre's property `{}`", entry.property));
         }
         if collector.layer_type.is_some() && !["", "px", "deg"].contains(&unit) {
@@ -319,6 +359,7 @@ impl<'s> SheetReader<'s> {
             _ if is_converted => value,
             _ if is_opacity => coerce::map_results(&value, &mut fraction),
             Kind::Label => self.expressions.label(&value),
+            Kind::Anchors if value.ty().as_array().is_some() => value,
             Kind::Negated => match value.as_number() {
                 Some(number) => value.sibling(0.0 - number),
                 None => coerce::numeric(value).then(Op::Math(Math::Negate)),

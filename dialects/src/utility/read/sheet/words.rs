@@ -21,11 +21,28 @@ fn cuts(word: &str) -> impl Iterator<Item = (&str, &str)> {
 /// What a word sets, its value before any conversion, and its unit.
 pub(crate) fn read(word: &str, layer_type: Option<&str>, span: Span) -> Option<(Entry, Expr, &'static str)> {
     let shorthand = SHORTHANDS.iter().find(|known| known.0 == word).map(|known| (known.1, known.2));
+    // Once the word is known to start with a longer name, a shorter one may not take the rest of that as a name.
+    let mut is_named = false;
     shorthand.into_iter().chain(cuts(word)).find_map(|(name, text)| {
         let entry = vocabulary::entry(name, layer_type)?;
+        let takes_any = matches!(entry.kind, Kind::Font)
+            || (matches!(entry.kind.ty(), Type::String | Type::Image) && entry.kind.words().is_empty());
+        if std::mem::replace(&mut is_named, true) && takes_any {
+            return None;
+        }
         let (value, unit) = value(entry.kind, text, span)?;
         Some((entry, value, unit))
     })
+}
+
+/// Whether what follows `label-font-` rather says something of a font, as `size-12` or `bold` do, than names one.
+fn describes_font(text: &str) -> bool {
+    const WORDS: &str = "weight size style family stretch variant color colour scale bold bolder italic oblique regular \
+        medium light lighter semibold thin normal";
+    let first = text.split('-').next().unwrap_or_default();
+    let ends_in_number = text.rsplit('-').next().is_some_and(|last| quantity(last).is_some());
+    !text.starts_with(|c: char| c.is_alphabetic() && !c.is_ascii_lowercase())
+        && (ends_in_number || WORDS.split_whitespace().any(|word| word == first))
 }
 
 fn value(kind: Kind, text: &str, span: Span) -> Option<(Expr, &'static str)> {
@@ -42,6 +59,7 @@ fn value(kind: Kind, text: &str, span: Span) -> Option<(Expr, &'static str)> {
         }
         _ if text.is_empty() => None,
         (Kind::Stroke, _) => number().or_else(color),
+        (Kind::Font, _) if describes_font(text) => None,
         (Kind::Font, _) => plain([text.replace('-', " ")].into_iter().collect()),
         (_, Type::Color) => color(),
         (_, Type::ColorArray) => plain(palette::css(text)?.into()),
@@ -80,13 +98,18 @@ pub(super) fn advise(diagnostic: Diagnostic, word: &str, layer_type: Option<&str
         }
     }
     let is_sound = |guess: &&String| {
-        read(guess, layer_type, Span::default()).is_some()
-            || names.contains(&guess.as_str())
+        read(guess, layer_type, Span::default()).is_some_and(|(entry, ..)| {
+            !matches!(entry.kind, Kind::Font)
+                || guess.strip_prefix("label-font-").is_some_and(|name| name.starts_with(char::is_uppercase))
+        }) || names.contains(&guess.as_str())
             || guess.starts_with("apply-")
             || guess.starts_with("animation-")
     };
     let known = cuts(word).find_map(|(name, _)| Some((name, vocabulary::entry(name, layer_type)?.kind)));
     let help = match (nearest(word, guesses.iter().filter(is_sound).map(String::as_str)), known, layer_type) {
+        (_, Some(("label-font" | "label-font-weight", _)), _) => {
+            "write a family as `label-font-Noto-Sans`, with `label-font-weight-700`, `label-italic` or `label-size-12`".into()
+        }
         (Some(guess), ..) => format!("did you mean `{guess}`?"),
         (_, Some((name, kind)), _) => match kind.words() {
             words if words.is_empty() => {

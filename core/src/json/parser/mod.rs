@@ -1,5 +1,7 @@
 //! The parser behind [`Json::parse`].
 
+mod code;
+
 use std::borrow::Cow;
 use std::collections::HashMap;
 
@@ -13,15 +15,18 @@ use crate::source::{Source, Span};
 
 type Parsed<T> = Result<T, Diagnostic>;
 
+/// The value, and the first part of the text that is not spelt as JSON. There can be one only if it `takes_code`.
 pub(super) fn parse<'a>(
     source: &'a Source,
     arena: Option<&'a Bump>,
+    takes_code: bool,
     warnings: &mut Vec<Diagnostic>,
-) -> Parsed<Json<'a>> {
+) -> Parsed<(Json<'a>, Option<Span>)> {
     let (text, offset) = (source.text(), source.span().start());
     let at = if text.starts_with('\u{feff}') { '\u{feff}'.len_utf8() } else { 0 };
-    let (items, members) = (Vec::new(), Vec::new());
-    let parser = Parser { text, at, offset, values: 0, items, members, arena, warnings };
+    let (items, members, first_code) = (Vec::new(), Vec::new(), None);
+    let parser =
+        Parser { text, at, offset, values: 0, items, members, arena, takes_code, first_code, warnings };
     parser.document().map_err(|error| error.in_source(source))
 }
 
@@ -35,20 +40,23 @@ struct Parser<'a, 'w> {
     members: Vec<Member<'a>>,
     /// The arena runs no destructors, so only values that own no memory may go into it.
     arena: Option<&'a Bump>,
+    /// Whether JavaScript's and Python's spelling is read too.
+    takes_code: bool,
+    first_code: Option<Span>,
     warnings: &'w mut Vec<Diagnostic>,
 }
 
 impl<'a> Parser<'a, '_> {
-    fn document(mut self) -> Parsed<Json<'a>> {
+    fn document(mut self) -> Parsed<(Json<'a>, Option<Span>)> {
         if self.offset + self.text.len() > MAX_SOURCE_BYTES {
             let message = format!("the text is larger than the limit of {} MiB", MAX_SOURCE_BYTES >> 20);
             return Err(Diagnostic::error(Span::new(self.offset, self.offset), message));
         }
         let value = self.value(0, |_, value| value)?;
-        match self.next_token()? {
-            None => Ok(value),
-            Some(_) => Err(self.unexpected("the end of the text")),
+        if self.next_token()?.is_some() && !(self.code_end() && self.next_token()?.is_none()) {
+            return Err(self.unexpected("the end of the text"));
         }
+        Ok((value, self.first_code))
     }
 
     fn span(&self, start: usize, end: usize) -> Span {
@@ -62,10 +70,9 @@ impl<'a> Parser<'a, '_> {
         loop {
             let Some(&byte) = bytes.get(self.at) else { return Ok(None) };
             if byte > b' ' {
-                if byte != b'/' {
+                if !matches!(byte, b'/' | b'#') || !self.comment()? {
                     return Ok(Some(byte));
                 }
-                self.comment()?;
             } else if byte == b' ' {
                 self.at += 1;
             } else if byte == b'\n' {
@@ -78,8 +85,9 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
+    /// Passes a comment, if one starts here.
     #[cold]
-    fn comment(&mut self) -> Parsed<()> {
+    fn comment(&mut self) -> Parsed<bool> {
         let rest = &self.text[self.at..];
         if rest.starts_with("//") {
             self.at += rest.find(['\n', '\r']).unwrap_or(rest.len());
@@ -88,9 +96,9 @@ impl<'a> Parser<'a, '_> {
                 || Diagnostic::error(self.span(self.at, self.at + 2), "this comment is never closed");
             self.at += inside.find("*/").ok_or_else(|| unclosed().with_help("end it with `*/`"))? + 4;
         } else {
-            return Err(self.unexpected("a JSON value"));
+            return Ok(rest.starts_with('#') && self.code_comment());
         }
-        Ok(())
+        Ok(true)
     }
 
     /// Gives the next value to `keep`. That is inlined for each kind, so that a value is built where it stays.
@@ -116,7 +124,7 @@ impl<'a> Parser<'a, '_> {
                 keep(self, JsonKind::Object(members))
             }
             Some(b'-' | b'0'..=b'9') => self.number().and_then(|number| keep(self, JsonKind::Number(number))),
-            _ => self.word().and_then(|kind| keep(self, kind)),
+            _ => self.word(depth).and_then(|kind| keep(self, kind)),
         }
     }
 
@@ -126,14 +134,15 @@ impl<'a> Parser<'a, '_> {
         Diagnostic::error(self.span(self.at, self.at), message).with_help("move data into files of its own")
     }
 
-    fn word(&mut self) -> Parsed<JsonKind<'a>> {
-        let (length, kind) = match self.text.as_bytes()[self.at..] {
-            [b't', b'r', b'u', b'e', ..] => (4, JsonKind::Bool(true)),
-            [b'f', b'a', b'l', b's', b'e', ..] => (5, JsonKind::Bool(false)),
-            [b'n', b'u', b'l', b'l', ..] => (4, JsonKind::Null),
+    fn word(&mut self, depth: usize) -> Parsed<JsonKind<'a>> {
+        let word = code::identifier(&self.text[self.at..]);
+        let kind = match word {
+            "true" | "false" => JsonKind::Bool(word == "true"),
+            "null" => JsonKind::Null,
+            _ if self.takes_code => return self.code_value(depth),
             _ => return Err(self.unexpected("a JSON value")),
         };
-        self.at += length;
+        self.at += word.len();
         Ok(kind)
     }
 
@@ -152,7 +161,7 @@ impl<'a> Parser<'a, '_> {
                 Ok(false)
             }
             Some(_) if is_separated => Ok(true),
-            Some(_) => Err(self.unexpected(if close == b']' { "`,` or `]`" } else { "`,` or `}`" })),
+            Some(_) => Err(self.unseparated(close)),
             None => Err(self.unclosed(open, close)),
         }
     }
@@ -176,10 +185,11 @@ impl<'a> Parser<'a, '_> {
         self.at += 1;
         while self.more(open, b'}', self.members.len() == first)? {
             let start = self.at;
-            if self.text.as_bytes()[start] != b'"' {
-                return Err(self.unexpected("a key in double quotes"));
-            }
-            let key = self.string()?;
+            let key = match self.text.as_bytes()[start] {
+                b'"' => self.string()?,
+                _ if self.takes_code => self.code_key()?,
+                _ => return Err(self.unexpected("a key in double quotes")),
+            };
             let key_span = self.span(start, self.at);
             if self.next_token()? != Some(b':') {
                 return Err(self.unexpected("`:` after the key"));
@@ -228,10 +238,27 @@ impl<'a> Parser<'a, '_> {
                 self.at += length + 2;
                 Ok(Cow::Borrowed(&rest[..length]))
             }
-            _ => self.escaped_string().map(|text| match self.arena {
-                Some(arena) => Cow::Borrowed(&*arena.alloc_str(&text)),
-                None => Cow::Owned(text),
-            }),
+            _ => self.odd_string(),
+        }
+    }
+
+    #[cold]
+    fn odd_string(&mut self) -> Parsed<Cow<'a, str>> {
+        let start = self.at;
+        match self.escaped_string() {
+            Ok(text) => Ok(self.kept(text)),
+            Err(_) if self.takes_code => {
+                self.at = start;
+                self.code_string()
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    fn kept(&self, text: String) -> Cow<'a, str> {
+        match self.arena {
+            Some(arena) => Cow::Borrowed(arena.alloc_str(&text)),
+            None => Cow::Owned(text),
         }
     }
 
@@ -301,14 +328,33 @@ impl<'a> Parser<'a, '_> {
         let is_padded = matches!(digits.as_bytes(), [b'0', b'0'..=b'9', ..] | [b'.', ..]);
         let has_bare_point =
             digits.split_once('.').is_some_and(|(_, rest)| !rest.starts_with(char::is_numeric));
-        match text.parse::<f64>() {
-            Ok(number) if number.is_finite() && !is_padded && !has_bare_point => Ok(number),
-            Ok(number) if number.is_infinite() => Err(Diagnostic::error(
-                self.span(start, self.at),
-                "this number is too large for a 64-bit float",
-            )),
-            _ => Err(Diagnostic::error(self.span(start, self.at), "this is not a JSON number")
-                .with_help("write numbers as `0.5`, `-2` or `1e6`")),
+        let goes_on = self.text[self.at..].starts_with(|c: char| c.is_ascii_alphabetic() || c == '_');
+        let number = text.parse::<f64>().ok().filter(|_| !is_padded && !has_bare_point);
+        if self.takes_code && (goes_on || number.is_none()) {
+            self.at = start;
+            return self.code_number();
+        }
+        self.finite(number, start)
+    }
+
+    /// The number that was read from `start` up to here, unless it is none or too large.
+    fn finite(&self, number: Option<f64>, start: usize) -> Parsed<f64> {
+        let error = |message| Diagnostic::error(self.span(start, self.at), message);
+        match number {
+            Some(number) if number.is_finite() => Ok(number),
+            Some(_) => Err(error("this number is too large for a 64-bit float")),
+            None => {
+                Err(error("this is not a JSON number").with_help("write numbers as `0.5`, `-2` or `1e6`"))
+            }
+        }
+    }
+
+    #[cold]
+    fn unseparated(&self, close: u8) -> Diagnostic {
+        let error = self.unexpected(&format!("`,` or `{}`", char::from(close)));
+        match self.text[self.at..].starts_with(['+', '*', '/', '%', '?', '|', '&', '.', '=', '<', '>']) {
+            true => error.with_help("nothing is worked out here; write the result"),
+            false => error,
         }
     }
 
@@ -342,7 +388,7 @@ impl<'a> Parser<'a, '_> {
             '“' | '”' | '„' | '‘' | '’' => {
                 error.with_help("this is a curly quote; JSON needs the straight `\"`")
             }
-            '\'' => error.with_help("JSON strings take double quotes"),
+            '\'' if !self.takes_code => error.with_help("JSON strings take double quotes"),
             '\u{a0}' => error.with_help("this is a non-breaking space; replace it with a plain one"),
             _ if wanted.starts_with("`,`") && !matches!(found, ']' | '}') => {
                 error.with_help("is a comma missing?")
@@ -350,7 +396,7 @@ impl<'a> Parser<'a, '_> {
             _ if ["NaN", "Infinity"].iter().any(|word| self.text[self.at..].starts_with(word)) => {
                 error.with_help("JSON has no NaN or Infinity; write `null` for a missing number")
             }
-            _ if found.is_alphabetic() => error.with_help("put text in double quotes"),
+            _ if found.is_alphabetic() || found == '#' => error.with_help("put text in double quotes"),
             _ => error,
         }
     }
@@ -374,9 +420,8 @@ mod tests {
     fn read(text: &str) -> Result<(serde_json::Value, usize), String> {
         let (source, mut warnings) = (Source::new("t", text), Vec::new());
         let json = Json::parse(&source, &mut warnings).map_err(|error| error.to_string());
-        let arena = crate::json::Arena::default();
-        assert_eq!(arena.parse(&source, &mut Vec::new()).map_err(|error| error.to_string()), json);
-        let json = json?;
+        let (json, arena) = (json?, crate::json::Arena::default());
+        assert_eq!(arena.parse(&source, &mut Vec::new()).unwrap(), (json.clone(), None));
         Ok((json.to_serde(), warnings.len()))
     }
 
