@@ -37,5 +37,7 @@ awk '/^```rust/ { inside = 1; next } /^```/ { inside = 0 } inside' "$root/README
 
 echo 'From the repository'
 rm -r .cargo
-cargo install --quiet --debug --locked --git "file://$root" isogloss-cli --root from-git
+# Cargo would take what it built from an earlier commit at the same address for fresh.
+git clone --quiet "$root" repository
+cargo install --quiet --debug --locked --git "file://$work/repository" isogloss-cli --root from-git
 runs_the_main_job from-git
