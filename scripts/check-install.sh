@@ -37,7 +37,7 @@ awk '/^```rust/ { inside = 1; next } /^```/ { inside = 0 } inside' "$root/README
 
 echo 'From the repository'
 rm -r .cargo
-# Cargo would take what it built from an earlier commit at the same address for fresh.
-git clone --quiet "$root" repository
-cargo install --quiet --debug --locked --git "file://$work/repository" isogloss-cli --root from-git
+# Cargo would take the crates that it built from an earlier commit for fresh.
+cargo clean --quiet --workspace --manifest-path "$root/Cargo.toml"
+cargo install --quiet --debug --locked --git "file://$root" isogloss-cli --root from-git
 runs_the_main_job from-git
