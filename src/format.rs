@@ -1,7 +1,7 @@
 //! Formatting a sheet.
 
 use isogloss_core::{Diagnostic, Diagnostics, Source, Span, stack};
-use isogloss_grammar::utility::{Item, Sheet, StatementKind, parse_sheet, print_sheet};
+use isogloss_grammar::utility::{Item, Sheet, Statement, StatementKind, parse_sheet, print_sheet};
 
 /// Moving a comment to the end of a line can change what fits on it, so the layout may take a few passes to settle.
 const MAX_PASSES: usize = 4;
@@ -17,6 +17,26 @@ const MAX_PASSES: usize = 4;
 /// ```
 pub fn format_sheet(source: &Source) -> Result<String, Diagnostics> {
     format_with(source, print_sheet)
+}
+
+/// The sheet in version 2 and in the standard layout, with its comments. Every feature gets the values that it had.
+///
+/// It fails if the sheet has a mistake, or anything that MapLibre would refuse.
+///
+/// ```
+/// let sheet = isogloss::Source::new("roads.xgis", "let is_top = rank == 1");
+/// assert_eq!(isogloss::upgrade_sheet(&sheet)?, "sheet 2\n\nlet is_top = .rank == 1\n");
+/// # Ok::<(), isogloss::Diagnostics>(())
+/// ```
+pub fn upgrade_sheet(source: &Source) -> Result<String, Diagnostics> {
+    let upgraded = stack::with_all_levels(|| {
+        let placed =
+            |errors: Vec<Diagnostic>| errors.into_iter().map(|error| error.in_source(source)).collect();
+        isogloss_dialects::upgrade(parse(source)?, source)
+            .map(|sheet| print_sheet(&sheet))
+            .map_err::<Diagnostics, _>(placed)
+    })?;
+    format_sheet(&source.with_text(upgraded))
 }
 
 fn format_with(source: &Source, print: impl Fn(&Sheet) -> String) -> Result<String, Diagnostics> {
@@ -61,7 +81,7 @@ fn parse(source: &Source) -> Result<Sheet, Diagnostics> {
 
 /// Joins neighbouring lines of utilities and drops empty ones, since the printer decides where they break.
 fn with_utilities_joined(mut sheet: Sheet) -> Sheet {
-    for statement in &mut sheet.statements {
+    let mut join = |statement: &mut Statement| {
         if let StatementKind::Block(block) = &mut statement.kind {
             block.items.retain(|item| !matches!(item, Item::Utilities(utilities) if utilities.is_empty()));
             block.items.dedup_by(|next, kept| match (kept, next) {
@@ -72,7 +92,8 @@ fn with_utilities_joined(mut sheet: Sheet) -> Sheet {
                 _ => false,
             });
         }
-    }
+    };
+    sheet.statements.iter_mut().for_each(|statement| statement.walk_mut(&mut join));
     sheet
 }
 

@@ -50,7 +50,7 @@ pub use isogloss_toolkit::{PropertySpec, ReadOptions, Role};
 
 pub use self::check::check;
 pub use self::expression::Expression;
-pub use self::format::format_sheet;
+pub use self::format::{format_sheet, upgrade_sheet};
 pub use self::style::{OpenError, Style};
 
 /// Features from files: tiles, GeoJSON, and archives or folders of tiles.

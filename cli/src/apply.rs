@@ -63,7 +63,7 @@ pub(crate) struct Apply {
 
 impl Apply {
     pub(crate) fn run(self) -> Outcome {
-        let style = self.dialect.open_style(&self.style, &self.includes)?;
+        let style = self.dialect.open_style(&self.style, &self.includes, &self.map)?;
         self.source.iter().try_for_each(|source| require_source(&style, source))?;
         if self.features.is_empty() && !style.has_own_data() {
             return Err(no_own_data(&style));
@@ -150,7 +150,11 @@ fn warn_of_unused_options(style: &Style, context: &Context) {
             });
         }
     }
-    for name in context.config.keys().filter(|name| !used.contains(name.as_str())) {
+    for name in context
+        .config
+        .keys()
+        .filter(|name| !used.contains(name.as_str()) && !style.model().fixed_options.contains_key(*name))
+    {
         let warning = Diagnostic::warning(Span::default(), format!("no layer uses the option `{name}`"));
         terminal::show(&[warning.suggesting(name, used.iter().map(|name| &**name))]);
     }

@@ -38,9 +38,17 @@ impl DialectFlag {
     }
 
     /// Reads a style, and shows its warnings.
-    pub(crate) fn open_style(&self, path: &Path, includes: &IncludeFlag) -> Result<Style, Failure> {
-        let style =
-            Style::read(&style_source(path)?, &Registry::default(), &includes.apply(self.options())?)?;
+    pub(crate) fn open_style(
+        &self,
+        path: &Path,
+        includes: &IncludeFlag,
+        map: &MapFlags,
+    ) -> Result<Style, Failure> {
+        let style = Style::read(
+            &style_source(path)?,
+            &Registry::default(),
+            &map.apply(includes.apply(self.options())?),
+        )?;
         terminal::show(style.warnings());
         Ok(style)
     }
@@ -96,7 +104,7 @@ pub(crate) struct MapFlags {
     /// A value of the style's global state
     #[arg(long, value_name = "KEY=VALUE", value_parser = parse_pair)]
     state: Vec<(String, Value<'static>)>,
-    /// A value for one of the style's configuration options
+    /// A value for one of the style's configuration options, or for a sheet's `param`
     #[arg(long, value_name = "KEY=VALUE", value_parser = parse_pair)]
     config: Vec<(String, Value<'static>)>,
     /// A value that the renderer supplies, such as `pitch=45`, `line-progress=0.5` or `ppi=300`
@@ -108,6 +116,11 @@ pub(crate) struct MapFlags {
 }
 
 impl MapFlags {
+    pub(crate) fn apply(&self, mut options: ReadOptions) -> ReadOptions {
+        options.config.extend(self.config.iter().cloned());
+        options
+    }
+
     pub(crate) fn context(&self, zoom: f64) -> Context {
         let mut context = Context::at_zoom(zoom);
         context.global_state.extend(self.state.iter().cloned());

@@ -47,6 +47,9 @@ pub(crate) struct Check {
     /// A folder of glyphs, whose fonts the files have to keep to
     #[arg(long, value_name = "FOLDER")]
     glyphs: Option<PathBuf>,
+    /// A value for a sheet's `param`
+    #[arg(long, value_name = "KEY=VALUE", value_parser = crate::arguments::parse_pair)]
+    config: Vec<(String, isogloss::Value<'static>)>,
     #[command(flatten)]
     data: DataFlags,
     #[command(flatten)]
@@ -123,7 +126,9 @@ impl DataFlags {
 
 impl Check {
     fn options(&self) -> Result<CheckOptions, Failure> {
-        let mut options = CheckOptions::new().reading(self.includes.apply(self.dialect.options())?);
+        let mut reading = self.includes.apply(self.dialect.options())?;
+        reading.config.extend(self.config.iter().cloned());
+        let mut options = CheckOptions::new().reading(reading);
         (options.targets, options.lints, options.glyphs) =
             (self.targets.clone(), !self.no_lints, self.glyphs.clone());
         if let Some(folder) = self.glyphs.as_ref().filter(|folder| !folder.is_dir()) {

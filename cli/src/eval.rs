@@ -34,7 +34,8 @@ pub(crate) struct Eval {
 impl Eval {
     pub(crate) fn run(self) -> Outcome {
         let (source, feature) = (expression_source(&self.expression)?, self.feature.feature()?);
-        let (options, context) = (self.role.apply(self.dialect.options()), self.map.context(self.zoom));
+        let (options, context) =
+            (self.map.apply(self.role.apply(self.dialect.options())), self.map.context(self.zoom));
         let value = Subject::read(&source, &options, &context, &feature)?.value(&context, &feature)?;
         Ok(writeln!(io::stdout(), "{value}")?)
     }

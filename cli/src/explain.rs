@@ -78,7 +78,7 @@ impl Explain {
     fn explanation(&self) -> Result<Explanation, Failure> {
         let style = self
             .is_of_style()
-            .then(|| self.dialect.open_style(Path::new(&self.subject), &self.includes))
+            .then(|| self.dialect.open_style(Path::new(&self.subject), &self.includes, &self.map))
             .transpose()?;
         let mut given = self.feature.feature()?;
         given.source_layer = self.source_layer.clone().or(given.source_layer);

@@ -15,6 +15,7 @@ use crate::{files, terminal};
 Examples:
   isogloss fmt roads.xgis
   isogloss fmt --check sheets/*.xgis
+  isogloss fmt --upgrade roads.xgis
   isogloss fmt - < roads.xgis")]
 pub(crate) struct Fmt {
     /// The sheets to replace, or `-` to read standard input and print the result
@@ -23,6 +24,9 @@ pub(crate) struct Fmt {
     /// Change nothing: name the files that would change, and exit with 1 if there are any
     #[arg(long)]
     check: bool,
+    /// Also rewrite a sheet of version 1 as version 2, with the same meaning
+    #[arg(long)]
+    upgrade: bool,
 }
 
 impl Fmt {
@@ -43,7 +47,7 @@ impl Fmt {
 
     fn format(&self, path: &Path) -> Outcome {
         let source = Source::read(path)?;
-        let text = format_sheet(&source)?;
+        let text = if self.upgrade { isogloss::upgrade_sheet(&source) } else { format_sheet(&source) }?;
         let is_changed = text != source.text();
         match (self.check, path == "-") {
             (true, _) if is_changed => {

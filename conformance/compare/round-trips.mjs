@@ -4,7 +4,7 @@
 //
 // The sheet must be shorter than the indented JSON, and the result must pass MapLibre's validator. On a city's tile, at a
 // whole and a fractional zoom, the style, the sheet and the result must give the same rows.
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
@@ -38,6 +38,7 @@ for (const { path: style, schema } of stylesWithTiles()) {
   isogloss('convert', sheet, '--to', 'maplibre', '-o', result);
   const problems = validateStyleMin(JSON.parse(readFileSync(result, 'utf8'))).map((error) => error.message);
   const share = readFileSync(sheet, 'utf8').length / JSON.stringify(JSON.parse(readFileSync(style, 'utf8')), null, 2).length;
+  if (spawnSync(binary, ['fmt', '--check', sheet]).status !== 0) problems.push('`fmt` would change the sheet');
   if (share >= 1) problems.push('the sheet is not shorter');
 
   const cities = tilesOf(schema).filter((tile) => tileId(tile).z >= 14 && statSync(tile).size > 50_000);

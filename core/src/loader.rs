@@ -152,6 +152,25 @@ impl<'a> Includes<'a> {
         at: Span,
         check: impl FnOnce(&Source) -> Result<(), String>,
     ) -> Result<Source, Diagnostic> {
+        let address = self.find_document(reference, at)?;
+        self.include(address, at, check)
+    }
+
+    /// As [`document`](Self::document), but `None` for a file that was included before and is no part of a cycle.
+    pub fn document_once(
+        &mut self,
+        reference: &str,
+        at: Span,
+        check: impl FnOnce(&Source) -> Result<(), String>,
+    ) -> Result<Option<Source>, Diagnostic> {
+        let address = self.find_document(reference, at)?;
+        if self.documents.iter().any(|known| known.address.identity == address.identity) {
+            return Ok(None);
+        }
+        self.include(address, at, check).map(Some)
+    }
+
+    fn find_document(&mut self, reference: &str, at: Span) -> Result<Address, Diagnostic> {
         let (address, includer) = (self.find(reference, at)?, self.document_at(at));
         let mut chain = std::iter::successors(includer, |&position| self.documents[position].includer);
         if chain.any(|position| self.documents[position].address.identity == address.identity)
@@ -160,6 +179,16 @@ impl<'a> Includes<'a> {
             let message = format!("`{}` includes or extends itself", address.name.display());
             return Err(Diagnostic::error(at, message).with_help("break the cycle: remove this reference"));
         }
+        Ok(address)
+    }
+
+    fn include(
+        &mut self,
+        address: Address,
+        at: Span,
+        check: impl FnOnce(&Source) -> Result<(), String>,
+    ) -> Result<Source, Diagnostic> {
+        let includer = self.document_at(at);
         let bytes = self.read(&address, at)?;
         let misfit = |reason: &str| {
             let help = "if it is the right file, check it on its own to see its mistakes";

@@ -102,6 +102,16 @@ impl Source {
         Source(Arc::new(File { name, text, path, offset, included, line_starts, characters, outline }))
     }
 
+    /// Another text in the place of this one, such as an edited one. It may include the same files.
+    pub fn with_text(&self, text: impl Into<String>) -> Source {
+        Source::at(0, self.0.name.clone(), text.into(), self.0.path.clone())
+    }
+
+    /// The texts that it has been found to include, directly or through others.
+    pub fn included(&self) -> Vec<Source> {
+        self.0.included.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
     /// The name that diagnostics show.
     pub fn name(&self) -> &str {
         &self.0.name

@@ -20,6 +20,7 @@ mod ledger;
 mod lowering;
 pub mod messages;
 mod options;
+pub mod plain;
 mod registry;
 pub mod rewrites;
 mod spec;
@@ -32,7 +33,7 @@ pub mod zoom;
 pub use self::calls::any_call;
 pub use self::convert::{
     ConditionLanguage, Conversion, ConvertOptions, Fidelity, Need, Note, NoteKind, Notes, Output, Strictness,
-    restate,
+    faults_when_written, losslessly, restate,
 };
 pub use self::dialect::{Dialect, Evidence, Layers, Reading};
 pub use self::ledger::Ledger;

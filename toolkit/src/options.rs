@@ -1,7 +1,7 @@
 //! What a reader is told besides the text.
 
 use isogloss_core::ir::Function;
-use isogloss_core::{Loader, Source, Type};
+use isogloss_core::{Loader, Object, Source, Type};
 
 use crate::Ledger;
 use crate::spec::PropertySpec;
@@ -56,6 +56,8 @@ pub struct ReadOptions {
     pub loader: Loader,
     /// Documents to take for a style's imports, each with the id or the URL of its import.
     pub imports: Vec<(String, Source)>,
+    /// Values for the options that are fixed as a document is read: the `param`s of a sheet.
+    pub config: Object,
     /// Where the reader marks what it has used.
     #[doc(hidden)]
     pub ledger: Ledger,

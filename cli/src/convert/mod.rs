@@ -2,6 +2,7 @@
 
 mod again;
 mod notes;
+mod watch;
 
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
@@ -30,6 +31,7 @@ Examples:
   isogloss convert mapbox-style.json --to maplibre -o style.json
   isogloss convert mapbox-style.json --to maplibre --lossy --verify --source-url composite=https://example.org/tiles.json
   isogloss convert style.json --to utility -o style.xgis
+  isogloss convert basemap.xgis --to maplibre --config theme=dark -o dark.json --watch
   isogloss convert berlin.json --from harp --to maplibre --lossy
   isogloss convert --expr '.speed / 50' --to maplibre --format json
   isogloss convert mapbox-style.json --to maplibre -o style.json --verify city.pmtiles
@@ -57,6 +59,12 @@ pub(crate) struct Convert {
     /// The file to write [default: standard output]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
+    /// Convert again whenever the file, or one that it imports, changes; after a mistake the last output stays
+    #[arg(long, requires_all = ["file", "output"], conflicts_with = "expr")]
+    watch: bool,
+    /// The version of a sheet to write [default: 2, and 1 for a style that MapLibre's validator rejects]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=2))]
+    sheet_version: Option<u32>,
     /// Prefer a longer exact form, and refuse conditions
     #[arg(long, conflicts_with = "lossy")]
     exact: bool,
@@ -69,7 +77,7 @@ pub(crate) struct Convert {
     /// Show every note at its place, instead of the report
     #[arg(long)]
     notes: bool,
-    /// A value at which to fix one of the style's configuration options
+    /// A value at which to fix one of the style's configuration options, or a sheet's `param`
     #[arg(long, value_name = "KEY=VALUE", value_parser = parse_pair)]
     config: Vec<(String, Value<'static>)>,
     /// A value at which to fix an input of the renderer, such as `pitch=45`, `brightness=0.1` or `worldview=IN`
@@ -138,11 +146,15 @@ fn kinds() -> impl TypedValueParser<Value = NoteKind> {
 
 impl Convert {
     pub(crate) fn run(self) -> Outcome {
+        match (&self.file, self.watch) {
+            (Some(path), true) => watch::run(path, self.output.as_deref(), |source| self.convert(source)),
+            (Some(path), _) => self.convert(style_source(path)?),
+            (None, _) => self.convert(expression_source(self.expr.as_deref().unwrap_or_default())?),
+        }
+    }
+
+    fn convert(&self, source: Source) -> Outcome {
         let (registry, options) = (Registry::default(), self.options()?);
-        let source = match &self.file {
-            Some(path) => style_source(path)?,
-            None => expression_source(self.expr.as_deref().unwrap_or_default())?,
-        };
         let conversion = match self.file {
             Some(_) if !registry.is_lone_expression(&source) => registry.convert_style(&source, &options),
             _ => registry.convert_expression(&source, &options),
@@ -294,6 +306,7 @@ impl Convert {
         options.config.extend(self.config.iter().cloned());
         options.inputs.extend(self.inputs.iter().cloned());
         options.allow.clone_from(&self.allow);
+        options.format_version = self.sheet_version;
         let AssetFlags { source_url, sprite, glyphs, font } = &self.assets;
         (options.source_urls, options.fonts) = (source_url.clone(), font.clone());
         (options.sprite, options.glyphs) = (sprite.clone(), glyphs.clone());

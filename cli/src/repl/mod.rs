@@ -1,5 +1,6 @@
 //! `isogloss repl`
 
+mod definitions;
 mod editor;
 mod session;
 
@@ -36,7 +37,7 @@ pub(crate) struct Repl {
 
 impl Repl {
     pub(crate) fn run(self) -> Outcome {
-        let options = self.role.apply(self.dialect.options());
+        let options = self.map.apply(self.role.apply(self.dialect.options()));
         let session = Session::new(options, self.map.context(self.zoom), self.feature.feature()?);
         if io::stdin().is_terminal() && io::stdout().is_terminal() {
             editor::run(session)

@@ -1,22 +1,26 @@
 //! What the REPL remembers, and what it does with an entry.
 
 use std::io::{self, Write};
+use std::path::Path;
 
 use isogloss::convert::{ConvertOptions, Strictness};
 use isogloss::{Context, Diagnostic, OwnedFeature, ReadOptions, Registry, Source, Span, Value, printable};
 
+use super::definitions::{Definitions, declared_by};
 use crate::arguments::{parse_pair, parse_zoom, read_feature};
 use crate::outcome::{Failure, Outcome};
 use crate::subject::Subject;
 use crate::{explain, terminal};
 
 /// Each command, its argument and what it does.
-const COMMANDS: [(&str, &str, &str); 9] = [
+const COMMANDS: [(&str, &str, &str); 11] = [
     (":set", "KEY=VALUE", "gives the feature a property"),
     (":unset", "KEY", "takes a property away"),
     (":feature", "[JSON_OR_FILE]", "shows the feature's properties, or replaces the feature"),
     (":zoom", "[Z]", "shows or sets the zoom"),
     (":dialect", "[NAME]", "shows or sets the dialect; `auto` detects it"),
+    (":load", "SHEET", "makes the names of a sheet known; `let` and `fn` add your own"),
+    (":sheet", "[1|2]", "shows or sets the version of sheets whose meaning infix has"),
     (":as", "DIALECT", "writes the last expression in a dialect"),
     (":explain", "[EXPR]", "shows the value of each part of the last expression, or of this one"),
     (":help", "", "shows this list"),
@@ -27,13 +31,21 @@ pub(super) struct Session {
     options: ReadOptions,
     context: Context,
     feature: OwnedFeature,
+    definitions: Definitions,
     last: Option<Subject>,
     has_ended: bool,
 }
 
 impl Session {
     pub(super) fn new(options: ReadOptions, context: Context, feature: OwnedFeature) -> Session {
-        Session { options, context, feature, last: None, has_ended: false }
+        Session {
+            options,
+            context,
+            feature,
+            definitions: Definitions::default(),
+            last: None,
+            has_ended: false,
+        }
     }
 
     pub(super) fn has_ended(&self) -> bool {
@@ -57,6 +69,9 @@ impl Session {
         if entry.lines().all(|line| line.trim_start().starts_with("//")) {
             return Ok(());
         }
+        if let Some(declared) = declared_by(entry) {
+            return self.definitions.change(&self.options, |all| all.define(declared, entry));
+        }
         if !entry.starts_with(':') {
             self.read(entry)?;
             return print(self.last()?.value(&self.context, &self.feature)?);
@@ -77,6 +92,16 @@ impl Session {
             (":dialect", "") => print(self.options.dialect.as_deref().unwrap_or("auto"))?,
             (":dialect", "auto") => self.options.dialect = None,
             (":dialect", name) => self.options.dialect = Some(Registry::default().get(name)?.name().into()),
+            (":load", "" | "-") => return Err(misused("give the name of a sheet".into())),
+            (":load", path) => {
+                let (path, sheet) = (Path::new(path), Source::read(Path::new(path))?);
+                self.definitions.change(&self.options, |all| all.load(path, &sheet))?
+            }
+            (":sheet", "") => print(if self.definitions.is_second_version { 2 } else { 1 })?,
+            (":sheet", version @ ("1" | "2")) => {
+                self.definitions.change(&self.options, |all| all.is_second_version = version == "2")?
+            }
+            (":sheet", _) => return Err(misused("the versions are 1 and 2".into())),
             (":as", dialect) => self.convert(dialect)?,
             (":explain", text) => {
                 if !text.is_empty() {
@@ -99,7 +124,12 @@ impl Session {
 
     fn read(&mut self, text: &str) -> Outcome {
         let source = Source::new("expression", text);
-        self.last = Some(Subject::read(&source, &self.options, &self.context, &self.feature)?);
+        self.last = Some(Subject::read(
+            &source,
+            &self.definitions.apply(text, &self.options),
+            &self.context,
+            &self.feature,
+        )?);
         Ok(())
     }
 
@@ -111,7 +141,8 @@ impl Session {
 
     fn convert(&self, dialect: &str) -> Outcome {
         let expression = self.last()?;
-        let reading = self.options.clone().dialect(expression.dialect());
+        let reading =
+            self.definitions.apply(expression.source().text(), &self.options).dialect(expression.dialect());
         let options = ConvertOptions::to(dialect).reading(reading).strictness(Strictness::Lossy);
         let conversion = Registry::default().convert_expression(expression.source(), &options)?;
         let color = terminal::wants_color(&io::stderr());

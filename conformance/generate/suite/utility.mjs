@@ -215,6 +215,16 @@ const EXTENSIONS = [
   by((x) => (typeof x === 'number' ? x : null), unary('attempt(number(.a))', 1.5)),
   by((x) => typeof x === 'string' && x.startsWith('Å'), unary('starts_with(.a, "Å")', 'xÅ')),
   by((x) => typeof x === 'string' && x.endsWith('2'), unary('ends_with(.a, "2")', '21', 12)),
+  // The colours were worked out by CSS's formulas for HSL.
+  ...[
+    ['mix(#000, #fff, 0.2)', [51, 51, 51, 1]],
+    ['lighten(#f00, 0.3)', [255, 153, 153, 1]],
+    ['darken(#f00, 0.2)', [153, 0, 0, 1]],
+    ['saturate(#936, 0.5)', [204, 0, 102, 1]],
+    ['desaturate(#c06, 0.5)', [153, 51, 102, 1]],
+    ['alpha(#f00, 0.25)', [255, 0, 0, 0.25]],
+  ].map(([color, channels]) => by(() => channels, { expression: `to_rgba(${color})`, about: String(color).split('(')[0] })),
+  by(() => '007', { expression: 'format_as(7, "03d")' }),
   by((_, { sourceLayer }) => sourceLayer ?? null, { expression: 'source_layer()' }),
   { ...BORROWED.hsl, expression: 'hsl(0, 0, .a)' },
   { ...BORROWED.hsla, expression: 'hsla(120, 100, 50, .a)' },

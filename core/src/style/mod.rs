@@ -44,6 +44,8 @@ pub struct StyleModel {
     pub root_values: Vec<Property>,
     /// Inputs of the renderer that the style itself decides, for a context that gives none. They read no feature.
     pub inputs: Vec<(Input, Expr)>,
+    /// The options that were given, and fixed at those values, as it was read.
+    pub fixed_options: Object,
     /// How much of a document its text is.
     pub extent: Extent,
 }

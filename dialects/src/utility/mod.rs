@@ -7,6 +7,7 @@ mod palette;
 mod read;
 #[cfg(test)]
 mod tests;
+mod upgrade;
 mod vocabulary;
 mod write;
 
@@ -16,6 +17,8 @@ use isogloss_core::ir::Expr;
 use isogloss_core::style::StyleModel;
 use isogloss_core::{Diagnostic, Source, Span};
 use isogloss_toolkit::{Dialect, Evidence, Layers, Notes, Output, ReadOptions, Reading, Text};
+
+pub use self::upgrade::upgrade;
 
 pub(crate) struct Utility;
 
@@ -69,13 +72,23 @@ impl Dialect for Utility {
         Some(read::document(text.source(), options, diagnostics).style)
     }
 
-    /// Warns of unused names, unless the sheet has no layers: such a sheet is there to be imported.
+    /// Warns of unused names, unless the sheet has no layers: such a sheet is there to be imported. Where a sheet of
+    /// version 1 has a layer with a `type`, it also warns of that version's traps.
     fn lint(&self, source: &Source, style: &StyleModel, options: &ReadOptions) -> Vec<Diagnostic> {
         if style.layers.is_empty() {
-            Vec::new()
-        } else {
-            read::document(source, options, &mut Vec::new()).unused
+            return Vec::new();
         }
+        let mut found = read::document(source, options, &mut Vec::new()).unused;
+        if style.layers.iter().any(|layer| !import::is_native(layer)) {
+            found.extend(upgrade::traps(source, options));
+            // A sheet that restates a JSON style has that style's faults, or is not meant for MapLibre.
+            if !style.passthrough.contains_key("version") {
+                let mut options = options.clone();
+                options.validate = true;
+                found.extend(read::faults_of_output(source, &options));
+            }
+        }
+        found
     }
 
     fn write_expression(&self, expr: &Expr, options: &ReadOptions, notes: &mut Notes) -> Option<Output> {

@@ -165,6 +165,9 @@ impl<'t> Builder<'t> {
             Rule::call => self.call(pair),
             Rule::matching => self.matching(pair),
             Rule::letting => self.letting(pair),
+            Rule::path => {
+                self.nested(pair.clone().into_inner().len(), span, |it| it.affixed(pair.into_inner())).kind
+            }
             _ => self.leaf(&pair),
         };
         Expr { kind, span }
@@ -182,7 +185,7 @@ impl<'t> Builder<'t> {
     }
 
     /// The one expression between two brackets.
-    fn sole(&mut self, parts: impl Iterator<Item = Pair<'t>>) -> Expr {
+    pub(super) fn sole(&mut self, parts: impl Iterator<Item = Pair<'t>>) -> Expr {
         self.each(parts, Rule::expr, Surrounding::AfterExpression, Self::expr)
             .pop()
             .unwrap_or(ExprKind::Invalid.into())
@@ -208,7 +211,7 @@ impl<'t> Builder<'t> {
         let (mut members, mut key) = (Vec::new(), Name::default());
         for part in pair.into_inner() {
             match part.as_rule() {
-                Rule::word | Rule::string => key = self.name(&part),
+                Rule::word | Rule::string | Rule::signed => key = self.name(&part),
                 Rule::expr => members.push((std::mem::take(&mut key), self.expr(part))),
                 _ => self.unexpected(&part, Surrounding::Object),
             }

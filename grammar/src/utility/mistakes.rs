@@ -62,16 +62,24 @@ impl SyntaxError {
         };
         let span =
             Span { start: end - last.len(), end: if last.is_empty() { at + found.len() } else { end } };
-        SyntaxError::new(span, message, None)
+        let is_percentage =
+            last == "%" && previous[..previous.len() - 1].ends_with(|c: char| c.is_ascii_digit());
+        let help = "a number takes no `%`: write `hsl(30, 50, 50)`, and an opacity as `0.5`";
+        SyntaxError::new(span, message, is_percentage.then_some(help))
     }
 
     /// `text`, which begins at `start`, is not allowed in this surrounding.
     pub(super) fn unexpected(surrounding: Surrounding, start: usize, text: &str) -> SyntaxError {
         let found = token(text);
-        let keywords = BlockKind::ALL.map(BlockKind::keyword).into_iter().chain(["let", "fn", "import"]);
+        let keywords =
+            BlockKind::ALL.map(BlockKind::keyword).into_iter().chain(["let", "param", "fn", "for", "import"]);
         let is_statement = keywords.clone().any(|keyword| keyword == found);
         let (wanted, help) = match surrounding {
-            Surrounding::Sheet if is_statement => return SyntaxError::malformed(start, found),
+            Surrounding::Sheet if is_statement => return SyntaxError::malformed(start, found, text),
+            Surrounding::Sheet if matches!(found, "const" | "var" | "function" | "def") => (
+                "a statement",
+                if matches!(found, "const" | "var") { "did you mean `let`?" } else { "did you mean `fn`?" },
+            ),
             Surrounding::Sheet => (
                 "a statement",
                 "a sheet is made of blocks such as `source name { … }` and `layer name { … }`",
@@ -119,11 +127,23 @@ impl SyntaxError {
         error
     }
 
-    fn malformed(start: usize, keyword: &str) -> SyntaxError {
+    /// `text` begins with `keyword`, but does not go on as it must.
+    fn malformed(start: usize, keyword: &str, text: &str) -> SyntaxError {
+        let rest = text[keyword.len()..].trim_start_matches([' ', '\t']);
+        let name = token(rest);
+        if matches!(keyword, "let" | "param" | "fn") && name.trim_matches('-').contains('-') {
+            let start = start + text.len() - rest.len();
+            return SyntaxError::new(
+                Span { start, end: start + name.len() },
+                "a name has no hyphens, since they subtract",
+                Some(&format!("did you mean `{}`?", name.replace('-', "_"))),
+            );
+        }
         let form = match keyword {
-            "let" => "name = value",
-            "fn" => "name(a, b) { return a + b }",
-            "import" => "{ name } from \"file.xgis\"",
+            "let" | "param" => "name = value",
+            "fn" => "name(a, b) = a + b",
+            "for" => "name in [\"a\", \"b\"] { layer … }",
+            "import" => "\"file.xgis\"",
             "background" | "map" => "{ key: value }",
             _ => "name { … }",
         };

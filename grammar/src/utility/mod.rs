@@ -10,6 +10,7 @@ mod statement;
 mod tests;
 mod text;
 mod tree;
+mod walk;
 
 pub use self::mistakes::SyntaxError;
 pub use self::parse::{Parsed, parse_expression, parse_sheet, parse_utilities};
@@ -17,6 +18,6 @@ pub use self::print::{print_expression, print_sheet, print_statement, print_util
 pub use self::scan::{MAX_NESTING, opens_as_sheet};
 pub use self::text::{is_name, is_word};
 pub use self::tree::{
-    Argument, Arm, Binding, Block, BlockKind, Call, Comment, Expr, ExprKind, Function, Item, Name, Operator,
-    Parameter, Sheet, Span, Statement, StatementKind, Utility,
+    Argument, Arm, Binding, Block, BlockKind, Call, Comment, Expr, ExprKind, Function, Item, Loop, Modifier,
+    Name, Operator, Parameter, Sheet, Span, Statement, StatementKind, Utility,
 };

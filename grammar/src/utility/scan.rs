@@ -27,6 +27,8 @@ struct Scanner<'t> {
     open: Vec<usize>,
     statement_start: usize,
     is_broken: bool,
+    /// Whether the statement is a `for`, which has others in it.
+    is_loop: bool,
     blanks: Vec<Range<usize>>,
     comments: Vec<Comment>,
     errors: Vec<SyntaxError>,
@@ -36,8 +38,18 @@ pub(super) fn scan(text: &str, offset: usize, is_sheet: bool) -> Scanned {
     let at = if text.starts_with('\u{feff}') { 3 } else { 0 };
     let (open, mut blanks, comments, errors): (_, Vec<_>, _, _) = Default::default();
     blanks.push(0..at);
-    let mut scanner =
-        Scanner { text, offset, at, open, statement_start: 0, is_broken: false, blanks, comments, errors };
+    let mut scanner = Scanner {
+        text,
+        offset,
+        at,
+        open,
+        statement_start: 0,
+        is_broken: false,
+        is_loop: starts_loop(&text[at..]),
+        blanks,
+        comments,
+        errors,
+    };
     let (mut tokens, mut was_in_word) = (0, false);
     while let Some(&byte) = text.as_bytes().get(scanner.at) {
         let is_in_word = byte.is_ascii_alphanumeric() || !byte.is_ascii();
@@ -66,9 +78,18 @@ pub(super) fn scan(text: &str, offset: usize, is_sheet: bool) -> Scanned {
 pub fn opens_as_sheet(text: &str) -> bool {
     text.lines().map(|line| line.trim_start_matches(['\u{feff}', ' ', '\t'])).any(|line| {
         starts_statement(line)
-            || (line.starts_with("let ") && line.contains('='))
-            || line.starts_with("sheet 1")
+            || ((line.starts_with("let ") || line.starts_with("param ")) && line.contains('='))
+            || line
+                .strip_prefix("sheet ")
+                .is_some_and(|version| version.starts_with(|c: char| c.is_ascii_digit()))
     })
+}
+
+fn starts_loop(line: &str) -> bool {
+    let Some(rest) = line.trim_start_matches([' ', '\t']).strip_prefix("for ") else { return false };
+    let mut words = rest.split([' ', ',', '[', '{', '\n']).filter(|word| !word.is_empty());
+    words.next().is_some_and(|first| first.chars().all(|c| c.is_alphanumeric() || c == '_'))
+        && words.take(2).any(|word| word == "in")
 }
 
 fn starts_statement(line: &str) -> bool {
@@ -76,8 +97,10 @@ fn starts_statement(line: &str) -> bool {
     let (is_apart, rest) = (rest.starts_with([' ', '\t']), rest.trim_start_matches([' ', '\t']));
     let after_name = rest.trim_start_matches(|c: char| c.is_alphanumeric() || "_-. ".contains(c));
     match BlockKind::ALL.into_iter().find(|kind| kind.keyword() == keyword) {
+        Some(BlockKind::Preset) => is_apart && after_name.starts_with(['{', '"', '(']),
         Some(kind) if kind.is_named() => is_apart && after_name.starts_with(['{', '"']),
         Some(_) => rest.starts_with('{'),
+        None if keyword == "for" => starts_loop(line),
         None if keyword == "import" => rest.starts_with(['{', '"']),
         None => keyword == "fn" && is_apart && after_name.starts_with('('),
     }
@@ -168,7 +191,12 @@ impl Scanner<'_> {
 
     fn is_at_statement(&self) -> bool {
         let rest = self.text[self.at..].trim_start_matches([' ', '\t']);
-        starts_statement(rest) || (self.open.is_empty() && self.text[self.at..].starts_with("let "))
+        let is_indented = rest.len() < self.text.len() - self.at;
+        if self.is_loop && if self.is_broken { is_indented } else { !self.open.is_empty() } {
+            return false;
+        }
+        let is_binding = rest.starts_with("let ") || rest.starts_with("param ");
+        starts_statement(rest) || (self.open.is_empty() && is_binding && !is_indented)
     }
 
     fn end_statement(&mut self) {
@@ -180,6 +208,7 @@ impl Scanner<'_> {
         }
         self.open.clear();
         self.statement_start = self.at;
+        self.is_loop = starts_loop(&self.text[self.at..]);
     }
 
     fn fail(&mut self, at: usize, message: String, help: &str) {

@@ -3,7 +3,8 @@
 use super::mistakes::{Surrounding, SyntaxError};
 use super::parse::{Builder, Pair, Rule};
 use super::tree::{
-    Argument, Block, BlockKind, ExprKind, Function, Item, Name, Parameter, Statement, StatementKind, Utility,
+    Argument, Block, BlockKind, ExprKind, Function, Item, Loop, Modifier, Name, Parameter, Statement,
+    StatementKind, Utility,
 };
 
 impl<'t> Builder<'t> {
@@ -20,6 +21,8 @@ impl<'t> Builder<'t> {
         Some(match pair.as_rule() {
             Rule::block => StatementKind::Block(self.block(pair)?),
             Rule::binding => StatementKind::Let(self.binding(pair)),
+            Rule::param => StatementKind::Param(self.binding(pair)),
+            Rule::each => StatementKind::For(self.each_loop(pair)?),
             Rule::function => StatementKind::Function(self.function(pair)),
             Rule::import => {
                 let mut names = names(self);
@@ -37,6 +40,14 @@ impl<'t> Builder<'t> {
         })
     }
 
+    fn each_loop(&mut self, pair: Pair<'t>) -> Option<Loop> {
+        let mut parts = pair.into_inner().peekable();
+        let names = std::iter::from_fn(|| parts.next_if(|part| part.as_rule() == Rule::name));
+        let names = names.map(|name| self.name(&name)).collect();
+        let over = self.expr(parts.next()?);
+        Some(Loop { names, over, body: self.statements(parts.collect()) })
+    }
+
     fn block(&mut self, pair: Pair<'t>) -> Option<Block> {
         let mut parts = pair.into_inner().peekable();
         let keyword = self.name(&parts.next()?);
@@ -51,7 +62,22 @@ impl<'t> Builder<'t> {
             self.report(SyntaxError::new(keyword.span, message, Some(&help)));
         }
         let name = title.map_or(keyword, |title| self.name(&title));
-        Some(Block { kind, name, items: parts.filter_map(|part| self.item(part, kind)).collect() })
+        let parameters = parts.next_if(|part| part.as_rule() == Rule::parameters);
+        if let Some(parameters) = parameters.as_ref().filter(|_| kind != BlockKind::Preset) {
+            let help = "put what varies into a `preset`, or repeat a layer with `for`";
+            self.report(SyntaxError::new(
+                self.span(parameters),
+                "only a preset takes parameters",
+                Some(help),
+            ));
+        }
+        let parameters = parameters.map(|list| self.parameters(list)).unwrap_or_default();
+        Some(Block {
+            kind,
+            name,
+            parameters,
+            items: parts.filter_map(|part| self.item(part, kind)).collect(),
+        })
     }
 
     pub(super) fn item(&mut self, pair: Pair<'t>, block: BlockKind) -> Option<Item> {
@@ -87,7 +113,11 @@ impl<'t> Builder<'t> {
             Utility { modifiers: Vec::new(), name: Name::default(), argument: Argument::None, span };
         for part in pair.into_inner() {
             match (part.as_rule(), &mut utility.argument) {
-                (Rule::modifier, _) => utility.modifiers.push(self.name(&part)),
+                (Rule::modifier, _) => utility.modifiers.push(Modifier::Name(self.name(&part))),
+                (Rule::condition, _) => {
+                    utility.modifiers.push(Modifier::Condition(self.sole(part.into_inner())))
+                }
+                (Rule::arguments, argument) => *argument = Argument::Given(self.entries(part)),
                 (Rule::utility_name, _) => utility.name = self.name(&part),
                 (Rule::bound, argument) => {
                     let span = self.span(&part);
@@ -109,14 +139,14 @@ impl<'t> Builder<'t> {
     }
 
     fn function(&mut self, pair: Pair<'t>) -> Function {
-        let (name, parameters, ty, bindings) = Default::default();
-        let mut function = Function { name, parameters, ty, bindings, result: ExprKind::Invalid.into() };
+        let (name, parameters, ty, bindings, is_short) = Default::default();
+        let mut function =
+            Function { name, parameters, ty, bindings, result: ExprKind::Invalid.into(), is_short };
         for part in pair.into_inner() {
             match part.as_rule() {
                 Rule::name => function.name = self.name(&part),
-                Rule::parameters => {
-                    function.parameters = part.into_inner().filter_map(|p| self.parameter(p)).collect()
-                }
+                Rule::parameters => function.parameters = self.parameters(part),
+                Rule::equals => function.is_short = true,
                 Rule::type_name => function.ty = Some(part.as_str().into()),
                 Rule::binding => function.bindings.push(self.binding(part)),
                 Rule::expr => function.result = self.expr(part),
@@ -126,8 +156,14 @@ impl<'t> Builder<'t> {
         function
     }
 
-    fn parameter(&self, pair: Pair<'t>) -> Option<Parameter> {
-        let mut parts = pair.into_inner();
-        Some(Parameter { name: self.name(&parts.next()?), ty: parts.next().map(|ty| ty.as_str().into()) })
+    fn parameters(&mut self, list: Pair<'t>) -> Vec<Parameter> {
+        list.into_inner().filter_map(|parameter| self.parameter(parameter)).collect()
+    }
+
+    fn parameter(&mut self, pair: Pair<'t>) -> Option<Parameter> {
+        let mut parts = pair.into_inner().peekable();
+        let name = self.name(&parts.next()?);
+        let ty = parts.next_if(|part| part.as_rule() == Rule::type_name).map(|ty| ty.as_str().into());
+        Some(Parameter { name, ty, default: parts.next().map(|default| self.expr(default)) })
     }
 }

@@ -171,6 +171,11 @@ impl Operator {
         OPERATORS.iter().find(|entry| entry.1 == symbol).map(|entry| entry.0)
     }
 
+    /// Whether it is one of `==`, `<`, `in`, `is` and their kin.
+    pub fn compares(self) -> bool {
+        (Operator::Equal.precedence()..=Operator::In.precedence()).contains(&self.precedence())
+    }
+
     /// How tightly it binds; `? :` is 0 and a pipe 1.
     pub(super) fn precedence(self) -> u8 {
         OPERATORS[self as usize].2
@@ -180,14 +185,35 @@ impl Operator {
 /// `capital:size-[.rank * 2]km`
 #[derive(Clone, Debug)]
 pub struct Utility {
-    /// The names before colons.
-    pub modifiers: Vec<Name>,
+    /// What stands before colons.
+    pub modifiers: Vec<Modifier>,
     /// The word, which in a static utility ends in the value: `fill-red-500`.
     pub name: Name,
     /// What follows the word.
     pub argument: Argument,
     /// Where it stands in the text.
     pub span: Span,
+}
+
+/// When a utility applies.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Modifier {
+    /// `z10:` or `capital:`
+    Name(Name),
+    /// `[.rank < 3]:`
+    Condition(Expr),
+}
+
+impl Modifier {
+    /// The zoom, if this is such as `z10`.
+    pub fn zoom(&self) -> Option<f64> {
+        let Modifier::Name(name) = self else { return None };
+        name.text
+            .strip_prefix('z')
+            .filter(|zoom| zoom.starts_with(|c: char| c.is_ascii_digit()))?
+            .parse()
+            .ok()
+    }
 }
 
 /// What follows a utility's word.
@@ -199,6 +225,19 @@ pub enum Argument {
     Bound(Vec<Expr>, Option<Name>),
     /// A call or a `match`, after a space.
     Call(Expr),
+    /// `(a, b)`, after the name of a preset.
+    Given(Vec<Expr>),
+}
+
+impl Argument {
+    /// The expressions in it.
+    pub fn values(&self) -> &[Expr] {
+        match self {
+            Argument::None => &[],
+            Argument::Bound(values, _) | Argument::Given(values) => values,
+            Argument::Call(call) => std::slice::from_ref(call),
+        }
+    }
 }
 
 /// A line of a block.
@@ -259,17 +298,39 @@ pub struct Block {
     pub kind: BlockKind,
     /// Its name; the keyword, if it has none.
     pub name: Name,
+    /// What a preset is given.
+    pub parameters: Vec<Parameter>,
     /// Its lines.
     pub items: Vec<Item>,
 }
 
-/// `n: f32`
+impl Block {
+    /// A block without parameters.
+    pub fn new(kind: BlockKind, name: impl Into<Name>, items: Vec<Item>) -> Block {
+        Block { kind, name: name.into(), parameters: Vec::new(), items }
+    }
+}
+
+/// `for key, value in table { … }`
+#[derive(Clone, Debug, PartialEq)]
+pub struct Loop {
+    /// One variable, or two.
+    pub names: Vec<Name>,
+    /// The array or object that it runs over.
+    pub over: Expr,
+    /// What it repeats.
+    pub body: Vec<Statement>,
+}
+
+/// `n: f32` or `n = 1`
 #[derive(Clone, Debug, PartialEq)]
 pub struct Parameter {
     /// The variable.
     pub name: Name,
     /// Its stated type.
     pub ty: Option<String>,
+    /// Its value where none is given.
+    pub default: Option<Expr>,
 }
 
 /// `fn grow(n: f32) -> f32 { let r = sqrt(n) return 4 + r }`
@@ -285,6 +346,8 @@ pub struct Function {
     pub bindings: Vec<Binding>,
     /// What it returns.
     pub result: Expr,
+    /// Whether it is written as `fn name(a) = result`.
+    pub is_short: bool,
 }
 
 /// A part of a sheet.
@@ -311,6 +374,10 @@ pub enum StatementKind {
     Import(Vec<Name>, String),
     /// `let name = value`
     Let(Binding),
+    /// `param name = default`
+    Param(Binding),
+    /// `for`
+    For(Loop),
     /// `fn`
     Function(Function),
     /// A keyword, a name and lines in braces.
@@ -337,6 +404,16 @@ pub struct Sheet {
     pub statements: Vec<Statement>,
     /// Its comments in their order. Their spans say where they belong.
     pub comments: Vec<Comment>,
+}
+
+impl Sheet {
+    /// What its line `sheet` says, if it has one.
+    pub fn version(&self) -> Option<&str> {
+        self.statements.iter().find_map(|statement| match &statement.kind {
+            StatementKind::Version(format, version) if format == "sheet" => Some(version.as_str()),
+            _ => None,
+        })
+    }
 }
 
 /// Implements equality by the listed fields. With `span` they must be all, so that a new one cannot be forgotten.

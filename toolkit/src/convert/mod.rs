@@ -12,6 +12,7 @@ mod output;
 mod pipeline;
 mod report;
 mod tile_data;
+mod trial;
 mod validity;
 
 pub use self::conditions::ConditionLanguage;
@@ -22,4 +23,5 @@ pub(crate) use self::notes::Condition;
 pub use self::notes::{Fidelity, Note, Notes};
 pub use self::options::{ConvertOptions, Strictness};
 pub use self::output::Output;
-pub use self::pipeline::restate;
+pub use self::pipeline::{losslessly, restate};
+pub use self::trial::faults_when_written;

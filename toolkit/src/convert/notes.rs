@@ -138,6 +138,11 @@ pub struct Notes {
     pub(crate) is_document: bool,
     /// How many operations lowering has looked at. Conditions quote their operands, so this can far outgrow the source.
     pub(crate) steps: usize,
+    format_version: Option<u32>,
+    /// The source's dialect, if its validator has been asked and finds no fault.
+    pub(super) valid_in: Option<&'static str>,
+    /// Whether the writer knows that its output can be read.
+    pub(super) is_vouched_for: bool,
     layer: Option<String>,
     part: Option<String>,
 }
@@ -158,6 +163,9 @@ impl Notes {
             is_from_json: false,
             is_document,
             steps,
+            format_version: None,
+            valid_in: None,
+            is_vouched_for: false,
             layer,
             part,
         }
@@ -166,7 +174,23 @@ impl Notes {
     pub(super) fn under(options: &ConvertOptions) -> Notes {
         let has_replacements =
             !(options.config.is_empty() && options.inputs.is_empty() && options.fonts.is_empty());
-        Notes { allowed: options.allow.clone(), has_replacements, ..Notes::new(options.strictness) }
+        let (allowed, format_version) = (options.allow.clone(), options.format_version);
+        Notes { allowed, has_replacements, format_version, ..Notes::new(options.strictness) }
+    }
+
+    /// The version of the target's format that the user asks for.
+    pub fn format_version(&self) -> Option<u32> {
+        self.format_version
+    }
+
+    /// Whether the source is known to be a document of `dialect` in which its validator finds no fault.
+    pub fn is_valid_in(&self, dialect: &str) -> bool {
+        self.valid_in == Some(dialect)
+    }
+
+    /// Says whether the writer knows that its document can be read, which spares reading a large one back.
+    pub fn vouch_for_output(&mut self, is_readable: bool) {
+        self.is_vouched_for = is_readable;
     }
 
     /// Whether the user accepts losses of this kind.

@@ -32,6 +32,9 @@ pub struct ConvertOptions {
     pub strictness: Strictness,
     /// Values at which to fix the source's configuration options.
     pub config: Object,
+    /// The version of the target's format, where it has several: a sheet has 1 and 2. By default it is the newest that
+    /// can hold the document.
+    pub format_version: Option<u32>,
     /// Kinds of note that are accepted, whatever their level.
     pub allow: Vec<NoteKind>,
     /// Values at which to fix inputs of the renderer, such as the pitch.
@@ -54,6 +57,7 @@ impl ConvertOptions {
     /// Converts to the dialect called `to`, from a detected one, accepting conditions.
     pub fn to(to: impl Into<String>) -> ConvertOptions {
         ConvertOptions {
+            format_version: None,
             to: to.into(),
             read: ReadOptions::new(),
             strictness: Strictness::default(),

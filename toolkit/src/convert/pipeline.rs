@@ -63,8 +63,9 @@ impl Registry {
         stack::with_all_levels(|| {
             let target = self.get(&options.to)?;
             let ledger = Ledger::recording();
-            let report =
-                self.read_style(source, &ReadOptions { ledger: ledger.clone(), ..options.read.clone() });
+            let mut reading = ReadOptions { ledger: ledger.clone(), ..options.read.clone() };
+            reading.config.extend(options.config.clone());
+            let report = self.read_style(source, &reading);
             let from = report.dialect.unwrap_or_default();
             let (mut style, warnings) = report.into_result()?;
             let validator = Validator::new(self, self.get(from)?, source, &style, options);
@@ -85,6 +86,15 @@ impl Registry {
             }
             assets::relocate(&mut style, options, notes, warnings);
             notes.about(None, None);
+            let is_transcribed =
+                notes.is_from_json && !target.is_json() && style.passthrough.contains_key("version");
+            if is_transcribed
+                && notes.has_source_values()
+                && !assets::are_relocated(options)
+                && validator.faults_of_source().is_empty()
+            {
+                notes.valid_in = Some(from);
+            }
             let mut output = target.write_style(&style, source, notes);
             validator.settle(output.as_mut(), &style, notes, warnings);
             // A text that is only laid out anew loses nothing.
@@ -96,16 +106,22 @@ impl Registry {
             tile_data::drop_idle_conditions(&style, notes);
 
             let mut reread = options.read.clone().dialect(target.name());
-            (reread.validate, reread.imports) = (false, Vec::new());
+            (reread.validate, reread.imports, reread.config) = Default::default();
             let is_routine =
                 !target.is_json() && worst(&notes.list) == Fidelity::Exact && is_far_from_limits(&style);
             let has_moved = (!notes.is_tidying && target.is_json()) || assets::are_relocated(options);
+            let is_tidying = notes.is_tidying && !target.is_json();
+            let is_large = notes.is_vouched_for && source.text().len() >= UNREAD_SIZES.start;
             let (as_written, mut written) = (notes.as_written, None);
             let conversion = job.finish(output, self.conditions, |text| {
-                if is_routine && UNREAD_SIZES.contains(&text.text().len()) {
+                if is_routine && (is_large || UNREAD_SIZES.contains(&text.text().len())) {
                     return Vec::new();
                 }
-                let report = self.read_style(text, &reread);
+                // A document that is only laid out anew has its includes where it had them.
+                let report = self.read_style(
+                    &if is_tidying { source.with_text(text.text()) } else { text.clone() },
+                    &reread,
+                );
                 written = report.value;
                 report.diagnostics
             });
@@ -228,9 +244,12 @@ fn without_fallback(filter: &Expr) -> &Expr {
 
 /// An expression that `dialect` has read, written again for a document in that dialect; `None` if that would lose anything.
 pub fn restate(dialect: &dyn Dialect, expr: &Expr, options: &ReadOptions) -> Option<Output> {
+    losslessly(|notes| dialect.write_expression(expr, options, notes))
+}
+
+/// What `write` gives for a document in the dialect that it was read in; `None` if that would lose anything.
+pub fn losslessly<T>(write: impl FnOnce(&mut Notes) -> Option<T>) -> Option<T> {
     let mut notes = Notes::new(Strictness::Faithful);
     (notes.is_tidying, notes.is_document) = (true, true);
-    dialect
-        .write_expression(expr, options, &mut notes)
-        .filter(|_| worst(&notes.list) <= Fidelity::Conditional)
+    write(&mut notes).filter(|_| worst(&notes.list) <= Fidelity::Conditional)
 }

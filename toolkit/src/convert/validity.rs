@@ -30,6 +30,7 @@ pub(super) struct Validator<'v> {
     options: &'v ConvertOptions,
     /// Whether the source restates a JSON style key by key in another syntax, so that it may have that style's faults.
     is_transcript: bool,
+    listed: OnceCell<Vec<Diagnostic>>,
     source_faults: OnceCell<SourceFaults>,
 }
 
@@ -62,7 +63,15 @@ impl<'v> Validator<'v> {
         options: &'v ConvertOptions,
     ) -> Self {
         let is_transcript = !from.is_json() && style.passthrough.contains_key("version");
-        Validator { registry, from, source, options, is_transcript, source_faults: OnceCell::new() }
+        Validator {
+            registry,
+            from,
+            source,
+            options,
+            is_transcript,
+            listed: OnceCell::new(),
+            source_faults: OnceCell::new(),
+        }
     }
 
     /// Mends `output`, which was written from `style`, and warns of the faults that stay.
@@ -97,8 +106,8 @@ impl<'v> Validator<'v> {
         warnings.extend(carried.map(|fault| fault.with_severity(Severity::Warning).in_source(self.source)));
     }
 
-    fn faults_of_source(&self) -> Vec<Diagnostic> {
-        faults(self.from, self.source, &self.options.read)
+    pub(super) fn faults_of_source(&self) -> Vec<Diagnostic> {
+        self.listed.get_or_init(|| faults(self.from, self.source, &self.options.read)).clone()
     }
 
     /// Where the source has the same fault. Its `layer` may have had another name there.
@@ -189,7 +198,7 @@ impl<'v> Validator<'v> {
 }
 
 /// The errors that `dialect`'s validator finds in `text`.
-fn faults(dialect: &dyn Dialect, text: &Source, options: &ReadOptions) -> Vec<Diagnostic> {
+pub(super) fn faults(dialect: &dyn Dialect, text: &Source, options: &ReadOptions) -> Vec<Diagnostic> {
     let mut found = Vec::new();
     dialect.read_style(&Text::new(text), &ReadOptions { validate: true, ..options.clone() }, &mut found);
     found.retain(Diagnostic::is_error);
@@ -249,7 +258,7 @@ fn apply(mends: Vec<Mend>, style: &mut Json) {
 }
 
 /// The path of the smallest part of `json` that holds `span`, which may be a key's.
-fn path_to(mut json: &Parsed<'_>, span: Span) -> Path {
+pub(super) fn path_to(mut json: &Parsed<'_>, span: Span) -> Path {
     let mut path = Path::new();
     loop {
         let next = match &json.kind {

@@ -76,10 +76,9 @@ pub(crate) fn fix_settings(
     warnings: &mut Vec<Diagnostic>,
 ) {
     let of_root = style.root_values.iter().map(|value| &value.expr);
-    warnings.extend(unknown_options(
-        of_root.chain(style.layers.iter().flat_map(Layer::expressions)),
-        &options.config,
-    ));
+    let mut open = options.config.clone();
+    open.retain(|name, _| !style.fixed_options.contains_key(name));
+    warnings.extend(unknown_options(of_root.chain(style.layers.iter().flat_map(Layer::expressions)), &open));
     let mut context = Context::default();
     context.config.clone_from(&options.config);
     warnings.extend(style.root_values.iter().filter_map(|value| overruled_option(&value.expr, &context)));

@@ -30,7 +30,7 @@ pub fn look_alike(a: Color, b: Color) -> bool {
 }
 
 /// `color` with whole channels and a short alpha.
-fn rounded(color: Color) -> Color {
+pub fn rounded(color: Color) -> Color {
     let [r, g, b, alpha] = color.rgba();
     let [r, g, b] = [r, g, b].map(|channel| (channel * 255.0).round() / 255.0);
     Color::new(r, g, b, (alpha * 1000.0).round() / 1000.0)

@@ -27,7 +27,7 @@ use super::read::sheet::{BACKGROUND_KIND, KEPT, LAYER_KIND};
 /// Where a layer stands: by its `z-order`, and then by the pass in which X-GIS draws it.
 type Order = (f64, Pass);
 
-fn is_native(layer: &Layer) -> bool {
+pub(super) fn is_native(layer: &Layer) -> bool {
     [LAYER_KIND, BACKGROUND_KIND].contains(&&*layer.kind)
 }
 

@@ -123,7 +123,7 @@ fn what_would_expand_without_end_is_refused() {
     let calls: String = (0..500).map(|n| format!("fn f{n}(x) {{ return abs(f{}(x)) }}\n", n + 1)).collect();
     assert_refused(&(calls + "fn f500(x) { return x }"), "deeper");
     assert_refused(&format!("let a = {}1", ".a + ".repeat(2000)), "deeper");
-    assert_refused("sheet 2", "version 2");
+    assert_refused("sheet 3", "version 3");
 }
 
 #[test]

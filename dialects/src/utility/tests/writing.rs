@@ -64,7 +64,11 @@ fn version_1_of_the_sheet_format_keeps_its_meaning() {
     let (sheet, style) = (include_str!("version-1.xgis"), include_str!("version-1.json"));
     let expected = serde_json::from_str::<Json>(style).unwrap().to_string();
     assert_eq!(exactly(sheet, "maplibre").to_json().to_string(), expected);
-    assert_eq!(exactly(&exactly(style, "utility").to_string(), "maplibre").to_json().to_string(), expected);
+    let mut options = ConvertOptions::to("utility");
+    options.format_version = Some(1);
+    let written =
+        Registry::default().convert_style(&Source::new("", style), &options).unwrap().output.unwrap();
+    assert_eq!(exactly(&written.to_string(), "maplibre").to_json().to_string(), expected);
 }
 
 #[test]

@@ -20,6 +20,15 @@ fn label(label: &Label) -> syntax::Expr {
     }
 }
 
+/// Choices that go on in the last place are one list, which is also how they are parsed.
+fn conditional(mut choices: Vec<(syntax::Expr, syntax::Expr)>, otherwise: syntax::Expr) -> syntax::Expr {
+    let ExprKind::Conditional(more, last) = otherwise.kind else {
+        return ExprKind::Conditional(choices, otherwise.into()).into();
+    };
+    choices.extend(more);
+    ExprKind::Conditional(choices, last).into()
+}
+
 impl Writer {
     pub(super) fn case(&mut self, expr: &Expr, wanted: Option<&Type>) -> syntax::Expr {
         if let Some((name, subject)) = array_function(expr).filter(|_| self.mode == Mode::Lenient) {
@@ -30,7 +39,7 @@ impl Writer {
             .iter()
             .map(|[condition, value]| (self.condition(condition), self.expr(value, wanted)))
             .collect();
-        ExprKind::Conditional(choices, self.expr(&otherwise[0], wanted).into()).into()
+        conditional(choices, self.expr(&otherwise[0], wanted))
     }
 
     pub(super) fn matching(&mut self, expr: &Expr, labels: &Labels, wanted: Option<&Type>) -> syntax::Expr {
@@ -76,8 +85,7 @@ impl Writer {
             Ok([stop, above])
                 if is_in_doubt && (self.mode == Mode::Lenient || *expr.args()[0].op() == Op::Zoom) =>
             {
-                ExprKind::Conditional(vec![(chain(Operator::Less, [input, stop]), below)], above.into())
-                    .into()
+                conditional(vec![(chain(Operator::Less, [input, stop]), below)], above)
             }
             pairs => {
                 call("step", [input, below].into_iter().chain(pairs.map_or_else(|pairs| pairs, Vec::from)))

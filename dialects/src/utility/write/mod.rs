@@ -5,6 +5,7 @@
 mod branches;
 mod calls;
 mod forms;
+pub(super) mod naming;
 mod operators;
 mod sheet;
 mod utilities;
@@ -16,9 +17,11 @@ use isogloss_core::{Span, Type};
 use isogloss_grammar::utility::{self as syntax, Binding, Call, ExprKind};
 use isogloss_toolkit::rewrites::tidy;
 use isogloss_toolkit::variables::{Variables, inline_unneeded};
-use isogloss_toolkit::{Lowering, Notes, ReadOptions, Role, Target};
+use isogloss_toolkit::{Lowering, Notes, ReadOptions, Role, Target, losslessly};
 
 pub(super) use self::sheet::write_style;
+pub(super) use self::utilities::utility_in_second_version;
+pub(super) use self::values::literal;
 use super::operators::coerce::{self, Mode};
 use crate::maplibre::SYNTAX;
 
@@ -46,6 +49,13 @@ pub(super) fn write_expression(expr: &Expr, options: &ReadOptions, notes: &mut N
     }
     let read_as = if options.role == Role::Filter { ReadAs::Filter } else { ReadAs::Value(&options.spec.ty) };
     write(&prepared(expr, notes), read_as, Mode::Lenient, notes).map(|node| syntax::print_expression(&node))
+}
+
+/// A filter for a layer of version 2, unless something of it would be lost.
+pub(super) fn condition_in_second_version(filter: &Expr) -> Option<syntax::Expr> {
+    let mut node = losslessly(|notes| write(&prepared(filter, notes), ReadAs::Filter, Mode::Strict, notes))?;
+    naming::restate(&mut node);
+    Some(node)
 }
 
 fn prepared(expr: &Expr, notes: &mut Notes) -> Expr {

@@ -1,15 +1,16 @@
 //! A style as a sheet, in which every layer has its MapLibre type.
 
-use isogloss_core::ir::{Expr, Op};
+use isogloss_core::ir::{Expr, Op, Stops};
 use isogloss_core::style::{Extent, Layer, Reach, StyleModel, ZoomRule};
-use isogloss_core::{Source, Type};
+use isogloss_core::{Diagnostic, Source, Type};
 use isogloss_grammar::utility::{
-    self as syntax, Block, BlockKind, Item, Sheet, Statement, StatementKind, Utility,
+    self as syntax, Block, BlockKind, ExprKind, Item, Sheet, Statement, StatementKind, Utility,
 };
 use isogloss_toolkit::zoom::at_target_zoom;
-use isogloss_toolkit::{NoteKind, Notes};
+use isogloss_toolkit::{NoteKind, Notes, ReadOptions};
 use serde_json::Value as Json;
 
+use super::naming::with_names;
 use super::utilities::spelt;
 use super::values::{data, number};
 use super::{ReadAs, name, prepared, text, write};
@@ -18,19 +19,32 @@ use crate::json_style::write::root::Root;
 use crate::json_style::write::{LAYER_KEYS, each_value, lacks_layer_type, note_lost_filter};
 use crate::maplibre::{MAPLIBRE, SCHEMA};
 use crate::utility::operators::coerce::Mode;
-use crate::utility::read::sheet::VERSION;
 use crate::utility::vocabulary::{Entry, Kind};
 
 pub(crate) fn write_style(style: &StyleModel, source: &Source, notes: &mut Notes) -> String {
     // Print the source itself, to keep its comments, names, presets and all that is not evaluated.
     if notes.is_tidying() && style.extent == Extent::Document {
-        return syntax::print_sheet(&syntax::parse_sheet(source.text(), 0).tree);
+        let mut sheet = syntax::parse_sheet(source.text(), 0).tree;
+        for (name, value) in &style.fixed_options {
+            let own = sheet.statements.iter_mut().find_map(|statement| match &mut statement.kind {
+                StatementKind::Param(binding) if binding.name.text == *name => Some(&mut binding.value),
+                _ => None,
+            });
+            match own.zip(super::literal(value)) {
+                Some((default, given)) => default.kind = as_default(given.kind, &default.kind),
+                None => notes.unsupported(
+                    source.span(),
+                    format!("`param {name}` is in an imported file, which is not written"),
+                ),
+            }
+        }
+        return syntax::print_sheet(&sheet);
     } else if notes.is_tidying() {
         let items = syntax::parse_utilities(source.text(), 0).tree;
         return syntax::print_statement(&block(BlockKind::Layer, &style.layers[0].id, items));
     }
     Root::new(&mut style.passthrough.clone(), source, notes).ask_for_addresses(&MAPLIBRE);
-    let mut statements = vec![StatementKind::Version("sheet".into(), VERSION.into()).into()];
+    let mut statements = Vec::new();
     let no_layers = (!style.passthrough.contains_key("layers")).then_some(("layers", &Json::Null));
     for (key, value) in style.passthrough.iter().map(|(key, value)| (key.as_str(), value)).chain(no_layers) {
         match (key, value, statements.last_mut()) {
@@ -52,11 +66,64 @@ pub(crate) fn write_style(style: &StyleModel, source: &Source, notes: &mut Notes
             _ => statements.push(block(BlockKind::Map, "map", vec![setting(key, data(value))])),
         }
     }
+    if notes.format_version() == Some(1) || style.extent != Extent::Document {
+        return printed("1", statements);
+    }
+    // Reading a large sheet back would take longer than all the rest, and a valid style gives a valid one.
+    let operations: usize = style.layers.iter().flat_map(Layer::expressions).map(Expr::size).sum();
+    let is_trusted = notes.is_valid_in(MAPLIBRE.name())
+        && (LARGE..MAX_TRUSTED).contains(&operations)
+        && !has_repeated_stops(style);
+    if is_trusted {
+        notes.vouch_for_output(true);
+        return printed("2", with_names(statements));
+    }
+    let second = Source::new("", printed("2", with_names(statements.clone())));
+    let mut diagnostics = Vec::new();
+    crate::utility::read::document(&second, &ReadOptions::new(), &mut diagnostics);
+    // Version 2 refuses all that MapLibre's validator does, where version 1 holds it.
+    if notes.format_version().is_none() && diagnostics.iter().any(Diagnostic::is_error) {
+        return printed("1", statements);
+    }
+    notes.vouch_for_output(!diagnostics.iter().any(Diagnostic::is_error));
+    second.text().to_owned()
+}
+
+/// Styles of so many operations are large, and yet far from what a sheet may expand to.
+const LARGE: usize = 50_000;
+const MAX_TRUSTED: usize = 200_000;
+
+/// A stop function may name a stop twice, which version 2 does not take.
+fn has_repeated_stops(style: &StyleModel) -> bool {
+    let repeats = |stops: &Stops| !stops.iter().is_sorted_by(|a, b| a < b);
+    let values = style.layers.iter().flat_map(|layer| &layer.properties).map(|property| &property.expr);
+    values.flat_map(|value| std::iter::once(value).chain(value.args())).any(|node| match node.op() {
+        Op::Step(stops) => repeats(stops),
+        Op::Interpolate(curve) => repeats(&curve.stops),
+        _ => false,
+    })
+}
+
+fn printed(version: &str, mut statements: Vec<Statement>) -> String {
+    statements.insert(0, StatementKind::Version("sheet".into(), version.into()).into());
     syntax::print_sheet(&Sheet { statements, comments: Vec::new() })
 }
 
+/// A value that was `given` for a `param`, as it is written in the place of the `earlier` default.
+fn as_default(given: ExprKind, earlier: &ExprKind) -> ExprKind {
+    match (given, earlier) {
+        (ExprKind::Text(color), ExprKind::Color(_)) if !color.contains('(') => ExprKind::Color(color),
+        (ExprKind::Text(mut text), _) => {
+            super::naming::escape(&mut text);
+            ExprKind::Text(text)
+        }
+        (ExprKind::Number(text) | ExprKind::Name(text), ExprKind::Text(_)) => ExprKind::Text(text),
+        (given, _) => given,
+    }
+}
+
 fn block(kind: BlockKind, name: &str, items: Vec<Item>) -> Statement {
-    StatementKind::Block(Block { kind, name: name.into(), items }).into()
+    StatementKind::Block(Block::new(kind, name, items)).into()
 }
 
 fn setting(key: &str, value: syntax::Expr) -> Item {

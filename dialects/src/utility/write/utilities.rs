@@ -107,6 +107,30 @@ pub(super) fn write_line(expr: &Expr, options: &ReadOptions, notes: &mut Notes) 
     (options.role == Role::Utilities || reads_back()).then_some(line)
 }
 
+/// `entry` with `value`, for a layer of version 2, unless something of it would be lost.
+pub(in crate::utility) fn utility_in_second_version(
+    entry: Entry,
+    value: &Expr,
+    unit: &str,
+    layer_type: Option<&str>,
+) -> Option<Utility> {
+    let mut utility = isogloss_toolkit::losslessly(|notes| {
+        let (value, mode) = match layer_type {
+            Some(_) => (prepared(value, notes), Mode::Strict),
+            None => (as_given(entry, &prepared(value, notes)), Mode::Lenient),
+        };
+        let node = write(&value, ReadAs::Value(&entry.kind.ty()), mode, notes)?;
+        Some(spelt(entry, &value, node, unit, layer_type))
+    })?;
+    if let Argument::Bound(values, _) = &mut utility.argument {
+        if let ([only], None) = (&mut values[..], layer_type) {
+            *only = super::call("lenient", [only.clone()]);
+        }
+        values.iter_mut().for_each(super::naming::restate);
+    }
+    Some(utility)
+}
+
 /// The value to give a utility so that it comes out as `value`.
 fn as_given(entry: Entry, value: &Expr) -> Expr {
     match (entry.kind, value.op(), value.args()) {

@@ -21,7 +21,7 @@ pub(super) fn number(number: f64) -> syntax::Expr {
     }
 }
 
-pub(super) fn literal(value: &Value<'_>) -> Option<syntax::Expr> {
+pub(in crate::utility) fn literal(value: &Value<'_>) -> Option<syntax::Expr> {
     Some(match value {
         Value::Null | Value::Bool(_) => name(&value.to_string()),
         Value::Number(PI) => name("PI"),

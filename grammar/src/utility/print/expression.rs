@@ -30,6 +30,16 @@ pub(super) fn has_bare_pipe(expr: &Expr) -> bool {
     }
 }
 
+fn has_comparison(expr: &Expr) -> bool {
+    let ExprKind::Chain(first, rest) = &expr.kind else { return false };
+    match rest[0].0 {
+        Operator::And | Operator::Or => {
+            has_comparison(first) || rest.iter().any(|(_, term)| has_comparison(term))
+        }
+        operator => operator.compares(),
+    }
+}
+
 fn is_plain(expr: &Expr) -> bool {
     match &expr.kind {
         ExprKind::Negate(operand) => is_plain(operand),
@@ -141,16 +151,26 @@ impl Printer<'_> {
     }
 
     fn chain(&mut self, first: &Expr, rest: &[(Operator, Expr)], level: u8) {
-        self.expr(first, level);
+        if let (ExprKind::Color(color), [(Operator::Divide, Expr { kind: ExprKind::Number(percent), .. })]) =
+            (&first.kind, rest)
+        {
+            return self.push(&format!("{color}/{percent}"));
+        }
+        // Beside `??`, a comparison keeps the brackets that version 2 asks for.
+        let least = |operand: &Expr, usual: u8| {
+            let is_beside = level == Operator::Coalesce.precedence() && !operand.is_bare_comparison();
+            if is_beside && has_comparison(operand) { Operator::Add.precedence() } else { usual }
+        };
+        self.expr(first, least(first, level));
         for (operator, operand) in rest {
             let write = |printer: &mut Self| {
                 printer.push(operator.symbol());
                 printer.push(" ");
-                printer.expr(operand, level + 1);
+                printer.expr(operand, least(operand, level + 1));
             };
             if self.has_given_up() {
                 return;
-            } else if (Operator::Equal.precedence()..=Operator::In.precedence()).contains(&level) {
+            } else if operator.compares() {
                 self.push(" ");
                 write(self);
             } else {

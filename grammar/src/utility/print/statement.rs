@@ -2,23 +2,34 @@
 
 use super::Printer;
 use super::expression::has_bare_pipe;
-use crate::utility::tree::{Argument, Block, Function, Item, Span, Statement, StatementKind, Utility};
+use crate::utility::tree::{
+    Argument, Block, Function, Item, Loop, Modifier, Parameter, Span, Statement, StatementKind, Utility,
+};
 
 impl Printer<'_> {
-    pub(super) fn statements(&mut self, statements: &[Statement]) {
+    fn spaced(&mut self, statements: &[Statement]) {
         let mut previous = None;
         for statement in statements {
             let kind = std::mem::discriminant(&statement.kind);
-            let is_one_line = matches!(statement.kind, StatementKind::Let(_) | StatementKind::Import(..));
+            let is_one_line = match &statement.kind {
+                StatementKind::Let(_) | StatementKind::Param(_) | StatementKind::Import(..) => true,
+                StatementKind::Function(function) => function.is_short,
+                _ => false,
+            };
             self.trailing_comments(statement.span.start);
-            let is_run =
-                is_one_line && previous == Some(kind) && !self.has_comment_before(statement.span.start);
-            if previous.replace(kind).is_some() && !is_run {
+            let is_run = is_one_line
+                && previous == Some((kind, true))
+                && !self.has_comment_before(statement.span.start);
+            if previous.replace((kind, is_one_line)).is_some() && !is_run {
                 self.push("\n");
             }
             self.line(statement.span.start);
             self.statement(statement);
         }
+    }
+
+    pub(super) fn statements(&mut self, statements: &[Statement]) {
+        self.spaced(statements);
         self.trailing_comments(usize::MAX);
         if !self.out.is_empty() {
             self.push("\n");
@@ -45,22 +56,48 @@ impl Printer<'_> {
                 self.push("let ");
                 self.binding(binding);
             }
+            StatementKind::Param(binding) => {
+                self.push("param ");
+                self.binding(binding);
+            }
+            StatementKind::For(each) => self.each_loop(each, statement.span),
             StatementKind::Function(function) => self.function(function, statement.span),
             StatementKind::Block(block) => self.block(block, statement.span),
         }
     }
 
+    fn each_loop(&mut self, each: &Loop, span: Span) {
+        let names: Vec<_> = each.names.iter().map(|name| name.text.as_str()).collect();
+        self.push(&format!("for {} in ", names.join(", ")));
+        self.expr(&each.over, 0);
+        self.push(" {");
+        self.indented(|printer| printer.spaced(&each.body));
+        self.closing_gap("", span.end);
+        self.push("}");
+    }
+
+    fn parameters(&mut self, parameters: &[Parameter]) {
+        self.push("(");
+        for (index, parameter) in parameters.iter().enumerate() {
+            self.push(if index == 0 { "" } else { ", " });
+            self.push(&parameter.name.text);
+            parameter.ty.iter().for_each(|ty| self.push(&format!(": {ty}")));
+            if let Some(default) = &parameter.default {
+                self.push(" = ");
+                self.expr(default, 0);
+            }
+        }
+        self.push(")");
+    }
+
     fn function(&mut self, function: &Function, span: Span) {
-        let typed = |name: &str, mark: &str, ty: &Option<String>| {
-            ty.as_ref().map_or_else(|| name.to_owned(), |ty| format!("{name}{mark}{ty}"))
-        };
-        let parameters: Vec<_> =
-            function.parameters.iter().map(|p| typed(&p.name.text, ": ", &p.ty)).collect();
-        self.push(&typed(
-            &format!("fn {}({})", function.name.text, parameters.join(", ")),
-            " -> ",
-            &function.ty,
-        ));
+        self.push(&format!("fn {}", function.name.text));
+        self.parameters(&function.parameters);
+        function.ty.iter().for_each(|ty| self.push(&format!(" -> {ty}")));
+        if function.is_short {
+            self.push(" = ");
+            return self.expr(&function.result, 0);
+        }
         self.push(" {");
         self.indented(|printer| {
             for binding in &function.bindings {
@@ -81,6 +118,9 @@ impl Printer<'_> {
         if block.kind.is_named() {
             self.push(" ");
             self.key(&block.name.text);
+        }
+        if !block.parameters.is_empty() {
+            self.parameters(&block.parameters);
         }
         self.push(" {");
         self.indented(|printer| block.items.iter().for_each(|item| printer.item(item)));
@@ -147,7 +187,12 @@ impl Printer<'_> {
 
     fn utility(&mut self, utility: &Utility) {
         for modifier in &utility.modifiers {
-            self.push(&modifier.text);
+            match modifier {
+                Modifier::Name(name) => self.push(&name.text),
+                Modifier::Condition(condition) => {
+                    self.list(["[", "]"], std::slice::from_ref(condition), condition.span)
+                }
+            }
             self.push(":");
         }
         self.push(&utility.name.text);
@@ -156,6 +201,9 @@ impl Printer<'_> {
             Argument::Bound(values, unit) => {
                 self.group(utility.span, |printer| printer.list(["-[", "]"], values, utility.span));
                 self.push(unit.as_ref().map_or("", |unit| &unit.text));
+            }
+            Argument::Given(values) => {
+                self.group(utility.span, |printer| printer.list(["(", ")"], values, utility.span))
             }
             Argument::Call(call) => {
                 self.push(" ");

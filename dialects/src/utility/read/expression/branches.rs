@@ -84,6 +84,10 @@ impl ExpressionReader<'_> {
                 }
                 ExprKind::Number(digits) => Some(Label::String(number_to_string(parse_whole(digits)).into())),
                 ExprKind::Name(text) | ExprKind::Text(text) => Some(Label::String(text.as_str().into())),
+                ExprKind::Member(..) => {
+                    self.needs_second_version(node.span, "a constant as a label");
+                    continue;
+                }
                 _ => continue,
             };
             match label {

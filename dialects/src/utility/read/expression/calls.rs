@@ -46,6 +46,7 @@ const EXTENDED: &[Form] = &[
         Some(Expr::new(Op::Distance(l.shape(&c.args[0], Shape::for_distance)?), [], s))
     }),
     ("format", 0..=MANY, |l, c, s, _| Some(l.format(&c.args, s))),
+    ("format_as", 2..=2, |l, c, _, _| l.format_as(&c.args)),
     ("tokens", 1..=1, |l, c, s, _| l.tokens(&c.args[0], s)),
     ("collator", 0..=1, |l, c, s, _| l.collator(c.args.first(), s)),
     ("collated", 2..=2, |l, c, s, _| Some(l.collated(&c.args, s))),
@@ -66,7 +67,13 @@ fn conversion_to(ty: Type) -> Op {
 pub(crate) fn function_names() -> Vec<&'static str> {
     let forms = NATIVE.iter().chain(EXTENDED).map(|form| form.0).chain(COLOR_CURVES.map(|curve| curve.0));
     let strict = strict::FUNCTIONS.keys().map(String::as_str).filter(|name| !is_native(name));
-    lenient::FUNCTIONS.iter().map(|builtin| builtin.0).chain(forms).chain(strict).collect()
+    lenient::FUNCTIONS
+        .iter()
+        .map(|builtin| builtin.0)
+        .chain(forms)
+        .chain(strict)
+        .chain(super::colors::FUNCTIONS.map(|it| it.0))
+        .collect()
 }
 
 /// Whether X-GIS has a function of this name. A sheet or a host may use the name of any other for its own.
@@ -89,6 +96,14 @@ impl<'s> ExpressionReader<'s> {
             self.extended_call(call, span, wanted)
         };
         result.unwrap_or_else(|| faulty(span))
+    }
+
+    /// Whether the language or the host has a function of this name.
+    pub(crate) fn has_function(&self, name: &str) -> bool {
+        static NAMES: std::sync::LazyLock<rustc_hash::FxHashSet<&str>> = std::sync::LazyLock::new(|| {
+            function_names().into_iter().chain(["exponential", "cubic_bezier"]).collect()
+        });
+        NAMES.contains(name) || self.host_functions.iter().any(|function| function.name() == name)
     }
 
     fn native_call(&mut self, call: &Call, span: Span, wanted: Option<&Type>) -> Option<Expr> {
@@ -127,6 +142,8 @@ impl<'s> ExpressionReader<'s> {
             Some(self.interpolate(call, span, wanted))
         } else if let Some(function) = self.host_functions.iter().find(|function| function.name() == name) {
             self.host_call(function, call, span)
+        } else if let Some((_, build)) = super::colors::FUNCTIONS.iter().find(|function| function.0 == name) {
+            self.color_call(call, *build, span)
         } else {
             return Some(self.unknown_function(call));
         };

@@ -56,12 +56,17 @@ impl ExpressionReader<'_> {
     }
 
     fn add_stop(&mut self, points: &mut Points, stop: Expr) {
+        let is_exacting = self.version == super::Version::Second && self.mode == Mode::Strict;
+        let stop =
+            if is_exacting && self.affords(stop.span(), stop.size() - 1, 0) { stop.fold() } else { stop };
         if let (Some(previous), Some(next)) =
             (points.stops.last().and_then(Expr::as_number), stop.as_number())
-            && next < previous
+            && (next < previous || (is_exacting && next == previous))
         {
-            let warning = Diagnostic::warning(stop.span(), "this stop is less than the one before it");
-            self.report(warning.with_help("put the stops in ascending order"));
+            let relation = if next < previous { "less than" } else { "the same as" };
+            let warning =
+                Diagnostic::warning(stop.span(), format!("this stop is {relation} the one before it"));
+            self.doubt(warning.with_help("put the stops in ascending order"));
         }
         // A stop that is computed is evaluated while reading, which counts against the limit.
         let is_allowed =

@@ -28,6 +28,10 @@ pub(super) struct Format<'t> {
     is_foreign: bool,
 }
 
+pub(in crate::utility::read) fn is_format(text: &str) -> bool {
+    Format::parse(text).is_some()
+}
+
 impl<'t> Format<'t> {
     /// `None` if `text` is no format, and so is a part of a property's name.
     pub(super) fn parse(text: &'t str) -> Option<Format<'t>> {

@@ -125,6 +125,19 @@ impl ExpressionReader<'_> {
         Some(tokens::resolve(&template, span).unwrap_or_else(|| Expr::literal(&*template, span)))
     }
 
+    /// `format_as(value, "03d")`, which is what `"{value:03d}"` comes to.
+    pub(super) fn format_as(&mut self, args: &[syntax::Expr]) -> Option<Expr> {
+        let (value, written) = (self.any(&args[0]), self.key(&args[1])?);
+        Format::parse(&written).and_then(|format| format.apply(&value)).or_else(|| {
+            let error = Diagnostic::error(
+                span_of(args[1].span),
+                format!("the format `{written}` cannot be evaluated"),
+            );
+            self.report(error.with_help("formats read `03d`, `,.1f`, `.0%` or `>12`"));
+            None
+        })
+    }
+
     /// The text of X-GIS's `label`, in whose strings `{name}` stands for a property.
     pub(crate) fn label(&mut self, expr: &Expr) -> Expr {
         map_results(expr, &mut |output| match output.as_str().and_then(tokens::split) {

@@ -4,6 +4,7 @@
 
 mod branches;
 mod calls;
+mod colors;
 pub(crate) mod curves;
 mod formats;
 mod labels;
@@ -21,6 +22,7 @@ use rustc_hash::FxHashSet;
 pub(crate) use self::branches::could_be_spelt_by_another_type;
 pub(crate) use self::calls::{function_names, is_native};
 pub(crate) use self::curves::COLOR_CURVES;
+pub(super) use self::formats::is_format;
 use self::scope::Scope;
 use crate::utility::operators::coerce::{self, Mode};
 use crate::utility::{Extension, palette};
@@ -32,7 +34,7 @@ const MAX_DEPTH: usize = 400;
 /// How many parts of functions and presets may be read in all, counting each use.
 const MAX_EXPANSION: usize = 1_000_000;
 
-pub(super) fn span_of(span: syntax::Span) -> Span {
+pub(crate) fn span_of(span: syntax::Span) -> Span {
     Span::new(span.start, span.end)
 }
 
@@ -48,7 +50,15 @@ pub(crate) fn quantity(text: &str) -> Option<(f64, &'static str)> {
     Some((digits.parse().ok()?, unit))
 }
 
+/// Which rules a text is read by. X-GIS's own sheets and lone expressions have the first.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Version {
+    First,
+    Second,
+}
+
 pub(super) struct ExpressionReader<'s> {
+    pub(super) version: Version,
     pub(super) mode: Mode,
     /// Whether `white`, `black` and `transparent` are colours rather than properties.
     pub(super) wants_color: bool,
@@ -63,6 +73,8 @@ pub(super) struct ExpressionReader<'s> {
     scope: Scope<'s>,
     /// The diagnostics so far. A function or preset is read once for each use, and must not report a mistake each time.
     told: FxHashSet<(Span, String)>,
+    /// How many diagnostics were left out as repeats.
+    repeats: usize,
     depth: usize,
     /// How many functions and presets are being expanded.
     expanding: usize,
@@ -74,6 +86,7 @@ pub(super) struct ExpressionReader<'s> {
 impl<'s> ExpressionReader<'s> {
     pub(super) fn new(options: &'s ReadOptions) -> Self {
         ExpressionReader {
+            version: Version::First,
             mode: Mode::Lenient,
             wants_color: false,
             units: Vec::new(),
@@ -84,6 +97,7 @@ impl<'s> ExpressionReader<'s> {
             host_functions: &options.functions,
             scope: Scope::default(),
             told: FxHashSet::default(),
+            repeats: 0,
             depth: 0,
             expanding: 0,
             expanded: 0,
@@ -113,6 +127,8 @@ impl<'s> ExpressionReader<'s> {
     pub(super) fn report(&mut self, diagnostic: Diagnostic) {
         if self.told.insert((diagnostic.span(), diagnostic.message().to_owned())) {
             self.diagnostics.push(diagnostic);
+        } else {
+            self.repeats += 1;
         }
     }
 
@@ -125,7 +141,12 @@ impl<'s> ExpressionReader<'s> {
 
     /// Whether to look for a similar name to suggest. After many errors the search would take long and help little.
     pub(super) fn may_suggest(&self) -> bool {
-        self.diagnostics.len() < 200 && self.expanded < MAX_EXPANSION / 100
+        self.diagnostics.len() + self.repeats < 200
+    }
+
+    pub(super) fn needs_second_version(&mut self, span: syntax::Span, what: &str) {
+        let error = Diagnostic::error(span_of(span), format!("{what} needs a sheet of version 2"));
+        self.report(error.with_help("begin the sheet with the line `sheet 2`"));
     }
 
     /// Notes something that X-GIS does not have.
@@ -148,6 +169,21 @@ impl<'s> ExpressionReader<'s> {
         has_begun
     }
 
+    /// Whether `size` more parts, which nest `depth` levels deep, are within the limits.
+    pub(super) fn affords(&mut self, span: Span, size: usize, depth: usize) -> bool {
+        self.depth += depth;
+        let is_within = self.expand(span, size, |_| ()).is_some();
+        self.depth -= depth;
+        is_within
+    }
+
+    /// Makes a warning an error where the text is of version 2, which lets nothing doubtful pass. Returns whether it did.
+    pub(super) fn doubt(&mut self, warning: Diagnostic) -> bool {
+        let is_fatal = self.version == Version::Second && self.mode == Mode::Strict;
+        self.report(if is_fatal { warning.with_severity(isogloss_core::Severity::Error) } else { warning });
+        is_fatal
+    }
+
     pub(super) fn end_expansion(&mut self) {
         self.expanding -= 1;
         self.depth -= 1;
@@ -164,9 +200,9 @@ impl<'s> ExpressionReader<'s> {
         if self.expanded > MAX_EXPANSION {
             self.exhaust(
                 span,
-                format!("functions and presets expand to more than the limit of {MAX_EXPANSION} parts"),
+                format!("names, presets and loops expand to more than the limit of {MAX_EXPANSION} parts"),
             );
-        } else if self.depth == MAX_DEPTH {
+        } else if self.depth >= MAX_DEPTH {
             self.exhaust(span, format!("this nests deeper than the limit of {MAX_DEPTH} levels"));
         }
         self.depth += usize::from(!self.is_exhausted);
@@ -174,7 +210,7 @@ impl<'s> ExpressionReader<'s> {
     }
 
     #[cold]
-    fn exhaust(&mut self, span: Span, message: String) {
+    pub(super) fn exhaust(&mut self, span: Span, message: String) {
         if !std::mem::replace(&mut self.is_exhausted, true) {
             self.report(Diagnostic::error(span, message));
         }
@@ -232,7 +268,8 @@ impl<'s> ExpressionReader<'s> {
             (None, Type::Value | Type::Null) => expr,
             (None, found) if wanted.accepts(found) || found.accepts(wanted) => expr,
             (None, found) => {
-                self.fail(Diagnostic::error(expr.span(), format!("expected {wanted}, but this is {found}")))
+                let error = Diagnostic::error(expr.span(), format!("expected {wanted}, but this is {found}"));
+                self.fail(if *expr.op() == Op::Any { error.with_help(operators::FALLBACK) } else { error })
             }
         }
     }

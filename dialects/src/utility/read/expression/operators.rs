@@ -4,11 +4,13 @@ use isogloss_core::ir::{Expr, Haystack, Label, Labels, Math, NumberRule, Op, Rel
 use isogloss_core::{Diagnostic, Span, Type, Value};
 use isogloss_grammar::utility::{self as syntax, ExprKind, Operator};
 
-use super::{ExpressionReader, Mode, span_of};
+use super::{ExpressionReader, Mode, Version, span_of};
 use crate::utility::operators::ARITHMETIC;
 use crate::utility::operators::coerce::{finite, is_plain_number, may_be_nan, numeric, truthy};
 
 type Rest = [(Operator, syntax::Expr)];
+
+pub(super) const FALLBACK: &str = "`||` gives true or false; to fall back on another value, write `??`";
 
 fn arithmetic(operator: Operator) -> Option<Op> {
     ARITHMETIC.iter().find(|(known, _)| *known == operator).map(|(_, op)| op.clone())
@@ -19,7 +21,20 @@ impl ExpressionReader<'_> {
         match rest[0].0 {
             operator @ (Operator::And | Operator::Or | Operator::Coalesce) => {
                 let nodes = std::iter::once(first).chain(rest.iter().map(|(_, operand)| operand));
-                let operands = nodes.map(|node| self.any(node)).collect();
+                let operands: Vec<_> = nodes.map(|node| self.any(node)).collect();
+                let is_value = |last: &&Expr| {
+                    matches!(last.ty(), Type::String | Type::Number | Type::Color) && last.reads().is_empty()
+                };
+                if let Some(last) = operands.last().filter(|last| operator == Operator::Or && is_value(last))
+                {
+                    let warning = Diagnostic::warning(
+                        last.span(),
+                        "this value is only tested, and is never the result",
+                    );
+                    if self.doubt(warning.with_help(FALLBACK)) {
+                        return super::faulty(span);
+                    }
+                }
                 self.alternatives(operator, operands, span)
             }
             operator if arithmetic(operator).is_some() => self.arithmetic(first, rest),
@@ -49,6 +64,9 @@ impl ExpressionReader<'_> {
     }
 
     fn arithmetic(&mut self, first: &syntax::Expr, rest: &Rest) -> Expr {
+        if let Some(result) = self.not_of_numbers(first, rest) {
+            return result;
+        }
         let (mut result, is_strict) = (self.operand(first), self.mode == Mode::Strict);
         // MapLibre's sums and products take any number of terms, where X-GIS guards each step.
         for run in
@@ -63,6 +81,34 @@ impl ExpressionReader<'_> {
             }
         }
         result
+    }
+
+    /// A colour with its opacity after a slash, or the mistake of joining texts with `+`.
+    fn not_of_numbers(&mut self, first: &syntax::Expr, rest: &Rest) -> Option<Expr> {
+        let (span, is_strict) =
+            (span_of(first.span.to(rest[rest.len() - 1].1.span)), self.mode == Mode::Strict);
+        let is_text = |node: &syntax::Expr| matches!(&node.kind, ExprKind::Text(text) if text.trim().parse::<f64>().is_err());
+        if rest.iter().all(|(operator, _)| *operator == Operator::Add)
+            && (is_text(first) || rest.iter().any(|it| is_text(&it.1)))
+        {
+            let help = match self.version {
+                Version::First => "join texts with `concat(a, b)`",
+                Version::Second => {
+                    "join texts in a string, as in `\"{.name} {.ref}\"`, or with `concat(a, b)`"
+                }
+            };
+            let mistake =
+                Diagnostic::error(span, "`+` adds numbers, and does not join texts").with_help(help);
+            if is_strict {
+                return Some(self.fail(mistake));
+            }
+            self.report(mistake.with_severity(isogloss_core::Severity::Warning));
+        }
+        let [(Operator::Divide, percent)] = rest else { return None };
+        (self.version == Version::Second && is_strict && gives_color(first)).then(|| {
+            let (color, percent) = (self.read(first, Some(&Type::Color)), self.operand(percent));
+            self.with_percent_opacity(color, percent, span)
+        })
     }
 
     pub(super) fn negation(&mut self, node: &syntax::Expr, span: Span) -> Expr {
@@ -95,7 +141,20 @@ impl ExpressionReader<'_> {
                 .map_or_else(|| super::faulty(span), |ty| Expr::new(Op::Is(ty), [left], span));
         }
         let right = self.any(node);
+        // A list that is put together from constants is looked up like one that is written out.
+        let right = if self.version == Version::Second && *right.op() == Op::MakeArray {
+            right.fold()
+        } else {
+            right
+        };
+        let only = right.as_literal().and_then(Value::as_array).filter(|_| self.version == Version::Second);
         match operator {
+            Operator::In | Operator::NotIn
+                if let Some([only @ (Value::String(_) | Value::Number(_))]) = only =>
+            {
+                let test = if operator == Operator::In { Operator::Equal } else { Operator::NotEqual };
+                self.compare([left, right.sibling(only.clone())], test, None, span)
+            }
             Operator::In | Operator::NotIn => membership(left, right, operator == Operator::In, span),
             _ => self.compare([left, right], operator, None, span),
         }
@@ -142,6 +201,27 @@ impl ExpressionReader<'_> {
             self.report(Diagnostic::error(span_of(node.span), "this is not a type").with_help(help));
         }
         ty
+    }
+}
+
+/// Whether the text of `node` shows that it gives a colour.
+fn gives_color(node: &syntax::Expr) -> bool {
+    match &node.kind {
+        ExprKind::Color(_) => true,
+        ExprKind::Conditional(choices, last) => gives_color(last) || gives_color(&choices[0].1),
+        ExprKind::Match(_, arms) => arms.first().is_some_and(|arm| gives_color(&arm.value)),
+        ExprKind::Chain(first, rest) => match rest[0].0 {
+            Operator::Coalesce => gives_color(first) || gives_color(&rest[rest.len() - 1].1),
+            operator => operator == Operator::Divide && gives_color(first),
+        },
+        ExprKind::Call(call) => match call.name.text.as_str() {
+            "rgb" | "rgba" | "hsl" | "hsla" | "to_color" => true,
+            name if name == "step" || name.starts_with("interpolate") => {
+                call.args.last().is_some_and(gives_color)
+            }
+            name => super::colors::FUNCTIONS.iter().any(|function| function.0 == name),
+        },
+        _ => false,
     }
 }
 

@@ -62,7 +62,7 @@ impl<'s> ExpressionReader<'s> {
         self.scope.globals.contains_key(name)
     }
 
-    fn check_name(&mut self, name: &Name) {
+    pub(crate) fn check_name(&mut self, name: &Name) {
         if RESERVED.contains(&name.text.as_str()) {
             let error =
                 Diagnostic::error(span_of(name.span), format!("`{}` cannot name a variable", name.text));

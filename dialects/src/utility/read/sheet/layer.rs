@@ -9,14 +9,14 @@ use isogloss_core::{Diagnostic, Severity, Span};
 use isogloss_grammar::utility::{self as syntax, Block, BlockKind, ExprKind, Item, Name};
 use serde_json::Value::Null;
 
-use super::stack::Resolved;
+use super::stack::{Resolved, Stack, as_in_first_version};
 use super::utilities::Collector;
 use super::{BACKGROUND_KIND, KEPT, LAYER_KIND, SheetReader};
 use crate::json_style::read::{FEATURELESS, with_single_geometry_types};
 use crate::json_style::{Section, font_stacks, image_names};
 use crate::maplibre::SCHEMA;
 use crate::utility::operators::coerce::{Mode, truthy};
-use crate::utility::read::expression::span_of;
+use crate::utility::read::expression::{Version, span_of};
 use crate::utility::vocabulary::Kind;
 
 /// The settings of a layer that are not values for its features.
@@ -44,7 +44,12 @@ static OWN_SCHEMA: LazyLock<LayerSchema> = LazyLock::new(|| {
 });
 
 impl SheetReader<'_> {
-    pub(super) fn layer(&mut self, block: &Block, span: Span) -> Layer {
+    /// `levels` has the level of each of the block's lines, if it is of version 2.
+    pub(super) fn layer(&mut self, block: &Block, levels: &[usize], span: Span) -> Layer {
+        let is_second = self.expressions.version == Version::Second;
+        if is_second || self.validates {
+            self.note_places(block, ("layers", &block.name.text));
+        }
         let layer_type = self.layer_type(block);
         let own_kind = if block.kind == BlockKind::Background { BACKGROUND_KIND } else { LAYER_KIND };
         let mut layer = Layer::new(&block.name.text, layer_type.unwrap_or(own_kind), span);
@@ -57,14 +62,16 @@ impl SheetReader<'_> {
                 .extension(block.name.span, "a layer's name with more than letters, digits and `_`");
         }
         layer.passthrough.insert("id".into(), Null);
-        self.expressions.mode = if layer_type.is_some() { Mode::Strict } else { Mode::Lenient };
+        let mode = if layer_type.is_some() || is_second { Mode::Strict } else { Mode::Lenient };
+        let outer = std::mem::replace(&mut self.expressions.mode, mode);
         let mut collector = Collector::new(layer_type);
         // A named style is applied first, wherever it is named, so that the layer's own values win.
         let is_style =
             |item: &&Item| matches!(item, Item::Setting { key, is_quoted: false, .. } if key.text == "style");
-        for item in
-            block.items.iter().filter(is_style).chain(block.items.iter().filter(|item| !is_style(item)))
-        {
+        let items =
+            block.items.iter().filter(is_style).chain(block.items.iter().filter(|item| !is_style(item)));
+        for (position, item) in items.enumerate() {
+            collector.stack.level = levels.get(position).copied().unwrap_or_default();
             match item {
                 Item::Setting { key, is_quoted: true, value }
                     if !KEYS.contains(&&*key.text) || key.text == "sourceLayer" =>
@@ -80,16 +87,22 @@ impl SheetReader<'_> {
                 layer.passthrough.entry(section.key()).or_insert(Null);
             }
         }
-        self.expressions.mode = Mode::Lenient;
         if !collector.stack.kept.is_empty() {
             layer.passthrough.insert(KEPT.into(), std::mem::take(&mut collector.stack.kept).into());
         }
-        collector
-            .stack
-            .resolve()
-            .for_each(|resolved| self.add_property(&mut layer, resolved, layer_type.is_some()));
+        for resolved in self.resolved(collector.stack, &mut layer) {
+            self.add_property(&mut layer, resolved, layer_type.is_some());
+        }
+        self.expressions.mode = outer;
         layer.filter_zoom = if layer_type.is_some() { ZoomRule::Whole } else { ZoomRule::Exact };
         layer
+    }
+
+    pub(super) fn resolved(&mut self, stack: Stack, layer: &mut Layer) -> Vec<Resolved> {
+        stack.resolve(|entry, values| match self.expressions.version {
+            Version::First => as_in_first_version(values),
+            Version::Second => self.cascaded(entry, &values, layer),
+        })
     }
 
     fn layer_type(&mut self, block: &Block) -> Option<&'static str> {
@@ -148,7 +161,14 @@ impl SheetReader<'_> {
                 }
             }
             "filter" => {
-                layer.filter = Some(with_single_geometry_types(truthy(self.expressions.whole(node, None))))
+                let filter = truthy(self.expressions.whole(node, None));
+                layer.filter = match self.expressions.version {
+                    Version::First => Some(filter),
+                    Version::Second => {
+                        Some(self.plain(&filter)).filter(|it| it.as_literal() != Some(&true.into()))
+                    }
+                }
+                .map(with_single_geometry_types);
             }
             _ => return self.carried(layer, key, node),
         }

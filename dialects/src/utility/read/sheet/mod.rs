@@ -8,27 +8,32 @@
 //! order. What is not evaluated is listed as text under [`KEPT`]: statements in the style's passthrough, utilities and
 //! settings in a layer's.
 
+mod cascade;
 mod layer;
+mod second;
 pub(in crate::utility) mod sources;
 mod stack;
 mod utilities;
 pub(crate) mod words;
 
+use isogloss_core::color::ColorSyntax;
 use isogloss_core::ir::{Expr, Op};
 use isogloss_core::json::serde_number;
-use isogloss_core::style::{Extent, Passthrough, Reach, StyleModel};
+use isogloss_core::style::{Extent, Layer, Passthrough, Reach, StyleModel};
 use isogloss_core::{Diagnostic, Span, Type, Value};
 use isogloss_grammar::utility::{
     self as syntax, Block, BlockKind, ExprKind, Item, Name, Statement, StatementKind,
 };
 use isogloss_toolkit::messages::{name_subject, subject};
+use isogloss_toolkit::rewrites::colors::spelling;
 use isogloss_toolkit::{NoteKind, ReadOptions};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value as Json;
 
+pub(crate) use self::layer::KEYS;
 use self::utilities::Collector;
 pub(crate) use self::utilities::fraction;
-use super::expression::{ExpressionReader, span_of};
+use super::expression::{ExpressionReader, Version, span_of};
 use crate::json_style::read::state_defaults;
 
 /// The kind of a layer that has no `type`.
@@ -39,8 +44,6 @@ pub(crate) const BACKGROUND_KIND: &str = "utility-background";
 pub(crate) const KEPT: &str = "utility:unevaluated";
 /// What the layer of a lone line is called in rows and messages.
 const LINE_ID: &str = "utilities";
-/// The version of our extension to sheets.
-pub(crate) const VERSION: &str = "1";
 
 pub(super) struct SheetReader<'s> {
     pub(super) expressions: ExpressionReader<'s>,
@@ -50,6 +53,10 @@ pub(super) struct SheetReader<'s> {
     applying: Vec<syntax::Span>,
     /// Where the names of those that were applied start.
     applied: FxHashSet<usize>,
+    /// The constant or function whose value stands at a place.
+    pub(super) names: FxHashMap<Span, String>,
+    /// Where each setting stands, by the part of a style that it is in, the name of its block, and its key.
+    places: FxHashMap<(&'static str, String, String), Span>,
     has_imports: bool,
     has_sources: bool,
     is_sheet: bool,
@@ -68,13 +75,15 @@ fn print_setting(key: &Name, value: &syntax::Expr) -> String {
 
 impl<'s> SheetReader<'s> {
     pub(super) fn new(options: &'s ReadOptions) -> Self {
-        let (blocks, applying, applied) = Default::default();
+        let (blocks, applying, applied, names, places) = Default::default();
         let expressions = ExpressionReader::new(options);
         SheetReader {
             expressions,
             blocks,
             applying,
             applied,
+            names,
+            places,
             has_imports: false,
             has_sources: false,
             is_sheet: false,
@@ -86,7 +95,24 @@ impl<'s> SheetReader<'s> {
     pub(super) fn declare(&mut self, statements: &'s [Statement]) {
         for statement in statements {
             match &statement.kind {
-                StatementKind::Function(function) => self.expressions.define_function(function),
+                StatementKind::Function(function) => {
+                    if let Some(default) = function.parameters.iter().find_map(|it| it.default.as_ref()) {
+                        self.expressions.needs_second_version(default.span, "a parameter's default");
+                    }
+                    if function.is_short {
+                        self.expressions.extension(function.name.span, "a function without braces");
+                    }
+                    self.expressions.define_function(function)
+                }
+                StatementKind::Param(binding) => {
+                    self.expressions.needs_second_version(binding.name.span, "`param`")
+                }
+                StatementKind::For(each) => {
+                    self.expressions.needs_second_version(each.names[0].span, "`for`")
+                }
+                StatementKind::Block(block) if !block.parameters.is_empty() => {
+                    self.expressions.needs_second_version(block.name.span, "a preset with parameters")
+                }
                 StatementKind::Import(names, _) => {
                     self.has_imports = true;
                     names.iter().for_each(|name| self.expressions.import_name(name));
@@ -144,7 +170,7 @@ impl<'s> SheetReader<'s> {
                 _ => self.item(item, &mut collector),
             }
         }
-        for resolved in collector.stack.resolve() {
+        for resolved in self.resolved(collector.stack, &mut Layer::default()) {
             keys.push(resolved.entry.property.to_owned());
             values.push(resolved.expr);
             if !resolved.unit.is_empty() {
@@ -157,7 +183,7 @@ impl<'s> SheetReader<'s> {
 
     /// A lone line of utilities, as a layer that is offered every feature.
     pub(super) fn line(&mut self, items: Vec<Item>, span: Span) -> StyleModel {
-        let mut layer = self.layer(&Block { kind: BlockKind::Layer, name: LINE_ID.into(), items }, span);
+        let mut layer = self.layer(&Block::new(BlockKind::Layer, LINE_ID, items), &[], span);
         layer.reach = Reach::Everything;
         layer.passthrough.shift_remove("id");
         let mut style = StyleModel::default();
@@ -186,15 +212,21 @@ impl<'s> SheetReader<'s> {
                     || title(block),
                     |reader| reader.block(block, span_of(statement.span), &mut style),
                 ),
-                StatementKind::Let(_) | StatementKind::Function(_) => false,
+                _ => false,
             };
             kept.extend(is_kept.then(|| syntax::print_statement(statement)));
         }
         self.check_unapplied(statements);
-        style.passthrough.entry("layers").or_insert(Json::Null);
+        style = self.finish(style);
         if !kept.is_empty() {
             style.passthrough.insert(KEPT.into(), kept.into());
         }
+        style
+    }
+
+    /// Adds to `style` what follows from all its blocks.
+    pub(super) fn finish(&self, mut style: StyleModel) -> StyleModel {
+        style.passthrough.entry("layers").or_insert(Json::Null);
         style.global_state = state_defaults(&style.passthrough);
         style
     }
@@ -203,10 +235,10 @@ impl<'s> SheetReader<'s> {
     fn version(&mut self, format: &str, version: &str, span: syntax::Span) -> bool {
         if format == "sheet" {
             self.expressions.extension(span, "the line `sheet`");
-            if version != VERSION {
+            if version != "1" {
                 let error = Diagnostic::error(
                     span_of(span),
-                    format!("this sheet is of version {version}, but only {VERSION} can be read"),
+                    format!("this sheet is of version {version}, but only 1 and 2 can be read"),
                 );
                 self.expressions.report(error.with_help("use a newer isogloss"));
             }
@@ -215,14 +247,15 @@ impl<'s> SheetReader<'s> {
     }
 
     /// Returns whether the block is to be kept as text.
-    fn block(&mut self, block: &'s Block, span: Span, style: &mut StyleModel) -> bool {
+    pub(super) fn block(&mut self, block: &Block, span: Span, style: &mut StyleModel) -> bool {
         match block.kind {
             BlockKind::Layer | BlockKind::Background => {
                 style.passthrough.entry("layers").or_insert(Json::Null);
-                let layer = self.layer(block, span);
+                let layer = self.layer(block, &[], span);
                 style.layers.push(layer);
             }
             BlockKind::Source => {
+                self.note_places(block, ("sources", &block.name.text));
                 let source = self.members(block);
                 style.sources.extend(sources::read(&block.name.text, &source, span));
                 if let Json::Object(sources) =
@@ -251,6 +284,7 @@ impl<'s> SheetReader<'s> {
 
     fn map(&mut self, block: &Block, root: &mut Passthrough) {
         self.expressions.extension(block.name.span, "a `map` block");
+        self.note_places(block, ("map", ""));
         for (key, _) in settings(block) {
             if key.text == "layers" || key.text == KEPT || root.contains_key(&key.text) {
                 let error = Diagnostic::error(
@@ -314,8 +348,12 @@ impl<'s> SheetReader<'s> {
             // A float would round a long identifier.
             ExprKind::Number(digits) if let Ok(whole) = digits.parse::<u64>() => whole.into(),
             _ => {
-                let as_json =
-                    |value: Value<'_>| Some(value.as_number().map_or_else(|| value.to_json(), serde_number));
+                let is_second = self.expressions.version == Version::Second;
+                let as_json = |value: Value<'_>| match value {
+                    Value::Number(number) => Some(serde_number(number)),
+                    Value::Color(color) if is_second => spelling(color, ColorSyntax::Css4).map(Json::from),
+                    other => Some(other.to_json()),
+                };
                 self.expressions.constant(node, "a value", as_json).unwrap_or_default()
             }
         }

@@ -17,19 +17,28 @@ pub(super) struct When {
     pub(super) zoom: Option<f64>,
 }
 
+/// One value of a property.
+pub(super) struct Given {
+    pub(super) value: Expr,
+    pub(super) when: When,
+    /// In version 2 each preset is a level, and the layer's own lines are the last.
+    pub(super) level: usize,
+}
+
 #[derive(Default)]
 pub(super) struct Stack {
     slots: IndexMap<&'static str, Slot>,
     /// Utilities that are not evaluated, as they are written.
     pub(super) kept: Vec<String>,
+    /// The level of what is set next.
+    pub(super) level: usize,
 }
 
 struct Slot {
     kind: Kind,
-    plain: Option<Expr>,
-    /// Conditions and their values in turn.
-    conditional: Vec<Expr>,
-    stops: Vec<(f64, Expr)>,
+    values: Vec<Given>,
+    /// Where the last value without a modifier is.
+    plain: Option<usize>,
     unit: &'static str,
 }
 
@@ -42,23 +51,21 @@ pub(super) struct Resolved {
 }
 
 impl Stack {
-    /// Adds a value. Of those without a modifier the last wins. One with a modifier wins over those, and of two with
-    /// modifiers the first.
     pub(super) fn set(&mut self, entry: Entry, value: Expr, unit: &'static str, when: &When) {
-        let empty =
-            || Slot { kind: entry.kind, plain: None, conditional: Vec::new(), stops: Vec::new(), unit };
+        let empty = || Slot { kind: entry.kind, values: Vec::new(), plain: None, unit };
         let slot = self.slots.entry(entry.property).or_insert_with(empty);
-        match (&when.conditions[..], when.zoom) {
-            ([], Some(zoom)) => slot.stops.push((zoom, value)),
-            ([], None) => {
-                let earlier =
-                    slot.plain.as_ref().filter(|_| matches!(entry.kind, Kind::Font | Kind::Anchors));
-                slot.plain = Some(earlier.and_then(|list| appended(list, &value)).unwrap_or(value));
-                slot.unit = unit;
+        if when.conditions.is_empty() && when.zoom.is_none() {
+            slot.unit = unit;
+            let earlier = slot.plain.filter(|_| matches!(entry.kind, Kind::Font | Kind::Anchors));
+            if let Some(list) =
+                earlier.map(|position| &mut slot.values[position]).filter(|it| it.level == self.level)
+            {
+                list.value = appended(&list.value, &value).unwrap_or(value);
+                return;
             }
-            ([only], _) => slot.conditional.extend([only.clone(), value]),
-            (all, _) => slot.conditional.extend([Expr::new(Op::All, all.to_vec(), value.span()), value]),
+            slot.plain = Some(slot.values.len());
         }
+        slot.values.push(Given { value, when: when.clone(), level: self.level });
     }
 
     /// Where MapLibre keeps each property that has been set.
@@ -68,23 +75,34 @@ impl Stack {
             .filter_map(|slot| if let Kind::MapLibre(section, _) = slot.kind { Some(section) } else { None })
     }
 
-    pub(super) fn resolve(self) -> impl Iterator<Item = Resolved> {
-        self.slots.into_iter().filter_map(|(property, slot)| {
-            let base = zoom_curve(slot.stops).or(slot.plain);
-            let expr = match slot.conditional.iter().map(Expr::span).reduce(Span::to) {
-                Some(span) => {
-                    let otherwise = base.unwrap_or_else(|| Expr::literal(Value::Null, span));
-                    Expr::new(Op::Case, slot.conditional.into_iter().chain([otherwise]), span)
-                }
-                None => base?,
-            };
-            Some(Resolved {
-                entry: Entry { property, kind: slot.kind },
-                expr,
-                unit: if slot.unit == "px" { "" } else { slot.unit },
-            })
-        })
+    /// Each property, with the value that `choose` makes of all that it was given.
+    pub(super) fn resolve(self, mut choose: impl FnMut(Entry, Vec<Given>) -> Option<Expr>) -> Vec<Resolved> {
+        let resolved = |(property, slot): (_, Slot)| {
+            let (entry, unit) =
+                (Entry { property, kind: slot.kind }, if slot.unit == "px" { "" } else { slot.unit });
+            Some(Resolved { entry, expr: choose(entry, slot.values)?, unit })
+        };
+        self.slots.into_iter().filter_map(resolved).collect()
     }
+}
+
+/// The value in version 1. Of those without a modifier the last wins. One with a modifier wins over those, and of two
+/// with modifiers the first.
+pub(super) fn as_in_first_version(values: Vec<Given>) -> Option<Expr> {
+    let (mut plain, mut stops, mut conditional) = (None, Vec::new(), Vec::new());
+    for Given { value, when, .. } in values {
+        match (&when.conditions[..], when.zoom) {
+            ([], Some(zoom)) => stops.push((zoom, value)),
+            ([], None) => plain = Some(value),
+            ([only], _) => conditional.extend([only.clone(), value]),
+            (all, _) => conditional.extend([Expr::new(Op::All, all.to_vec(), value.span()), value]),
+        }
+    }
+    let blends = stops.iter().all(|(_, output)| matches!(output.ty(), Type::Number | Type::Color));
+    let base = zoom_curve(stops, blends).or(plain);
+    let Some(span) = conditional.iter().map(Expr::span).reduce(Span::to) else { return base };
+    let otherwise = base.unwrap_or_else(|| Expr::literal(Value::Null, span));
+    Some(Expr::new(Op::Case, conditional.into_iter().chain([otherwise]), span))
 }
 
 /// The constants of both, each once. One word stays a word.
@@ -99,11 +117,11 @@ fn appended(list: &Expr, more: &Expr) -> Option<Expr> {
 }
 
 /// `z2:opacity-30 z8:opacity-90`
-fn zoom_curve(mut stops: Vec<(f64, Expr)>) -> Option<Expr> {
+pub(super) fn zoom_curve(mut stops: Vec<(f64, Expr)>, blends: bool) -> Option<Expr> {
     let zoom = Expr::new(Op::Zoom, [], stops.iter().map(|(_, output)| output.span()).reduce(Span::to)?);
     stops.sort_by(|a, b| a.0.total_cmp(&b.0));
     let (zooms, outputs): (Vec<_>, Vec<_>) = stops.into_iter().unzip();
-    let op = match outputs.iter().all(|output| matches!(output.ty(), Type::Number | Type::Color)) {
+    let op = match blends {
         true => Op::Interpolate(
             Curve::new(
                 zooms.into_iter().collect(),

@@ -5,14 +5,14 @@ use isogloss_core::color::{Color, ColorSyntax};
 use isogloss_core::ir::{Expr, Math, Op, Relation};
 use isogloss_core::{Diagnostic, Severity, Span, Type, Value};
 use isogloss_grammar::utility::{
-    self as syntax, Argument, BlockKind, ExprKind, Item, Name, Utility, print_utilities,
+    self as syntax, Argument, BlockKind, Call, ExprKind, Item, Modifier, Name, Utility, print_utilities,
 };
 use isogloss_toolkit::NoteKind;
 
 use super::stack::{Stack, When};
 use super::{SheetReader, words};
 use crate::utility::operators::coerce::{self, Mode};
-use crate::utility::read::expression::{UNITS, span_of};
+use crate::utility::read::expression::{UNITS, Version, span_of};
 use crate::utility::vocabulary::{self, Entry, Kind};
 
 /// How many parts of an expression a utility counts for, against the limit on what presets expand to.
@@ -35,21 +35,26 @@ impl<'t> Collector<'t> {
 impl<'s> SheetReader<'s> {
     pub(super) fn utility(&mut self, utility: &Utility, collector: &mut Collector<'_>) {
         let outer = (collector.when.conditions.len(), collector.when.zoom);
+        let is_second = self.expressions.version == Version::Second;
         for modifier in &utility.modifiers {
-            match modifier
-                .text
-                .strip_prefix('z')
-                .filter(|zoom| zoom.starts_with(|c: char| c.is_ascii_digit()))
-                .and_then(|zoom| zoom.parse().ok())
-            {
-                Some(zoom) => collector.when.zoom = Some(zoom),
-                None => collector
+            match (modifier.zoom(), modifier) {
+                (Some(zoom), _) => collector.when.zoom = Some(zoom),
+                (_, Modifier::Name(name)) => collector
                     .when
                     .conditions
-                    .push(Expr::property(&modifier.text, span_of(modifier.span)).then(Op::Truthy)),
+                    .push(Expr::property(&name.text, span_of(name.span)).then(Op::Truthy)),
+                (_, Modifier::Condition(condition)) if is_second => {
+                    collector.when.conditions.push(coerce::truthy(self.expressions.whole(condition, None)))
+                }
+                (_, Modifier::Condition(condition)) => {
+                    self.expressions.needs_second_version(condition.span, "a condition as a modifier")
+                }
             }
         }
-        if collector.when.zoom.is_some() && !collector.when.conditions.is_empty() {
+        if is_second && utility.modifiers.iter().filter_map(Modifier::zoom).count() > 1 {
+            let error = Diagnostic::error(span_of(utility.span), "this value has two zooms as modifiers");
+            self.expressions.report(error.with_help("remove one, here or where its preset is applied"));
+        } else if !is_second && collector.when.zoom.is_some() && !collector.when.conditions.is_empty() {
             let error = Diagnostic::error(
                 span_of(utility.span),
                 "a utility cannot have both a zoom and a property as modifiers",
@@ -67,13 +72,18 @@ impl<'s> SheetReader<'s> {
     fn unmodified(&mut self, utility: &Utility, collector: &mut Collector<'_>) -> bool {
         let (word, span) = (utility.name.text.as_str(), span_of(utility.span));
         let (nodes, unit) = match &utility.argument {
-            Argument::None => (&[][..], None),
             Argument::Bound(nodes, unit) => (&nodes[..], unit.as_ref()),
-            Argument::Call(node) => (std::slice::from_ref(node), None),
+            Argument::Given(_) => {
+                self.expressions.needs_second_version(utility.span, "a preset with parameters");
+                return true;
+            }
+            other => (other.values(), None),
         };
         let is_evaluated = match (nodes, word.split_once('-')) {
             ([], Some(("apply", name))) => return self.apply(BlockKind::Preset, name, span, collector),
-            (_, Some(("animation", rest))) => self.animation(rest, span),
+            (_, Some(("animation", rest))) if self.expressions.version == Version::First => {
+                self.animation(rest, span)
+            }
             ([], _) => self.static_utility(&utility.name, collector),
             _ => match vocabulary::entry(word, collector.layer_type) {
                 Some(entry) => self.bound(entry, &utility.name, nodes, unit, collector),
@@ -242,12 +252,11 @@ impl<'s> SheetReader<'s> {
     ) -> bool {
         let (ty, words) = (entry.kind.ty(), entry.kind.words());
         self.expressions.units.clear();
-        let is_scalar = |node: &syntax::Expr| matches!(node.kind, ExprKind::Text(_) | ExprKind::Number(_));
         let rewritten = match nodes {
             [syntax::Expr { kind: ExprKind::Name(word), span }] if words.contains(&word.as_str()) => {
                 Some(syntax::Expr { kind: ExprKind::Text(word.clone()), span: *span })
             }
-            [only] if ty.as_array().is_none() || !is_scalar(only) => None,
+            [only] if ty.as_array().is_none() || !self.is_scalar(only) => None,
             _ => {
                 self.expressions.extension(name.span, "an array without its own brackets");
                 Some(syntax::Expr {
@@ -258,6 +267,18 @@ impl<'s> SheetReader<'s> {
         };
         let node = rewritten.as_ref().unwrap_or(&nodes[0]);
         self.expressions.wants_color = matches!(entry.kind, Kind::Stroke) || ty == Type::Color;
+        let outer = self.expressions.mode;
+        // In a layer of X-GIS's own, `lenient` around a whole value also brings X-GIS's way of converting it.
+        let node = match &node.kind {
+            ExprKind::Call(Call { name, args, .. })
+                if name.text == "lenient" && args.len() == 1 && collector.layer_type.is_none() =>
+            {
+                self.expressions.extension(name.span, "the function `lenient`");
+                self.expressions.mode = Mode::Lenient;
+                &args[0]
+            }
+            _ => node,
+        };
         if matches!(entry.kind, Kind::Label) {
             self.expressions.expect_label(node);
         }
@@ -265,9 +286,20 @@ impl<'s> SheetReader<'s> {
         self.expressions.wants_color = false;
         self.check_words(&value, &words);
         let (entry, value) = self.finished(entry, value, false);
+        self.expressions.mode = outer;
         let unit = self.unit(unit, value.span());
         self.set(entry, name, value, unit, collector);
         true
+    }
+
+    /// Whether `node` is one item, in a place that takes a list.
+    fn is_scalar(&mut self, node: &syntax::Expr) -> bool {
+        match &node.kind {
+            ExprKind::Text(_) | ExprKind::Number(_) => true,
+            ExprKind::Array(_) => false,
+            _ if self.expressions.version == Version::First => false,
+            _ => matches!(self.expressions.whole(node, None).ty(), Type::String | Type::Number),
+        }
     }
 
     fn set(
@@ -338,7 +370,7 @@ impl<'s> SheetReader<'s> {
                     output.span(),
                     format!("`{word}` is not one of {}", words.join(", ")),
                 );
-                self.expressions.report(warning.suggesting(word, words.iter().copied()));
+                self.expressions.doubt(warning.suggesting(word, words.iter().copied()));
             }
             output
         });
@@ -356,6 +388,8 @@ impl<'s> SheetReader<'s> {
         let is_converted = self.expressions.mode == Mode::Strict && !is_static;
         let is_opacity = entry.property.ends_with("opacity");
         let value = match entry.kind {
+            Kind::Label if is_converted && *value.ty() != Type::Formatted => coerce::text(value),
+            Kind::Negated if is_converted => value.then(Op::Math(Math::Negate)),
             _ if is_converted => value,
             _ if is_opacity => coerce::map_results(&value, &mut fraction),
             Kind::Label => self.expressions.label(&value),

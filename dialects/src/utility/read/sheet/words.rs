@@ -12,7 +12,7 @@ use crate::utility::vocabulary::{self, Entry, Kind, SHORTHANDS};
 const MAX_HYPHENS: usize = 8;
 
 /// Each way to cut a word into a name and a value, the longest name first.
-fn cuts(word: &str) -> impl Iterator<Item = (&str, &str)> {
+pub(crate) fn cuts(word: &str) -> impl Iterator<Item = (&str, &str)> {
     let ends: Vec<_> =
         word.match_indices('-').map(|(at, _)| at).take(MAX_HYPHENS).chain([word.len()]).collect();
     ends.into_iter().rev().map(move |end| (&word[..end], word.get(end + 1..).unwrap_or_default()))
@@ -95,6 +95,29 @@ pub(super) fn advise(diagnostic: Diagnostic, word: &str, layer_type: Option<&str
             guesses.extend(
                 nearest(text, values.chain(["white", "black", "transparent"])).map(|text| joined(name, text)),
             );
+        }
+    }
+    // X-GIS's `fill-red-500` and `stroke-2`, in a layer that has MapLibre's properties.
+    if let Some((layer_type, (name, text))) =
+        layer_type.zip(word.split_once('-')).filter(|_| read(word, None, Span::default()).is_some())
+    {
+        let owners = match (name, layer_type) {
+            ("stroke", "fill") => &["fill-outline"][..],
+            ("stroke", "circle") => &["circle-stroke"],
+            (_, "symbol") => &["text"],
+            _ => &[layer_type],
+        };
+        let ends: &[&str] = match name {
+            "opacity" => &["opacity"],
+            "size" => &["radius", "size"],
+            _ => &["color", "width"],
+        };
+        let mut own =
+            owners.iter().flat_map(|owner| ends.iter().map(move |end| format!("{owner}-{end}-{text}")));
+        if let Some(own) = own.find(|own| read(own, Some(layer_type), Span::default()).is_some()) {
+            return diagnostic.with_help(format!(
+                "a layer with a `type` has MapLibre's properties: did you mean `{own}`?"
+            ));
         }
     }
     let is_sound = |guess: &&String| {
