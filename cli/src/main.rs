@@ -11,6 +11,7 @@ mod eval;
 mod explain;
 mod files;
 mod fmt;
+mod lsp;
 mod outcome;
 mod repl;
 mod subject;
@@ -51,6 +52,7 @@ enum Command {
     Explain(explain::Explain),
     Repl(repl::Repl),
     Fmt(fmt::Fmt),
+    Lsp(lsp::Lsp),
     Conformance(conformance::Conformance),
     Completions(completions::Completions),
 }
@@ -68,6 +70,7 @@ fn main() -> ExitCode {
         Command::Explain(command) => command.run(),
         Command::Repl(command) => command.run(),
         Command::Fmt(command) => command.run(),
+        Command::Lsp(command) => command.run(),
         Command::Conformance(command) => command.run(),
         Command::Completions(command) => command.run(Cli::command()),
     })

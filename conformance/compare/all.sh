@@ -30,3 +30,4 @@ done
 for script in planted-faults rows check legacy harp sheets round-trips imports examples keys conversions maps sources report-page; do
   step node "conformance/compare/$script.mjs" "$isogloss"
 done
+step timeout 300 env ISOGLOSS="$isogloss" nvim --headless --clean -n -c 'luafile conformance/compare/editor.lua' </dev/null

@@ -15,4 +15,4 @@ mod utility;
 pub use self::mapbox::MAPBOX;
 pub use self::maplibre::MAPLIBRE;
 pub use self::registry::Registry;
-pub use self::utility::{Extension, extensions, upgrade};
+pub use self::utility::{Extension, editing, extensions, upgrade};

@@ -33,7 +33,15 @@ pub struct Survey {
     /// What the layers of the style that it was read for select, by their spans.
     pub(super) seen: BTreeMap<Span, Seen>,
     bytes: usize,
+    /// Some values of each key of each source layer, if those are wanted.
+    samples: Option<Samples>,
 }
+
+/// By source layer and key, some of the strings that features have.
+type Samples = BTreeMap<String, BTreeMap<String, BTreeSet<String>>>;
+
+/// So many source layers, keys of each and short values of each are kept as samples.
+const MAX_SAMPLES: [usize; 3] = [100, 500, 60];
 
 /// The features of one source layer that go to the same sources.
 #[derive(Clone, Debug, Default)]
@@ -90,6 +98,38 @@ impl Survey {
     /// A survey of no data.
     pub fn new() -> Survey {
         Survey::default()
+    }
+
+    /// A survey that also keeps [samples](Self::samples).
+    #[doc(hidden)]
+    pub fn sampling() -> Survey {
+        Survey { samples: Some(Samples::new()), ..Survey::default() }
+    }
+
+    /// By source layer and key, some of the strings that features have. GeoJSON has the source layer `""`.
+    #[doc(hidden)]
+    pub fn samples(&self) -> Option<&BTreeMap<String, BTreeMap<String, BTreeSet<String>>>> {
+        self.samples.as_ref()
+    }
+
+    fn take_samples(&mut self, run: &Run<'_>) {
+        let ([layers, most_keys, most_values], name) = (MAX_SAMPLES, run.source_layer.unwrap_or_default());
+        let Some(samples) = self.samples.as_mut().filter(|all| all.len() < layers || all.contains_key(name))
+        else {
+            return;
+        };
+        let keys = samples.entry(name.into()).or_default();
+        for feature in run.features {
+            feature.each_property(&mut |key, value| {
+                if keys.len() < most_keys && key.len() <= 100 && !keys.contains_key(key) {
+                    keys.insert(key.into(), BTreeSet::new());
+                }
+                let values = keys.get_mut(key).filter(|values| values.len() < most_values);
+                values
+                    .zip(value.as_str().filter(|text| text.len() <= 40))
+                    .map(|(values, text)| values.insert(text.into()));
+            });
+        }
     }
 
     /// Whether no feature has been added.
@@ -174,6 +214,7 @@ impl Survey {
         if run.features.is_empty() {
             return;
         }
+        self.take_samples(run);
         let group = group(&mut self.groups, run.source_layer, sources, &mut self.bytes);
         let Some(group) = group else { return };
         run.features.iter().for_each(|feature| group.add(*feature, &mut self.bytes));

@@ -1,6 +1,7 @@
 //! X-GIS's infix expressions, utilities and sheets, extended so that they can say all that MapLibre can.
 
 mod detect;
+pub mod editing;
 mod import;
 mod operators;
 mod palette;
@@ -78,14 +79,18 @@ impl Dialect for Utility {
         if style.layers.is_empty() {
             return Vec::new();
         }
+        let sheet = isogloss_grammar::utility::parse_sheet(source.text(), source.span().start()).tree;
+        if sheet.version() == Some("2") {
+            return read::unused_in_second_version(sheet, source, options);
+        }
         let mut found = read::document(source, options, &mut Vec::new()).unused;
         if style.layers.iter().any(|layer| !import::is_native(layer)) {
-            found.extend(upgrade::traps(source, options));
+            found.extend(upgrade::traps(&sheet, options));
             // A sheet that restates a JSON style has that style's faults, or is not meant for MapLibre.
             if !style.passthrough.contains_key("version") {
                 let mut options = options.clone();
                 options.validate = true;
-                found.extend(read::faults_of_output(source, &options));
+                found.extend(read::faults_of_output(&sheet, source, &options));
             }
         }
         found

@@ -84,6 +84,18 @@ fn second_version<'s>(
     (style, unused)
 }
 
+/// A warning for each name that nothing uses, unless the sheet has errors, which may hide a use.
+pub(super) fn unused_in_second_version(
+    sheet: Sheet,
+    source: &Source,
+    options: &ReadOptions,
+) -> Vec<Diagnostic> {
+    let mut reader = SheetReader::new(options);
+    let statements = begin_second(sheet.statements, source, options, &mut reader);
+    let read = Expander::new(&mut reader, &options.config, &statements).sheet(&statements, source.span());
+    finished(reader, read, &mut Vec::new()).unused
+}
+
 /// What reading a sheet gives.
 pub(super) struct ReadSheet {
     pub(super) style: StyleModel,
@@ -137,11 +149,7 @@ fn read_tree<'s>(
 }
 
 /// The faults that MapLibre's validator would find in what a sheet of version 1 is converted to, as warnings.
-pub(super) fn faults_of_output(source: &Source, options: &ReadOptions) -> Vec<Diagnostic> {
-    let sheet = syntax::parse_sheet(source.text(), source.span().start()).tree;
-    if is_second(&sheet) {
-        return Vec::new();
-    }
+pub(super) fn faults_of_output(sheet: &Sheet, source: &Source, options: &ReadOptions) -> Vec<Diagnostic> {
     let mut reader = SheetReader::new(options);
     let mut style = reader.sheet(&sheet.statements);
     if reader.expressions.diagnostics.iter().any(Diagnostic::is_error) {

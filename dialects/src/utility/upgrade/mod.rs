@@ -7,7 +7,7 @@ mod mending;
 mod rewriting;
 
 use isogloss_core::{Diagnostic, Source};
-use isogloss_grammar::utility::{self as syntax, Sheet, Statement, StatementKind};
+use isogloss_grammar::utility::{Sheet, Statement, StatementKind};
 use isogloss_toolkit::ReadOptions;
 
 use self::rewriting::Rewriter;
@@ -55,10 +55,6 @@ pub fn upgrade(mut sheet: Sheet, source: &Source) -> Result<Sheet, Vec<Diagnosti
 }
 
 /// Warnings of what a sheet of version 1 hardly means as it is read.
-pub(super) fn traps(source: &Source, options: &ReadOptions) -> Vec<Diagnostic> {
-    let mut sheet = syntax::parse_sheet(source.text(), source.span().start()).tree;
-    if sheet.version() == Some("2") {
-        return Vec::new();
-    }
-    Rewriter::new(options, &sheet.clone()).rewrite(&mut sheet)
+pub(super) fn traps(sheet: &Sheet, options: &ReadOptions) -> Vec<Diagnostic> {
+    Rewriter::new(options, sheet).rewrite(&mut sheet.clone())
 }

@@ -10,8 +10,8 @@ use isogloss_toolkit::messages::subject;
 
 use super::{Expander, invalid};
 use crate::utility::read::expression::span_of;
-use crate::utility::read::sheet::{KEYS, words};
-use crate::utility::{palette, vocabulary};
+use crate::utility::read::sheet::KEYS;
+use crate::utility::{editing, palette, vocabulary};
 
 /// How often all the loops of a sheet may go round.
 const MAX_ROUNDS: usize = 10_000;
@@ -268,14 +268,11 @@ impl<'t> Expander<'_, '_, 't> {
 
     /// A word that ends in a constant or in an opacity, such as `line-color-water` or `fill-color-red-500/50`.
     fn word_with_value(&mut self, word: &Name) -> Option<(Name, Argument)> {
-        let (name, text) =
-            words::cuts(&word.text).find(|(name, _)| vocabulary::entry(name, None).is_some())?;
-        let (value, percent) =
-            text.split_once('/').map_or((text, None), |(value, percent)| (value, Some(percent)));
-        let is_color = vocabulary::entry(name, None)?.kind.ty() == Type::Color;
-        let is_constant =
-            self.is_bound(value) && (is_color || words::read(&word.text, None, span_of(word.span)).is_none());
-        (is_constant || (percent.is_some() && palette::css(value).is_some())).then_some(())?;
+        let (name, text) = editing::split_utility(&word.text)?;
+        let is_constant = text.split('/').next().is_some_and(|end| self.is_bound(end))
+            && editing::constant_at_end(&word.text).is_some();
+        (is_constant || text.split_once('/').is_some_and(|(color, _)| palette::css(color).is_some()))
+            .then_some(())?;
         let start = word.span.start + name.len() + 1;
         let node = self.reader().accept(syntax::parse_expression(text, start));
         Some((Name { text: name.into(), span: word.span }, Argument::Bound(vec![self.expanded(&node)], None)))
