@@ -24,6 +24,8 @@ fn a_layer_becomes_the_json_that_a_person_would_write() {
         let inks = {a: #f00, b: #fff} ¦ | line-color-[darken(inks[.class] ?? white, 0.2)] ¦ {"line-color": ["match", ["get", "class"], "a", "#990000", "b", "#cccccc", "#cccccc"]}
         let widths = {2: 3} ¦ | line-width-[widths[.level] * 2] ¦ {"line-width": ["match", ["to-string", ["get", "level"]], "2", 6, 1]}
         let dark = false ¶ let p = dark ? {w: 1} : {w: 2} ¦ | line-width-[p.w] line-blur-[p["b"] ?? [7, 8][1]] ¦ {"line-width": 2, "line-blur": 8}
+        let ramp = [red, blue] ¦ | line-color-[ramp[.i] ?? white] ¦ {"line-color": ["match", ["floor", ["to-number", ["get", "i"], -1]], 0, "red", 1, "blue", "white"]}
+        ¦ | [.rank < 3]:line-sort-key-2 ¦ {"line-sort-key": ["case", ["<", ["get", "rank"], 3], 2, 0]}
         ¦ | line-color-red-500/50 ¦ {"line-color": "rgba(239, 68, 68, 0.5)"}
         ¦ | line-color-[mix(black, white, 0.2)] ¦ {"line-color": "#333333"}
         ¦ | line-color-[desaturate(lighten(#800000, 0.249), 0.5)] ¦ {"line-color": "#bf4040"}

@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use isogloss_core::ir::Label;
 use isogloss_core::{Diagnostic, Value};
-use isogloss_grammar::utility::{self as syntax, Arm, Call, Expr, ExprKind, Name};
+use isogloss_grammar::utility::{self as syntax, Arm, Expr, ExprKind, Name};
 
-use super::{Expander, invalid};
+use super::{Expander, call, invalid};
 use crate::utility::read::expression::{could_be_spelt_by_another_type, span_of};
 
 /// What is asked of an object or an array.
@@ -109,6 +109,12 @@ impl Expander<'_, '_, '_> {
                 let found = items.get(position as usize).filter(|_| position >= 0.0);
                 return found.map_or(null(span), |item| self.placed(item, span));
             }
+            // A list of plain values stays one, since MapLibre can index that.
+            (ExprKind::Array(items), Key::Index(index, None))
+                if !items.iter().all(|item| matches!(item.kind, ExprKind::Number(_) | ExprKind::Text(_))) =>
+            {
+                self.by_position(items, index, span)
+            }
             (ExprKind::Conditional(choices, last), _) if is_table(object) => {
                 let choice = |(condition, value): &(Expr, Expr)| {
                     (self.placed(condition, condition.span), self.pick(value, key, span))
@@ -141,11 +147,7 @@ impl Expander<'_, '_, '_> {
             .iter()
             .any(|(key, _)| could_be_spelt_by_another_type(&Label::String(key.text.as_str().into())))
         {
-            let name = Name { text: "to_string".into(), span };
-            input = Expr {
-                kind: ExprKind::Call(Call { name, args: vec![input], is_piped: false }),
-                span: index.span,
-            };
+            input = Expr { kind: call("to_string", vec![input], span), span: index.span };
         }
         let arm = |(key, value): &(Name, Expr)| Arm {
             labels: vec![Expr { kind: ExprKind::Text(key.text.clone()), span: key.span }],
@@ -156,6 +158,18 @@ impl Expander<'_, '_, '_> {
         } else {
             ExprKind::Match(input.into(), members.iter().map(arm).collect())
         }
+    }
+
+    fn by_position(&mut self, items: &[Expr], index: &Expr, span: syntax::Span) -> ExprKind {
+        let number = |position: isize| Expr { kind: ExprKind::Number(position.to_string()), span };
+        let read =
+            Expr { kind: call("to_number", vec![self.placed(index, index.span), number(-1)], span), span };
+        let input = Expr { kind: call("floor", vec![read], span), span };
+        let arm = |(position, item): (isize, &Expr)| Arm {
+            labels: vec![number(position)],
+            value: self.placed(item, item.span),
+        };
+        ExprKind::Match(input.into(), (0..).zip(items).map(arm).collect())
     }
 
     fn lacking(&mut self, name: &str, members: &[(Name, Expr)], span: syntax::Span) -> Expr {

@@ -15,7 +15,8 @@ use std::rc::Rc;
 use isogloss_core::style::StyleModel;
 use isogloss_core::{Diagnostic, Object, Span, Value};
 use isogloss_grammar::utility::{
-    self as syntax, Binding, Block, BlockKind, Expr, ExprKind, Function, Item, Name, Statement, StatementKind,
+    self as syntax, Binding, Block, BlockKind, Call, Expr, ExprKind, Function, Item, Name, Statement,
+    StatementKind,
 };
 use isogloss_toolkit::NoteKind;
 use isogloss_toolkit::messages::{name_subject, subject};
@@ -50,6 +51,10 @@ pub(super) struct Expander<'r, 's, 't> {
     is_verbatim: bool,
     /// How many rounds all loops have made.
     rounds: usize,
+}
+
+fn call(name: &str, args: Vec<Expr>, span: syntax::Span) -> ExprKind {
+    ExprKind::Call(Call { name: Name { text: name.into(), span }, args, is_piped: false })
 }
 
 fn invalid(span: syntax::Span) -> Expr {

@@ -1,17 +1,13 @@
 //! Strings with values in braces: `"{level}-casing"`, `"{.name:en}"`, `"{.ele:.0f} m"`.
 
-use isogloss_grammar::utility::{self as syntax, Call, Expr, ExprKind, Name};
+use isogloss_grammar::utility::{self as syntax, Expr, ExprKind};
 
-use super::{Expander, invalid};
+use super::{Expander, call, invalid};
 use crate::utility::read::expression::is_format;
 
 /// What renderers fill into an address. A constant may hold such an address, and these stay in it.
 const ADDRESS_TOKENS: [&str; 9] =
     ["z", "x", "y", "quadkey", "prefix", "ratio", "bbox-epsg-3857", "fontstack", "range"];
-
-fn call(name: &str, args: Vec<Expr>, span: syntax::Span) -> ExprKind {
-    ExprKind::Call(Call { name: Name { text: name.into(), span }, args, is_piped: false })
-}
 
 /// The length of what stands between a `{` and the `}` that closes it; `text` begins after the first.
 fn enclosed(text: &str) -> Option<usize> {

@@ -127,6 +127,7 @@ impl SheetReader<'_> {
         let Kind::MapLibre(_, field) = entry.kind else { return None };
         let default = match (&field.spec.default, &field.spec.ty) {
             (Value::Null, Type::Image) => "".into(),
+            (Value::Null, _) if entry.property.ends_with("sort-key") => 0.into(),
             // A line is solid if it has no gaps.
             (Value::Null, _) if entry.property == "line-dasharray" => [1.0, 0.0].into_iter().collect(),
             _ if field.fallback.is_null() => return None,
